@@ -1,0 +1,154 @@
+"""Biot consolidation, in time steps that double.
+
+Each step is the two-stage, L-stable, second-order Runge-Kutta method of Alexander (1977). Its stages share one matrix,
+so the matrix changes only when the step doubles.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.ramp import Ramp, ramps
+from fem.analyses.static import changes_something, flooding
+from fem.case import Consolidation
+from fem.errors import InputError
+from fem.mechanics.state import State
+from fem.results.capture import capture
+from fem.results.probes import Probes
+from fem.results.result import DAY, Table, stacked
+
+GAMMA = 1 - math.sqrt(0.5)
+_DOUBLINGS = 7  # from the first step's scale to the time that matters
+_FOREVER = 1e20  # s
+
+
+def _steps(first: float, count: int, longest: float) -> Iterator[float]:
+    """Twice `count` steps of the first size, then `count` of each double."""
+    yield from [first] * count
+    while True:
+        yield from [first] * count
+        first = min(2 * first, longest)
+
+
+class _Clock:
+    """Takes one ramp through time, and keeps the probes' history."""
+
+    def __init__(self, ramp: Ramp, time: float, duration: float, full: float) -> None:
+        self.ramp, self.start, self.duration, self.elapsed = ramp, time, duration, 0.0
+        problem = ramp.problem
+        self.flow, self.pressures = problem.flow, problem.model.pressures
+        self.probes = Probes(problem.model, problem.start)
+        self.final = self.flow.long_term() if self.flow else 0.0
+        self.volume = self.flow.volume if self.flow else 0.0
+        self.full = full or self.stored()
+        self.rows: list[Table] = []
+
+    def stored(self) -> float:
+        return float(np.sum(self.volume * np.abs(self.ramp.system.x[self.pressures] - self.final)))
+
+    @property
+    def degree(self) -> float:
+        return 1 - self.stored() / self.full if self.full else 1.0
+
+    def step(self, seconds: float) -> None:
+        for part in (GAMMA, 1 - GAMMA):
+            # The first step is backward Euler in both stages, which cannot undershoot where a face starts to drain.
+            implicit = GAMMA * seconds if self.rows[1:] else seconds / 2
+            length = part * seconds if self.rows[1:] else seconds / 2
+            self.ramp.advance(min((self.elapsed + length) / self.duration, 1.0), length, implicit)
+            self.elapsed += length
+
+    def record(self, loading: bool) -> None:
+        x, probes = self.ramp.system.x, self.probes
+        count = max(len(probes.names), 1)
+        values = {"ux [m]": probes.vector(x, 0), "uy [m]": probes.vector(x, 1), "p [kPa]": probes.steady + probes.excess(x),
+                  "p_excess [kPa]": probes.excess(x)}  # fmt: skip
+        self.rows.append({
+            "time [day]": np.full(count, (self.start + self.elapsed) / DAY),
+            "degree": np.full(count, np.nan if loading else self.degree),
+            "probe": probes.names if len(probes.names) else np.array([""]),
+            **{name: column if len(column) else np.full(1, np.nan) for name, column in values.items()},
+        })  # fmt: skip
+
+    def step_to_degree(self, seconds: float, degree: float) -> bool:
+        """One step, shortened by the secant rule if it would pass the degree. True once there."""
+        before, elapsed = self.ramp.system.checkpoint(), self.elapsed
+        low, high = (0.0, self.degree), None
+        for _ in range(30):
+            self.step(seconds)
+            if abs(self.degree - degree) < 2e-5 * min(1, 10 * (1 - degree), 10 * degree):
+                return True
+            if self.degree < degree and high is None:
+                return False
+            low, high = ((seconds, self.degree), high) if self.degree < degree else (low, (seconds, self.degree))
+            assert high
+            seconds = low[0] + (high[0] - low[0]) * min(max((degree - low[1]) / (high[1] - low[1]), 0.02), 0.98)
+            self.ramp.system.restore(before)
+            self.elapsed = elapsed
+        raise Stalled("the degree of consolidation jumps past its target. Refine the mesh at the drained faces.",
+                      0.0, self.ramp.state())  # fmt: skip
+
+
+def _for_duration(context: Context, stage: Consolidation, clock: _Clock, loading: bool) -> None:
+    duration, phase = clock.duration, clock.ramp.phase
+    scale = clock.flow.drainage_time(duration) if clock.flow else duration
+    # Halving the duration a whole number of times lets the last step end on it.
+    doublings = min(math.ceil(math.log2(duration / max(scale, 1e-9 * duration)) - 0.5), 20) + _DOUBLINGS
+    if loading:
+        doublings = 3  # the load, rather than a sudden start, sets the pace
+    longest = duration / stage.steps / (2 if clock.ramp.system.linear or not loading else 4)
+    for seconds in _steps(duration / stage.steps / 2**doublings, stage.steps, longest):
+        clock.step(seconds)
+        clock.record(loading)
+        context.progress(phase.start + clock.elapsed / duration * (phase.end - phase.start))
+        if clock.elapsed > duration - seconds / 2:
+            return
+
+
+def _to_degree(context: Context, stage: Consolidation, clock: _Clock) -> None:
+    degree, where = stage.degree or 0.0, f"{context.case.key_of(stage)}.degree"
+    if clock.degree >= degree or not clock.flow:
+        return
+    scale = clock.flow.drainage_time(_FOREVER)
+    if scale > _FOREVER / 1e3:
+        raise InputError("is never reached, since some water has no way out. Add to ground.drained.", where)
+    for seconds in _steps(scale * min(1, 4 * degree**2) / stage.steps / 2**_DOUBLINGS, stage.steps, math.inf):
+        done = clock.step_to_degree(seconds, degree)
+        clock.record(False)
+        context.progress(clock.degree / degree)
+        if done:
+            return
+        if clock.elapsed > 1e6 * scale:
+            raise Stalled(f"consolidation stops at a degree of {clock.degree:.3f}.", clock.degree, clock.ramp.state())
+
+
+def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
+    loading, time, rows = changes_something(stage), state.time, []
+    for ramp in ramps(context, stage, state, "flowing"):
+        duration = stage.duration * (ramp.phase.end - ramp.phase.start) if stage.duration else math.inf
+        clock = _Clock(ramp, time, duration, state.full_excess)
+        clock.record(loading)
+        try:
+            if stage.degree:
+                _to_degree(context, stage, clock)
+            elif duration:
+                _for_duration(context, stage, clock, loading)
+            else:
+                ramp.run(1)
+        except Stalled as stall:
+            if not loading:
+                stall.message = f"no equilibrium beyond {clock.elapsed / DAY:.4g} days. The ground fails as it drains."
+            stall.state = stall.state and replace(stall.state, time=time + clock.elapsed)
+            raise
+        time, rows = time + (duration if stage.duration else clock.elapsed), rows + clock.rows
+    end = replace(ramp.state(), time=time, full_excess=0.0 if loading else clock.full)
+    result = capture(stage.name, stage.type, context.model, end, degree=None if loading else clock.degree,
+                     duration_days=(time - state.time) / DAY, steps=len(rows) - 1, **ramp.report())  # fmt: skip
+    result.tables["history"] = stacked(rows)
+    result.warnings.extend(flooding(context.model, state, end))
+    if not clock.flow:
+        result.warnings.append("No soil can hold excess pore pressure, so nothing consolidates.")
+    return Outcome(result, end)

@@ -1,0 +1,33 @@
+"""What an analysis is given, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from fem.case import Case
+from fem.errors import ConvergenceError
+from fem.mechanics.model import Model
+from fem.mechanics.state import State
+from fem.meshing import Mesh
+from fem.results import StageResult
+
+
+@dataclass(frozen=True)
+class Context:
+    case: Case
+    model: Model  # None for a case without ground, whose stages never ask
+    progress: Callable[[float], None]  # takes the share of the stage that is done
+    replay: Callable[[Mesh], tuple["Context", State]]  # the stages so far, on another mesh
+
+
+class Outcome(NamedTuple):
+    result: StageResult
+    state: State  # for the next stage
+
+
+class Stalled(ConvergenceError):
+    """No equilibrium beyond `state`. The run adds the results so far."""
+
+    def __init__(self, message: str, share: float = 0.0, state: State | None = None) -> None:
+        super().__init__(message, share)
+        self.state = state

@@ -1,0 +1,67 @@
+"""A lining on its own, under given loads."""
+
+import numpy as np
+
+from fem.analyses.context import Context, Outcome, Stalled
+from fem.arrays import Floats
+from fem.case import Frame
+from fem.errors import InputError
+from fem.mechanics.constraints import Constraints
+from fem.mechanics.edges import gauss, line_points
+from fem.mechanics.equilibrium import equilibrate
+from fem.mechanics.lining import LiningFrame, bare_outline
+from fem.mechanics.state import State
+from fem.mechanics.system import System
+from fem.results import StageResult
+from fem.results.result import blank_summary
+from fem.results.structures import Stations
+
+
+def _loads(stage: Frame, frame: LiningFrame, where: str) -> Floats:
+    at, weights = gauss(3)
+    points, (x, y) = line_points(frame.lines, at), (frame.points - frame.tunnel.centre).T
+    nx, ny = points.normals.transpose(2, 0, 1) * ~np.char.startswith(frame.members, "column")[:, None]
+    height, roof = np.ptp(y), np.maximum(ny, 0)
+    rise = (points.xy[..., 1] - frame.points[:, 1].min()) / height
+    sideways = -stage.lateral * nx + stage.racking_pressure * rise * np.abs(nx) + stage.racking_force / np.ptp(x) * roof
+    shares = np.einsum("eqi,eq,deq->eid", points.values, points.stretch * weights, [sideways, -stage.vertical * roof])
+    load = np.bincount(frame.dofs[..., :2].ravel(), shares.ravel(), frame.end)
+    load[frame.node_dofs[:, 1]] -= frame.nodal_weight()
+    for number, force in enumerate(stage.forces, 1):
+        if force.height >= height:
+            raise InputError(f"is above the frame, which is {height:g} m high.", f"{where}.forces[{number}].height")
+        miss = np.abs(y - y.min() - force.height)
+        level = np.flatnonzero(miss < miss.min() + 1e-4)
+        load[frame.node_dofs[level[[x[level].argmin(), x[level].argmax()]], 0]] += [-force.force, force.force]
+    return load
+
+
+def analyse(context: Context, stage: Frame, state: State) -> Outcome:
+    tunnel, where = context.case.parts[stage.tunnel], context.case.key_of(stage)
+    floor = bare_outline(tunnel)[..., 1].min()
+    frame = LiningFrame(tunnel, bare_outline(tunnel, tuple(floor + force.height for force in stage.forces)), 0)
+    x, y = frame.points.T
+    lowest, highest = np.flatnonzero(y < floor + 1e-6), np.flatnonzero(y > y.max() - 1e-6)
+    feet = frame.node_dofs[lowest[[x[lowest].argmin(), x[lowest].argmax()]]]
+    crown = frame.node_dofs[highest[np.abs(x[highest] - tunnel.centre[0]).argmin()]]
+    if frame.lining.feet == "sliding" and (stage.racking_force or stage.racking_pressure):
+        raise InputError("a frame on sliding feet cannot carry a sideways load. Pin its feet.", where)
+    sideways = {"pinned": feet[:, 0], "sliding": crown[:1], None: feet[:1, 0]}[frame.lining.feet]
+    operators = frame.operators()
+    system = System(dict(operators), {name: op.law.start() for name, op in operators.items()},  # type: ignore[attr-defined]
+                    np.zeros(frame.end), Constraints(np.ones(frame.end, bool), [feet[:, 1], sideways]))  # fmt: skip
+    load, steps = _loads(stage, frame, where), 1 if system.linear else 50
+    for step in range(1, steps + 1):
+        carried = equilibrate(system, load * step / steps)
+        if not carried or (steps > 1 and np.abs(system.x[crown[:2]]).max() > np.ptp(y) / 2):  # joints sliding without end
+            raise Stalled(f"the frame carries only {(step - 1) / steps:.0%} of the load.", (step - 1) / steps)
+    stations = Stations(frame)
+    forces = stations.forces(system.points[f"lining:{tunnel.name}"].stress)
+    reactions = (system.internal - load)[feet[:, :2]]
+    summary = blank_summary(stage.type) | {
+        "linings": {tunnel.name: stations.maxima(forces)},
+        "sway": float(system.x[frame.node_dofs[highest, 0]].mean()),
+        "crown_rise": float(system.x[crown[1]]),
+        "reactions": {side: {"fx": float(fx), "fy": float(fy)} for side, (fx, fy) in zip(("left", "right"), reactions, strict=True)},
+    }
+    return Outcome(StageResult(stage.name, summary, {"linings": stations.table(forces)}), state)

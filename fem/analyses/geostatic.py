@@ -1,0 +1,150 @@
+"""The stresses that are there before any stage: by K0 in level ground, and by gravity loading otherwise."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fem.analyses.construction import hydrostatic, with_structures, with_water
+from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.ramp import Ramp
+from fem.arrays import Floats, Ints
+from fem.case import Safety
+from fem.errors import InputError
+from fem.materials import SOILS
+from fem.materials.law import PointState, invariants
+from fem.materials.zoned import Zoned
+from fem.mechanics.column import column
+from fem.mechanics.loads import far_field, holding
+from fem.mechanics.model import Model
+from fem.mechanics.problem import Problem, part_of, solid_of, structures
+from fem.mechanics.state import SOIL, State
+from fem.results.capture import capture
+
+
+def unstressed(model: Model) -> State:
+    ground, count = model.case.ground, len(model.mesh.cells)
+    soil = PointState(np.zeros((3 * count, 4)), np.zeros((3 * count, 3)))
+    state = State(np.zeros(model.size), {SOIL: soil}, model.natural >= 0, model.natural, np.zeros(0),
+                  np.zeros(count, bool), np.zeros(model.size))  # fmt: skip
+    state = with_water(model, state, hydrostatic(model, ground.water_table), drained=True)
+    if ground.excess_pressure:
+        vertices = model.mesh.cells[holding(model, state), :3]
+        state.x[model.pressures][vertices] = _excess(model, model.mesh.points[vertices, 1])
+    return with_structures(model, state, {f"plane:{plane.name}" for plane in model.case.planes})
+
+
+def _excess(model: Model, y: Floats) -> Floats:
+    profile = model.case.ground.excess_pressure
+    return np.interp(y, *np.array(sorted(profile)).T, left=0, right=0) if profile else np.zeros_like(y)
+
+
+def is_level(model: Model, state: State) -> bool:
+    """Whether the surface, the boundaries between materials and the water table are all horizontal."""
+    mesh, table = model.mesh, model.case.ground.water_table
+    facing = mesh.across // 3
+    own = np.repeat(state.material, 3)
+    sides = np.flatnonzero((own >= 0) & ((mesh.across < 0) | (state.material[facing] != own)))
+    held = [mesh.edges[name] for name in ("left", "right", "base") if model.support(name) != "free" or name == "left"
+            and model.space.axisymmetric]  # fmt: skip
+    y = mesh.points[mesh.side_nodes(np.setdiff1d(sides, np.concatenate([np.zeros(0, int), *held]))), 1]
+    flat = not isinstance(table, tuple) or np.ptp([point[1] for point in table]) < mesh.tolerance
+    return bool(flat and (np.ptp(y, axis=1) < mesh.tolerance).all())
+
+
+def _at_rest(model: Model, state: State, y: Floats, elements: Ints) -> Floats:
+    """Effective stress in level ground at elevations `y`, which lie in `elements`."""
+    mesh, water = model.mesh, model.case.water.unit_weight
+    deepest = mesh.centroids[state.active][mesh.centroids[state.active, 1].argmin(), 0]
+    layers = column(mesh, state.active, deepest)
+    table = -1e30 if model.case.ground.water_table is None else float(state.steady[0] / water + mesh.points[0, 1])
+    levels = np.unique([*layers.top, layers.bottom[-1], mesh.points[:, 1].min(), np.clip(table, layers.bottom[-1], layers.top[0])])[::-1]
+    middle = (levels[1:] + levels[:-1]) / 2
+    material = state.material[layers.elements[np.searchsorted(-layers.top, -middle) - 1]]
+    dry, wet = model.per_element(material, lambda soil: (soil.unit_weight, soil.wet_weight)).T
+    overburden = np.concatenate([[0], np.cumsum(np.where(middle < table, wet, dry) * -np.diff(levels))])
+    total = np.interp(-y, -levels, overburden) + water * max(table - levels[0], 0)
+    pressure = water * np.maximum(table - y, 0) + _excess(model, y) * holding(model, state)[elements]
+    biot, ratio = model.per_element(state.material[elements], lambda soil: (
+        soil.biot, SOILS[soil.model](soil, np.zeros((1, 2))).at_rest() if soil.K0 is None else soil.K0)).T  # fmt: skip
+    vertical = biot * pressure - total
+    return np.column_stack([ratio * vertical, vertical, ratio * vertical, 0 * vertical])
+
+
+def _prestressed(model: Model, state: State, level: bool) -> State:
+    def stress_at(y: Floats, elements: Ints) -> Floats:
+        return far_field(model) + (_at_rest(model, state, y, elements) if level else np.zeros((len(y), 4)))
+
+    elements = np.repeat(np.arange(len(state.active)), 3)
+    stress = stress_at(model.space.xy[..., 1].ravel(), elements) * state.active[elements, None]
+    points = {SOIL: PointState(stress, state.points[SOIL].history)}
+    everywhere = replace(state, active=np.ones_like(state.active))
+    for name, operator in structures(model, everywhere, state.points).items():
+        face = model.interfaces[name]
+        xx, yy, _, xy = stress_at(model.mesh.points[face.nodes.ravel(), 1], np.repeat(face.sides // 3, 3)).T
+        axes = face.frames()[0]
+        traction = np.einsum("nad,nd->na", axes, np.einsum("ijn,nj->ni", np.array([[xx, xy], [xy, yy]]), axes[:, 0]))
+        touching = np.isin(np.arange(len(xx)), face.touching(state.active))
+        points[name] = operator.law.start(traction * touching[:, None])  # type: ignore[attr-defined]
+    return replace(state, points=points)
+
+
+def _settle(model: Model, state: State, reduction: float = 1.0) -> Ramp:
+    """Bring the stress inside the yield surface, and into equilibrium."""
+
+    def adapt(operator: Any, points: PointState) -> Any:
+        law = operator.law.each(lambda soil: soil.under_gravity()) if isinstance(operator.law, Zoned) else operator.law
+        return law if reduction == 1 else law.reduced(reduction)
+
+    problem = Problem(model, state, adapt=adapt)
+    problem.system.commit(problem.system.respond(np.zeros(model.size)))
+    ramp = Ramp(problem)
+    ramp.system.reference = max(ramp.system.reference, 0.01 * float(np.linalg.norm(problem.constraints.reduce(problem.external))))
+    ramp.run(1)
+    return ramp
+
+
+def analyse(context: Context) -> Outcome:
+    model, case, warnings = context.model, context.case, []
+    state = unstressed(model)
+    level = is_level(model, state)
+    start = _prestressed(model, state, level)
+    used = [model.materials[i] for i in np.unique(state.material[state.active])]
+    if not level and any(soil.K0 is not None for soil in used):
+        warnings.append("K0 is not used, since the ground is not level: the stresses come from gravity loading.")
+    if level and any(soil.model == "cam-clay" for soil in used):
+        _check_confined(model, start)
+    reduction = 1.0
+    first = next((stage for stage in case.stages if stage.needs_ground), None)
+    while True:
+        try:
+            ramp = _settle(model, start, reduction)
+            break
+        except Stalled as stall:
+            if not isinstance(first, Safety) or reduction < 0.01:
+                raise Stalled(f"the ground carries only {stall.share:.0%} of its own weight. Make the first stage a "
+                              "safety stage to find its factor of safety.", stall.share, stall.state) from None  # fmt: skip
+            reduction /= 3
+    state = ramp.state()
+    solid = solid_of(model, state)
+    assert isinstance(solid.law, Zoned)
+    for whole, part in zip(state.points[SOIL], solid.law.start(part_of(state, SOIL, solid)), strict=True):
+        whole[solid.rows] = part
+    x = state.x.copy()
+    x[: model.pressures.start] = 0
+    state = replace(state, x=x, reduction=reduction)
+    if reduction < 1:
+        warnings.append(f"The ground cannot carry its own weight. These stresses are with {1 / reduction:.0f} times "
+                        "its strength, and serve only to start the safety stage.")  # fmt: skip
+    method = "K0" if level else "gravity loading"
+    result = capture("geostatic", "geostatic", model, state, method=method, stands=reduction == 1, **ramp.report())
+    result.warnings.extend(warnings)
+    return Outcome(result, state)
+
+
+def _check_confined(model: Model, state: State) -> None:
+    pressure = invariants(state.points[SOIL].stress)[0].reshape(-1, 3).min(axis=1)
+    for index, soil in enumerate(model.materials):
+        if soil.model == "cam-clay" and (pressure[state.material == index] <= 0).any():
+            raise InputError("Cam-clay needs effective stress from the start. Give its total unit weight, or a "
+                             "far-field ground.stress.", f"materials.{model.names[index]}.unit_weight")  # fmt: skip

@@ -1,0 +1,154 @@
+"""Steady seepage, and the ground's response to its pore pressures."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fem.analyses.construction import find_sides, install, place, with_water
+from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.static import settle
+from fem.arrays import Floats, Ints
+from fem.case import Seepage
+from fem.case.timeline import changes
+from fem.errors import InputError
+from fem.materials.law import PointState
+from fem.materials.springs import Springs
+from fem.mechanics.constraints import Constraints
+from fem.mechanics.edges import Boundary
+from fem.mechanics.equilibrium import equilibrate
+from fem.mechanics.flow import pressure_ties, require_permeability
+from fem.mechanics.model import Model
+from fem.mechanics.newton import newton
+from fem.mechanics.operator import Discrete
+from fem.mechanics.seepage import Percolation, percolation
+from fem.mechanics.state import State
+from fem.mechanics.system import System
+from fem.meshing.boundaries import along
+from fem.meshing.mesh import components
+from fem.results.capture import capture
+from fem.results.flow_net import Seeping, describe_flow
+
+_LEAK = 1e5  # a seepage face's conductance over that of the soil behind it
+
+
+class Conditions:
+    """The stage's boundary conditions, on the vertices."""
+
+    def __init__(self, model: Model, stage: Seepage, state: State) -> None:
+        self.model, self.free_surface = model, stage.free_surface
+        mesh, where = model.mesh, model.case.key_of(stage)
+        self.head, self.inflow = np.full(mesh.vertex_count, np.nan), np.zeros(mesh.vertex_count)
+        self.faces = np.zeros(mesh.vertex_count, bool)
+        self.fixed: list[Ints] = []  # the vertices of each head, then of each well that keeps a level
+        self.open = [np.zeros(0, int)]  # sides through which water may leave
+        for number, head in enumerate(stage.heads, 1):
+            self._stand(find_sides(model, state, head, f"{where}.heads[{number}]"), head.head)
+        for number, flux in enumerate(stage.fluxes, 1):
+            self._feed(find_sides(model, state, flux, f"{where}.fluxes[{number}]"), flux.rate)
+        for number, well in enumerate(stage.wells, 1):
+            sides = along(mesh, np.column_stack([(well.x, well.x), well.screen]))
+            sides = sides[state.active[sides // 3]]
+            if not len(sides):
+                raise InputError("follows no edges in the ground. Move it.", f"{where}.wells[{number}]")
+            if well.head is not None:
+                self._stand(sides, well.head)
+            else:  # each layer yields in proportion to its transmissivity
+                k = model.per_element(state.material[sides // 3], lambda soil: soil.conductivity[0])[:, None]
+                self._feed(sides, -(well.rate or 0) * k / (k * Boundary(model.space, sides).weights).sum())
+        for tunnel in model.case.tunnels:
+            if tunnel.drained and tunnel.name in state.placed:
+                sides = model.rims[tunnel.name]
+                self.faces[mesh.side_nodes(sides)[:, :2]] = True
+        if stage.free_surface:
+            sealed = np.concatenate([model.walls, mesh.across[model.walls]])
+            self.open.append(np.setdiff1d(model.boundary("top", state.active, where), sealed))
+            self.faces[mesh.side_nodes(self.open[-1])[:, :2]] = True
+        self.faces &= np.isnan(self.head)
+        if np.isnan(self.head).all():
+            raise InputError("every water level lies below its boundary, so no water enters. Raise one.", f"{where}.heads")
+
+    def _stand(self, sides: Ints, head: float) -> None:
+        mesh = self.model.mesh
+        vertices = np.unique(mesh.side_nodes(sides)[:, :2])
+        under = (mesh.points[vertices, 1] <= head + mesh.tolerance) | (not self.free_surface)
+        self.head[vertices[under]], self.faces[vertices[~under]] = head, True
+        self.fixed.append(vertices)
+        self.open.append(sides)
+
+    def _feed(self, sides: Ints, rate: Any) -> None:
+        edge, space = Boundary(self.model.space, sides), self.model.space
+        shares = np.einsum("eqi,eq->ei", edge.points.values, edge.weights * rate)
+        self.inflow += space.to_nodes.T @ np.bincount(edge.nodes.ravel(), shares.ravel(), len(space.mesh.points))
+
+
+def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Seeping:
+    mesh = model.mesh
+    permeability = model.per_element(state.material, lambda soil: soil.conductivity)
+    soil = percolation(model.space, state.active, permeability, conditions.free_surface)
+    law: Any = soil.law
+    y, fixed, faces = mesh.points[: mesh.vertex_count, 1], np.flatnonzero(np.isfinite(conditions.head)), np.flatnonzero(conditions.faces)
+    alive = np.zeros(len(y), bool)
+    alive[soil.dofs] = True
+    body = components(len(y), np.vstack([soil.dofs[:, :2], soil.dofs[:, 1:], pressure_ties(model)]))
+    if (cut_off := alive & ~np.isin(body, body[fixed])).any():
+        x, level = mesh.points[: len(y)][cut_off].mean(axis=0)
+        raise InputError(f"no fixed head reaches the ground near [{x:.4g}, {level:.4g}]. Add one.", f"{where}.heads")
+    constraints = Constraints(alive, [fixed], [pressure_ties(model)])
+    w = np.where(constraints.equations < 0, constraints.spread(fixed, conditions.head[fixed] - y[fixed]), 0.0)
+    conductance = np.bincount(soil.dofs.ravel(), np.einsum("eii->ei", law.conductance).ravel(), len(y))
+    operators = {"soil": soil}
+    points = {"soil": law.update(PointState(np.zeros(0), w[soil.dofs]), np.zeros(soil.dofs.shape))[0]}
+    if len(faces):
+        leak = Springs(_LEAK * conductance[faces, None], compression=0.0)
+        operators["faces"] = Discrete(faces[:, None], np.ones((len(faces), 1, 1, 1)), np.ones(len(faces)), leak)
+        points["faces"] = leak.start()
+    system = System(dict(operators), points, w, constraints)
+    system.weight = 1 / constraints.reduce(conductance)  # residuals as heads, so that clay counts as much as gravel
+    system.reference = float(np.ptp(y) + np.ptp(conditions.head[fixed]))
+    if solution := newton(system, conditions.inflow, iterations=200, tolerance=1e-9, damped=False):
+        system.commit(solution.trial)
+    elif not equilibrate(system, conditions.inflow):
+        raise Stalled("the free surface does not settle. Refine the mesh where it meets a change of material.")
+    assert isinstance(law, Percolation)
+    if conditions.free_surface and (law.wet_share(system.x[conditions.inflow < 0]) < -0.01).any():
+        raise Stalled("the ground cannot supply the water that is drawn: the water table falls below a well's screen. "
+                      "Lower the rate, shorten the screen, or give the well a head.")  # fmt: skip
+    inflow = soil.forces(system.points["soil"].stress, len(y))
+    saturated = (system.x > -1e-9) | (not conditions.free_surface)
+    return Seeping(_signed(model, soil.dofs, law.pressure_head(system.x), saturated), law.wet_share(system.x).clip(0, 1),
+                   inflow, permeability)  # fmt: skip
+
+
+def _signed(model: Model, cells: Ints, pressure_head: Floats, saturated: np.ndarray) -> Floats:
+    """Carry the head on above the water table, so that the table falls between the vertices."""
+    y = model.mesh.points[: len(saturated), 1]
+    wet = saturated[cells]
+    heads = np.repeat(((pressure_head + y)[cells] * wet).sum(axis=1), 3)
+    counts = np.bincount(cells.ravel(), np.repeat(wet.sum(axis=1), 3), len(y))
+    beside = np.bincount(cells.ravel(), heads, len(y)) / np.maximum(counts, 1) - y
+    return np.where(saturated, pressure_head, np.where(counts > 0, np.minimum(beside, -1e-6), -model.mesh.sizes.max()))
+
+
+def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
+    model, where = context.model, context.case.key_of(stage)
+    added, removed = changes(context.case, stage, state.placed)
+    built = install(model, place(model, state, added, removed), added)
+    require_permeability(model, built, built.active)
+    conditions = Conditions(model, stage, built)
+    seeping = _solve(model, built, conditions, where)
+    steady = model.case.water.unit_weight * (model.space.to_nodes @ seeping.pressure_head)
+    values: dict[str, Any] = {}
+    if stage.deform:
+        ramp = settle(context, stage, state, "held", steady)
+        end, values = ramp.state(), ramp.report()
+    else:
+        x = built.x.copy()
+        x[model.pressures] = 0
+        end = with_water(model, replace(built, x=x), steady, drained=True)
+    end = replace(end, full_excess=0.0)
+    result = capture(stage.name, stage.type, model, end, **values)
+    describe_flow(result, model, end, seeping, conditions.fixed, np.concatenate(conditions.open))
+    if not stage.deform:
+        result.warnings.append("Only the flow was solved: stresses and movements are those from before this stage.")
+    return Outcome(result, end)

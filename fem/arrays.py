@@ -1,0 +1,12 @@
+"""Array types for annotations."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+# A number or an array of them: closed forms broadcast.
+Values = Any

@@ -1,0 +1,23 @@
+"""The validated description of a problem."""
+
+from fem.case.actions import Displacement, Drains, Load, Place, Platen, PseudoStatic, Track, Train
+from fem.case.case import Case
+from fem.case.ground import Berm, Embankment, FarField, Friction, Ground, Layer, Plane, Region, Trench, Wall
+from fem.case.load import load_case
+from fem.case.materials import Material, Residual, Water
+from fem.case.settings import Limits, MeshSettings, Probe, Sweep, Vary, Zone
+from fem.case.stages import Collapse, Consolidation, Dynamic, Frame, Lengthwise, Safety, Seepage, Shear, Stage, Static
+from fem.case.stages.frame import SideForce
+from fem.case.stages.lengthwise import Bed, Fault, Reach, Segments, Tube, Wave
+from fem.case.stages.seepage import Flux, Head, Well
+from fem.case.stages.seismic import Motion, Rock
+from fem.case.tunnels import Bolt, Column, Joints, Lining, Profile, Tunnel, YieldingJoints
+
+__all__ = [
+    "Bed", "Berm", "Bolt", "Case", "Collapse", "Column", "Consolidation", "Displacement", "Drains", "Dynamic",
+    "Embankment", "FarField", "Fault", "Flux", "Frame", "Friction", "Ground", "Head", "Joints", "Layer", "Lengthwise",
+    "Limits", "Lining", "Load", "Material", "MeshSettings", "Motion", "Place", "Plane", "Platen", "Probe", "Profile",
+    "PseudoStatic", "Reach", "Region", "Residual", "Rock", "Safety", "Seepage", "Segments", "Shear", "SideForce",
+    "Stage", "Static", "Sweep", "Track", "Train", "Trench", "Tube", "Tunnel", "Vary", "Wall", "Water", "Wave", "Well",
+    "YieldingJoints", "Zone", "load_case",
+]  # fmt: skip

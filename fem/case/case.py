@@ -1,0 +1,140 @@
+"""The whole description of a problem."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import PrivateAttr, ValidationError
+
+from fem.case.actions import Displacement, Drains, Load, Platen, PseudoStatic
+from fem.case.ground import Embankment, Ground, Plane, Region, Trench, Wall
+from fem.case.materials import Material, Water
+from fem.case.settings import Limits, MeshSettings, Probe, Support, Sweep
+from fem.case.stages import AnyStage
+from fem.case.table import Name, Table, explain, key
+from fem.case.tunnels import Bolt, Tunnel
+from fem.errors import InputError, nearest
+
+FORMAT = 1
+# The lists whose items a stage can activate. They share one set of names.
+PARTS = ("embankments", "regions", "trenches", "tunnels", "bolts", "loads", "displacements", "platens",
+         "pseudo_static", "drains")  # fmt: skip
+
+
+class Case(Table):
+    """A cross-section, its materials, and the stages that it goes through."""
+
+    format: Literal[1] = key("Version of the case format.", FORMAT)
+    title: str = key("Heads the report.", "")
+    geometry: Literal["plane-strain", "axisymmetric"] = key(
+        "Axisymmetry is about x = 0, and its forces and flows are for the whole circle.", "plane-strain"
+    )
+    materials: dict[Name, Material] = key("By name.", {})
+    water: Water = key("Pore water.", Water())
+    ground: Ground = key("The natural ground.", Ground())
+    supports: dict[str, Support] = key(
+        'By boundary name. Unless given here, "base" is fixed, "left" and "right" are on rollers, and the rest is '
+        'free. "tied" on both sides makes them move alike.', {}
+    )  # fmt: skip
+    embankments: tuple[Embankment, ...] = key("Fill.", ())
+    regions: tuple[Region, ...] = key("Free polygons.", ())
+    trenches: tuple[Trench, ...] = key("Slurry trenches.", ())
+    tunnels: tuple[Tunnel, ...] = key("Tunnels.", ())
+    bolts: tuple[Bolt, ...] = key("Bolts and geotextiles.", ())
+    planes: tuple[Plane, ...] = key("Bedding planes and joints.", ())
+    walls: tuple[Wall, ...] = key("Impermeable walls.", ())
+    loads: tuple[Load, ...] = key("Pressures.", ())
+    displacements: tuple[Displacement, ...] = key("Imposed movements.", ())
+    platens: tuple[Platen, ...] = key("Rigid plates.", ())
+    pseudo_static: tuple[PseudoStatic, ...] = key("Seismic body forces.", ())
+    drains: tuple[Drains, ...] = key("Vertical drains.", ())
+    mesh: MeshSettings = key("The mesh.", MeshSettings())
+    probes: tuple[Probe, ...] = key("Points to report.", ())
+    stages: tuple[AnyStage, ...] = key("In order. The geostatic state comes first, by itself.", ())
+    limits: Limits = key("Sizes that are refused.", Limits())
+    sweep: Sweep | None = key("For `stratafem sweep`.", None)
+
+    _source: Path | None = PrivateAttr(None)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Case) and self.model_dump() == other.model_dump()
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], source: Path | None = None) -> Self:
+        """A case from the tables of a case file. File names in it count from the folder of `source`."""
+        try:
+            case = cls.model_validate(data)
+        except ValidationError as error:
+            problem = explain(error, data)
+            problem.file = source
+            raise problem from None
+        case._source = source.absolute() if source else None
+        return case
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys that were given, in standard units, as `from_dict` takes them."""
+        data = self.model_dump(mode="json", by_alias=True, exclude_unset=True, exclude_none=True)
+        for written, stage in zip(data.get("stages", ()), self.stages, strict=True):
+            written["type"] = stage.type
+        return data
+
+    def replace(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with other values at dotted keys, such as `{"embankments.fill.height": 5}`.
+
+        List items go by their name, or their number from 1. None removes a key.
+        """
+        data = self.to_dict()
+        for path, value in changes.items():
+            _assign(data, path, value, path)
+        return self.from_dict(data, self._source)
+
+    @property
+    def source(self) -> Path | None:
+        return self._source
+
+    @property
+    def folder(self) -> Path:
+        return self._source.parent if self._source else Path()
+
+    @property
+    def has_ground(self) -> bool:
+        return bool(self.ground.layers or self.ground.boreholes or self.mesh.file)
+
+    @property
+    def parts(self) -> dict[str, Any]:
+        """Everything that a stage can activate, by name. A lift stands for its embankment."""
+        parts = {part.name: part for kind in PARTS for part in getattr(self, kind)}
+        return parts | {lift: fill for fill in self.embankments for lift in fill.lift_names}
+
+    def expand(self, names: tuple[str, ...]) -> list[str]:
+        """The names, with each embankment as its lifts."""
+        lifts = {fill.name: fill.lift_names for fill in self.embankments}
+        return [part for name in names for part in lifts.get(name, [name])]
+
+    def key_of(self, item: Any) -> str:
+        """Where a list item stands in the file, for messages."""
+        return next(f"{kind}[{number}]" for kind in (*PARTS, "planes", "walls", "probes", "stages")
+                    for number, other in enumerate(getattr(self, kind), 1) if other is item)  # fmt: skip
+
+
+def _assign(node: Any, rest: str, value: Any, path: str) -> None:
+    steps: dict[str, Any]
+    if isinstance(node, list):
+        steps = {str(i + 1): i for i in range(len(node))}
+        steps |= {item["name"]: i for i, item in enumerate(node) if isinstance(item, dict) and "name" in item}
+    elif isinstance(node, dict):
+        steps = {name: name for name in node}
+    else:
+        raise InputError(f'there is a single value where "{rest}" should be. Shorten the key.', path)
+    # Names may hold dots, so the longest one that fits wins.
+    fitting = [name for name in steps if f"{rest.casefold()}.".startswith(f"{name.casefold()}.")]
+    name = max(fitting, key=len, default=rest.split(".")[0])
+    if not fitting and isinstance(node, list):
+        raise InputError(f'the list has no item "{name}". {nearest(name, steps)}', path)
+    step, rest = steps.get(name, name), rest[len(name) + 1 :]
+    if rest:
+        _assign(node.setdefault(step, {}) if isinstance(node, dict) else node[step], rest, value, path)
+    elif value is not None:
+        node[step] = value
+    elif fitting:
+        del node[step]

@@ -1,0 +1,122 @@
+"""Checks across the tables of a case, made before any meshing."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fem.case.case import PARTS, Case
+from fem.case.section import Section
+from fem.case.stages import Consolidation, Frame, LimitStage, Seepage, SeismicStage
+from fem.case.timeline import is_fill, timeline
+from fem.errors import InputError, nearest
+from fem.readers.text import check_size
+
+
+@contextmanager
+def blaming(case: Case) -> Iterator[None]:
+    """Names the case file in input errors that name no other."""
+    try:
+        yield
+    except InputError as error:
+        error.file = error.file or case.source
+        raise
+
+
+def check_case(case: Case) -> None:
+    with blaming(case):
+        _names(case)
+        _ground(case)
+        _materials(case)
+        _axisymmetry(case)
+        _stages(case)
+        if case.has_ground and not case.mesh.file:
+            Section(case)
+
+
+def _names(case: Case) -> None:
+    for kinds in (PARTS, ("probes",), ("stages",)):
+        seen: set[str] = set()
+        for item in (item for kind in kinds for item in getattr(case, kind)):
+            for name in (item.name, *getattr(item, "lift_names", ())):
+                reserved = kinds is PARTS and (name.startswith("layer.") or name in ("base", "left", "right", "top"))
+                if name in seen or reserved:
+                    raise InputError(f'"{name}" is taken. Choose another name.', f"{case.key_of(item)}.name")
+                seen.add(name)
+    lined = [tunnel.name for tunnel in case.tunnels if tunnel.lining]
+    for bolt in case.bolts:
+        if bolt.tied_to is not None and bolt.tied_to not in lined:
+            raise InputError(f'no lined tunnel is called "{bolt.tied_to}". {nearest(bolt.tied_to, lined)}',
+                             f"{case.key_of(bolt)}.tied_to")  # fmt: skip
+
+
+def _ground(case: Case) -> None:
+    ground = case.ground
+    if not case.has_ground and (not case.stages or any(stage.needs_ground for stage in case.stages)):
+        raise InputError("a value is missing. Give [ground] a surface and layers, or name a mesh file.", "ground.layers")
+    if ground.layers and ground.boreholes:
+        raise InputError("give layers or boreholes, not both.", "ground.boreholes")
+    drawn = [*case.embankments, *case.trenches, *(r for r in case.regions if r.polygon),
+             *(t for t in case.tunnels if t.shape != "mesh")]  # fmt: skip
+    grouped = [*(r for r in case.regions if not r.polygon), *(t for t in case.tunnels if t.shape == "mesh")]
+    if case.mesh.file:
+        if ground.surface or ground.layers or ground.boreholes:
+            raise InputError("the mesh file is the geometry. Remove surface, layers and boreholes.", "ground")
+        if drawn:
+            raise InputError("cannot be drawn into a mesh file. Make it a group there, and name that in [[regions]], "
+                             'or in [[tunnels]] with shape = "mesh".', case.key_of(drawn[0]))  # fmt: skip
+    elif grouped:
+        raise InputError("groups belong to a mesh file. Give [mesh] file.", case.key_of(grouped[0]))
+    tied = {name for name, kind in case.supports.items() if kind == "tied"}
+    if tied and tied != {"left", "right"}:
+        raise InputError('"tied" goes on both left and right, and nowhere else.', "supports")
+    if ground.excess_pressure and ground.water_table is None:
+        raise InputError("dry ground has no pore pressure. Give ground.water_table.", "ground.excess_pressure")
+
+
+def _materials(case: Case) -> None:
+    uses = {f"ground.layers[{i}].material": layer.material for i, layer in enumerate(case.ground.layers, 1)}
+    uses |= {f"mesh.materials.{group}": name for group, name in case.mesh.materials.items()}
+    uses |= {f"{case.key_of(p)}.material": p.material for p in (*case.embankments, *case.regions) if p.material}
+    for where, name in uses.items():
+        if name not in case.materials:
+            raise InputError(f'"{name}" is not in [materials]. {nearest(name, case.materials)}', where)
+    for part in case.parts.values():
+        if is_fill(part) and case.materials[part.material].model == "cam-clay":
+            raise InputError("Cam-clay has no stiffness without stress, so it cannot be placed as fill. Use "
+                             "Mohr-Coulomb.", f"{case.key_of(part)}.material")  # fmt: skip
+    for name, material in case.materials.items():
+        if case.water.bulk_modulus and material.porosity is None and not material.free_draining:
+            raise InputError("a value is missing. Compressible water needs it.", f"materials.{name}.porosity")
+
+
+def _axisymmetry(case: Case) -> None:
+    if case.geometry != "axisymmetric":
+        return
+    for item in (*case.tunnels, *case.bolts, *case.pseudo_static,
+                 *(stage for stage in case.stages if isinstance(stage, SeismicStage))):  # fmt: skip
+        raise InputError("this needs plane strain. Remove it, or the geometry key.", case.key_of(item))
+
+
+def _stages(case: Case) -> None:
+    wet = case.ground.water_table is not None
+    for stage, _, _ in timeline(case):
+        where = case.key_of(stage)
+        wet = wet or isinstance(stage, Seepage) or getattr(stage, "water_table", None) is not None
+        if isinstance(stage, Consolidation) and not wet:
+            raise InputError("dry ground does not consolidate. Give ground.water_table.", where)
+        if isinstance(stage, LimitStage) and all(m.model == "elastic" for m in case.materials.values()):
+            raise InputError('elastic ground never fails. Give a material model = "mohr-coulomb".', where)
+        if getattr(stage, "steps", 0) > case.limits.steps:
+            raise InputError(f"exceeds the limit of {case.limits.steps}. Raise limits.steps.", f"{where}.steps")
+        if isinstance(stage, Frame):
+            frames = [t.name for t in case.tunnels if t.lining and (t.shape == "box" or t.shape == "arch")]
+            if stage.tunnel not in frames:
+                raise InputError(f"must name a lined box or arch. {nearest(stage.tunnel, frames)}", f"{where}.tunnel")
+        if motion := getattr(stage, "motion", None):
+            if motion.file:
+                check_size(case.folder / motion.file, case.limits.file_size)
+                steps = len(motion.record(case.folder).acceleration)
+            else:
+                steps = int(motion.duration / motion.interval)
+            if (steps := steps * getattr(stage, "substeps", 1)) > case.limits.steps:
+                raise InputError(f"takes {steps} steps, over the limit of {case.limits.steps}. Shorten the motion, "
+                                 "or raise limits.steps.", f"{where}.motion")  # fmt: skip

@@ -1,0 +1,47 @@
+"""Warnings about input that is allowed, but is probably not what was meant."""
+
+from collections.abc import Iterator
+
+from fem.case.case import Case
+from fem.case.materials import Material
+from fem.case.timeline import timeline
+
+
+def doubts(case: Case) -> list[str]:
+    found = [f"materials.{name}.{text}" for name, soil in case.materials.items() for text in _material(soil)]
+    if not 9 <= case.water.unit_weight <= 13:
+        found.append(f"water.unit_weight: {case.water.unit_weight:g} kN/m3 is unlike water. Check the unit.")
+    for tunnel in case.tunnels:
+        where, lining = f"{case.key_of(tunnel)}.lining", tunnel.lining
+        if lining and not 1e6 <= lining.E <= 1e9:
+            found.append(f"{where}.E: {lining.E:g} kPa is unlike concrete or steel. Bare numbers are kPa.")
+        if lining and lining.section()[2] > (tunnel.radius or tunnel.height or float("inf")) / 3:
+            found.append(f"{where}: {lining.section()[2]:g} m is too thick for thin beams. Bare numbers are m.")
+    used = {name for _, added, _ in timeline(case) for name in added}
+    used |= {getattr(stage, "tunnel", "") for stage in case.stages}
+    lifted = {fill.name for fill in case.embankments}
+    for name, part in case.parts.items():
+        if name not in used | lifted and getattr(part, "kind", "") != "ground":
+            found.append(f'{case.key_of(part)}: no stage activates "{name}", so it plays no part.')
+    return found
+
+
+def _material(soil: Material) -> Iterator[str]:
+    if soil.E and not 200 <= soil.E <= 3e8:
+        yield f'E: {soil.E:g} kPa is unlike any ground. Bare numbers are kPa; write "{soil.E:g} MPa" for MPa.'
+    if soil.Vs and not 20 <= soil.Vs <= 6000:
+        yield f"Vs: {soil.Vs:g} m/s is unlike any ground. Check the unit."
+    for name in ("unit_weight", "saturated_unit_weight"):
+        if (weight := getattr(soil, name)) and not 5 <= weight <= 80:
+            yield f"{name}: {weight:g} kN/m3 looks like a density. Multiply t/m3 by 9.81."
+    if soil.wet_weight < soil.unit_weight:
+        yield "saturated_unit_weight: is below unit_weight. Give the total weight, not the buoyant one."
+    if soil.friction and soil.friction < 1.5:
+        yield f"friction: {soil.friction:g} degrees looks like radians or a tangent."
+    if soil.cohesion and soil.cohesion < 0.1:
+        yield f"cohesion: {soil.cohesion:g} kPa looks like MPa. Bare numbers are kPa."
+    if max(soil.conductivity) > 1:
+        yield f"permeability: {max(soil.conductivity):g} m/s is beyond clean gravel. Check the unit."
+    if soil.model == "elastic" and (soil.cohesion is not None or soil.friction is not None):
+        yield ('model: is elastic, so the material never yields, and its strength only feeds the point-safety map '
+               'and the slices. Set model = "mohr-coulomb" to let it fail.')  # fmt: skip

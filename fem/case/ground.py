@@ -1,0 +1,160 @@
+"""The keys of the ground and of earthworks."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fem.case.table import BY_SHAPE, MANY, ONE, Groups, Level, Line, Name, Point, Polyline, Refused, Table, key
+from fem.case.units import Angle, Length, Ratio, Stress, UnitWeight
+
+_Slope = Annotated[Ratio, Field(ge=0)]
+_Thickness = Annotated[Length, Field(gt=0)]
+
+
+class Layer(Table):
+    """One stratum. Its bottom is the boundary named `layer.1`, `layer.2` and so on."""
+
+    material: str = key("A name from `[materials]`.")
+    bottom: Level = key("An elevation or a polyline. It may meet the layer above, or be cut off by the surface.")
+
+
+class FarField(Table):
+    """A uniform effective stress that is there from the start, on top of self-weight. Compression is positive."""
+
+    sxx: Stress = key("Horizontal.")
+    syy: Stress = key("Vertical.")
+    szz: Stress | None = key("Out of plane; `sxx` if omitted.", None)
+
+
+class Ground(Table):
+    """The natural ground. With `[mesh] file`, leave out `surface`, `layers` and `boreholes`."""
+
+    surface: Polyline | None = key("Its ends set the model's width. Optional with several boreholes.", None)
+    layers: tuple[Layer, ...] = key("From the top down.", ())
+    boreholes: str | None = key("A CSV or xlsx borehole table, in place of `layers`.", None)
+    encoding: str | None = key('The table\'s code page, such as "cp1251", if it is not Unicode.', None)
+    water_table: Level | None = key("An elevation or a polyline; above the surface it ponds. Omit if dry.", None)
+    drained: tuple[str | int, ...] = key('Boundaries where excess pore pressure escapes: "top" (of the saturated '
+                                         'ground), "base", "left", "right", or a mesh group.', ("top",))  # fmt: skip
+    stress: FarField | None = key("Far-field stress, for deep openings and laboratory samples.", None)
+    excess_pressure: Annotated[tuple[tuple[Length, Stress], ...], Field(min_length=2)] | None = key(
+        "Excess pore pressure at the start, as [elevation, pressure] pairs. The total stress is unchanged.", None
+    )
+
+
+class Berm(Table):
+    """A bench against an embankment's face."""
+
+    height: Length = key("Of its top, above the embankment's base.", gt=0)
+    width: Length = key("Of its top; 0 is no berm.", ge=0)
+    slope: _Slope | None = key("Of its face; the embankment's if omitted.", None)
+    side: Literal["both", "left", "right"] = key("Where it lies.", "both")
+
+
+class Embankment(Table):
+    """Fill that a stage places: all of it by its name, or one lift as `name.1`, `name.2` and so on."""
+
+    name: Name = key("For `activate`.")
+    material: str = key("A name from `[materials]`.")
+    height: Length = key("Of the crest, above the natural ground at `centre`.", gt=0)
+    crest_width: Length = key("Full width of the crest.", ge=0)
+    slope: Annotated[Annotated[_Slope, ONE] | Annotated[tuple[_Slope, _Slope], MANY], BY_SHAPE] = key(
+        "Horizontal per vertical; or [left, right]."
+    )
+    centre: Length = key("x of the axis. On the model's edge it gives a half model.", 0.0)
+    berms: tuple[Berm, ...] = key("Benches on the faces.", ())
+    lifts: Annotated[
+        Annotated[int, Field(ge=1, le=100, strict=True), ONE] | Annotated[tuple[_Thickness, ...], MANY], BY_SHAPE
+    ] = key("A number of equal lifts, or their thicknesses from the bottom up.", 1)
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if abs(sum(self.thicknesses) - self.height) > 1e-6:
+            raise Refused("lifts", f"add up to {sum(self.thicknesses):g} m. Make that the height, {self.height:g} m")
+        if any(berm.height >= self.height for berm in self.berms):
+            raise Refused("berms", "a berm reaches the crest. Lower it")
+        if not (self.crest_width or any(self.slopes)):
+            raise Refused("crest_width", "the embankment has no width. Give it a crest or a slope")
+        return self
+
+    @property
+    def thicknesses(self) -> tuple[float, ...]:
+        return (self.height / self.lifts,) * self.lifts if isinstance(self.lifts, int) else self.lifts
+
+    @property
+    def slopes(self) -> tuple[float, float]:
+        return self.slope if isinstance(self.slope, tuple) else (self.slope, self.slope)
+
+    @property
+    def lift_names(self) -> list[str]:
+        return [f"{self.name}.{number + 1}" for number in range(len(self.thicknesses))]
+
+
+class Region(Table):
+    """A free polygon, or a group of a mesh file."""
+
+    name: Name = key("For `activate`.")
+    kind: Literal["ground", "fill", "excavation"] = key(
+        "Ground is there from the start. A stage places fill, replacing any soil there, or digs an excavation.",
+        "ground",
+    )
+    material: str | None = key("A name from `[materials]`; not for an excavation.", None)
+    polygon: Annotated[tuple[Point, ...], Field(min_length=3)] | None = key("Its corners.", None)
+    group: Groups | None = key("Surface groups of the mesh file, in place of `polygon`.", None)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self.one_of("polygon", "group")
+        if self.kind == "excavation":
+            self.forbids("an excavation has no material", "material")
+        else:
+            self.needs(f"A region of {self.kind}", "material")
+        return self
+
+
+class Trench(Table):
+    """A slurry trench that a stage digs. A filter cake seals its faces."""
+
+    name: Name = key("For `activate`.")
+    centre: Length = key("x of its axis at the surface. On the model's edge it gives a half model.", 0.0)
+    width: Length = key("Measured square to its faces.", gt=0)
+    depth: Length = key("Vertical.", gt=0)
+    inclination: Angle = key("From the vertical; positive if the foot lies to the right.", 0.0, gt=-60, lt=60)
+    slurry: UnitWeight = key("Unit weight of the slurry.", ge=0)
+    freeboard: Length = key("Depth of the slurry's surface below the ground.", 0.0, ge=0)
+    guide_wall: Length = key("Depth to which a rigid, smooth guide wall holds both faces.", 0.0, ge=0)
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if self.guide_wall > self.depth:
+            raise Refused("guide_wall", "is deeper than the trench. Shorten it")
+        return self
+
+
+class Friction(Table):
+    """Coulomb contact, in effective stress. It opens rather than carry more than `tension`."""
+
+    friction: Angle = key("Friction angle.", ge=0, lt=90)
+    cohesion: Stress = key("Adhesion.", 0.0, ge=0)
+    tension: Stress = key("Tension carried across the contact.", 0.0, ge=0)
+
+
+class Seam(Table):
+    """A line through the ground, given by its points or by the names of edges."""
+
+    name: Name = key("A label.")
+    points: Line | None = key("The line.", None)
+    boundary: Groups | None = key('Edges in place of `points`: "layer.2", or groups of the mesh file.', None)
+
+    @model_validator(mode="after")
+    def _placed(self) -> Self:
+        self.one_of("points", "boundary")
+        return self
+
+
+class Wall(Seam):
+    """An impermeable sheet, there from the start. It stops water and has no stiffness of its own."""
+
+
+class Plane(Friction, Seam):
+    """A bedding plane or joint that slides and opens. Water crosses it freely."""

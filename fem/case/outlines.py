@@ -1,0 +1,92 @@
+"""The outlines of tunnels, embankments and trenches."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from shapely import Polygon, union_all
+
+from fem.arrays import Floats
+from fem.case.ground import Embankment, Trench
+from fem.case.table import Point
+from fem.case.tunnels import Tunnel
+
+
+class Piece(NamedTuple):
+    """A straight line, or an anticlockwise arc of at most half a turn about `centre`."""
+
+    start: Point
+    end: Point
+    centre: Point | None = None
+
+    def at(self, share: Floats) -> Floats:
+        a, b = complex(*self.start), complex(*self.end)
+        if self.centre is None:
+            z = a + share * (b - a)
+        else:
+            c = complex(*self.centre)
+            z = c + (a - c) * np.exp(1j * share * abs(np.angle((b - c) / (a - c))))
+        return np.column_stack([z.real, z.imag])
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm(np.diff(self.at(np.linspace(0, 1, 33)), axis=0), axis=1).sum())
+
+
+def tunnel_outline(tunnel: Tunnel) -> list[Piece]:
+    """The edge, anticlockwise, broken wherever the lining needs a node."""
+    x, y = tunnel.centre
+    if tunnel.shape == "box":
+        half, rise = (tunnel.width or 0) / 2, (tunnel.height or 0) / 2
+        stations = [-half, *sorted(column.x for column in tunnel.columns), half]
+        corners = [(x + s, y - rise) for s in stations] + [(x + s, y + rise) for s in reversed(stations)]
+        return [Piece(a, b) for a, b in zip(corners, corners[1:] + corners[:1], strict=True)]
+    r = tunnel.radius or 0
+    if tunnel.shape == "circle":
+        joints = tunnel.lining.joints.angles if tunnel.lining and tunnel.lining.joints else []
+        quarters = [q for q in (0, 90, 180, 270) if all(abs((q - j + 180) % 360 - 180) > 2 for j in joints)]
+        angles = sorted([j % 360 for j in joints] + quarters)
+        angles.append(angles[0] + 360)
+    else:
+        angles = [0, 90, 180]
+    rim = [(x + r * math.cos(math.radians(a)), y + r * math.sin(math.radians(a))) for a in angles]
+    pieces = [Piece(a, b, tunnel.centre) for a, b in zip(rim, rim[1:], strict=False)]
+    if tunnel.shape == "arch":
+        floor = y - (tunnel.legs or 0)
+        corners = [(x - r, y), (x - r, floor), (x + r, floor), (x + r, y)]
+        pieces += [Piece(a, b) for a, b in zip(corners, corners[1:], strict=False) if a != b]
+    return pieces
+
+
+def tunnel_polygon(tunnel: Tunnel) -> Polygon:
+    shares = np.arange(360) / 360
+    return Polygon(np.vstack([p.at(shares if p.centre else shares[:1]) for p in tunnel_outline(tunnel)]))
+
+
+def embankment_polygon(fill: Embankment, base: float, floor: float) -> Polygon:
+    """The crest, faces and berms, carried down to `floor` so that the ground can trim them."""
+
+    def trapezium(top: float, half_widths: Floats, slopes: Floats) -> Polygon:
+        (a, b), (c, d) = half_widths, half_widths + slopes * (top - floor)
+        x = fill.centre
+        return Polygon([(x - c, floor), (x + d, floor), (x + b, top), (x - a, top)])
+
+    slopes = np.array(fill.slopes)
+    top, half = base + fill.height, np.full(2, fill.crest_width / 2)
+    shapes = [trapezium(top, half, slopes)]
+    for berm in sorted((berm for berm in fill.berms if berm.width), key=lambda berm: -berm.height):
+        sides = np.array([berm.side != "right", berm.side != "left"])
+        half = half + slopes * (top - base - berm.height) + sides * berm.width
+        slopes = slopes if berm.slope is None else np.where(sides, berm.slope, slopes)
+        top = base + berm.height
+        shapes.append(trapezium(top, half, slopes))
+    return union_all(shapes)
+
+
+def trench_polygon(trench: Trench, level: float, sky: float) -> Polygon:
+    """Both faces, carried up to `sky` so that the surface can trim them."""
+    lean = math.radians(trench.inclination)
+    half = trench.width / 2 / math.cos(lean)
+    foot, top = (trench.centre + (level - y) * math.tan(lean) for y in (level - trench.depth, sky))
+    floor = level - trench.depth
+    return Polygon([(foot - half, floor), (foot + half, floor), (top + half, sky), (top - half, sky)])

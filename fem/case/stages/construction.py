@@ -1,0 +1,37 @@
+"""The keys of the stages that build and wait."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from fem.case.stages.base import GroundStage
+from fem.case.table import Level, Refused, key
+from fem.case.units import Ratio, Time
+
+
+class Static(GroundStage):
+    """Equilibrium after a change, at once or in the long term."""
+
+    type: Literal["static"] = key("The default.", "static")
+    drainage: Literal["drained", "undrained"] = key(
+        "Drained ends with all excess pore pressure gone. Undrained lets no water move.", "drained"
+    )
+    water_table: Level | None = key("A new water level. Undrained, this is a rapid drawdown.", None)
+    steps: int = key("Least number of load steps in yielding ground.", 8, ge=1)
+
+
+class Consolidation(GroundStage):
+    """Coupled flow and deformation. Whatever it activates ramps over the duration."""
+
+    type: Literal["consolidation"] = key("", "consolidation")
+    duration: Time | None = key("How long it runs.", None, gt=0)
+    degree: Ratio | None = key("Or the degree of consolidation at which it stops.", None, gt=0, lt=1)
+    water_table: Level | None = key("A new water level, reached over the duration.", None)
+    steps: int = key("Time steps before the step doubles.", 4, ge=1)
+
+    @model_validator(mode="after")
+    def _ends(self) -> Self:
+        self.one_of("duration", "degree")
+        if self.degree and (self.activate or self.deactivate or self.water_table is not None):
+            raise Refused("degree", "gives no time over which to ramp a change. Make the change in an earlier stage")
+        return self

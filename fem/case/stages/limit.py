@@ -1,0 +1,40 @@
+"""The keys of the stages that look for a limit state."""
+
+from typing import ClassVar, Literal, Self
+
+from pydantic import model_validator
+
+from fem.case.stages.base import GroundStage
+from fem.case.table import Refused, key
+from fem.case.units import Ratio
+
+
+class LimitStage(GroundStage):
+    drainage: Literal["drained", "undrained"] = key(
+        "Drained holds the pore pressures as they are. Undrained gives saturated soil the undrained strength of its "
+        "present effective stress.", "drained"
+    )  # fmt: skip
+    flow_rule: Literal["davis", "associated"] = key(
+        "Davis's reduction allows for dilation below friction; associated ignores it, as slices do.", "davis"
+    )
+    refine: int = key("Times to refine the mesh along the mechanism and repeat.", 0, ge=0, le=6)
+
+
+class Safety(LimitStage):
+    """The factor of safety by strength reduction. Later stages start from the state before it."""
+
+    type: Literal["safety"] = key("", "safety")
+    max_factor: Ratio = key("If the ground still stands at this factor, nothing fails.", 20.0, gt=1)
+
+
+class Collapse(LimitStage):
+    """The factor on the loads it activates at which the ground fails. Later stages start from the state before it."""
+
+    type: Literal["collapse"] = key("", "collapse")
+    max_factor: Ratio = key("If the ground still stands at this factor, nothing fails.", 1e6, gt=1)
+
+    @model_validator(mode="after")
+    def _loaded(self) -> Self:
+        if not self.activate:
+            raise Refused("activate", "a value is missing. Name the loads that grow")
+        return self

@@ -1,0 +1,60 @@
+"""What is in place at each stage."""
+
+from collections.abc import Iterator
+
+from fem.case.case import Case
+from fem.case.ground import Embankment, Region, Trench
+from fem.case.stages import Collapse, LimitStage, Stage
+from fem.case.tunnels import Tunnel
+from fem.errors import InputError, nearest
+
+
+def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """The parts that a stage adds, and those that it takes away. An embankment means its remaining lifts."""
+    where, parts = case.key_of(stage), case.parts
+    found: dict[str, list[str]] = {"activate": [], "deactivate": []}
+    for action, names in found.items():
+        for name in getattr(stage, action, ()):
+            if name not in parts:
+                raise InputError(f'nothing is called "{name}". {nearest(name, parts)}', f"{where}.{action}")
+            fresh = [p for p in case.expand((name,)) if (p in placed) != (action == "activate") and p not in names]
+            if not fresh or (isinstance(parts[name], Region) and parts[name].kind == "ground"):
+                state = "already" if action == "activate" or fresh else "not"
+                raise InputError(f'"{name}" is {state} in place. Remove it from the list.', f"{where}.{action}")
+            names += fresh
+    added, removed = found.values()
+    for name in removed:
+        if isinstance(parts[name], Tunnel | Trench) or getattr(parts[name], "kind", "") == "excavation":
+            raise InputError(f'the opening "{name}" cannot be undone. Place a fill region in it.', f"{where}.deactivate")
+    after = (set(placed) - set(removed)) | set(added)
+    for fill in case.embankments:
+        for lower, upper in zip(fill.lift_names, fill.lift_names[1:], strict=False):
+            if upper in after and lower not in after:
+                raise InputError(f'"{upper}" would hang in the air. It needs "{lower}" under it.', f"{where}.activate")
+    for bolt in case.bolts:
+        if bolt.name in added and bolt.tied_to and bolt.tied_to not in after:
+            raise InputError(f'"{bolt.name}" is tied to "{bolt.tied_to}". Activate that first.', f"{where}.activate")
+    if isinstance(stage, Collapse):
+        loads = {load.name for load in (*case.loads, *case.platens, *case.pseudo_static)}
+        if removed or not loads.issuperset(added):
+            raise InputError("only loads, platens and pseudo-static forces can grow to collapse. Make other changes "
+                             "in an earlier stage.", f"{where}.activate")  # fmt: skip
+    # Dig before filling, and fill from the bottom up, whatever order the user listed.
+    order = list(parts)
+    added.sort(key=lambda p: (is_fill(parts[p]), order.index(p) if isinstance(parts[p], Embankment) else -1))
+    return added, removed
+
+
+def is_fill(part: object) -> bool:
+    return isinstance(part, Embankment) or (isinstance(part, Region) and part.kind == "fill")
+
+
+def timeline(case: Case) -> Iterator[tuple[Stage, list[str], tuple[str, ...]]]:
+    """Each stage, the parts that it adds, and all that is in place at its end."""
+    placed: tuple[str, ...] = ()
+    for stage in case.stages:
+        added, removed = changes(case, stage, placed)
+        after = (*(name for name in placed if name not in removed), *added)
+        yield stage, added, after
+        if not isinstance(stage, LimitStage):
+            placed = after

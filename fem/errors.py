@@ -1,0 +1,50 @@
+"""The errors that a user is meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from os import PathLike
+from typing import Any
+
+
+class StratafemError(Exception):
+    """Base of the errors that the command reports without a traceback."""
+
+
+class InputError(StratafemError):
+    """Input that cannot be used. The message gives the cause and the cure."""
+
+    def __init__(self, message: str, key: str = "", file: str | PathLike[str] | None = None) -> None:
+        super().__init__(message, key, file)
+        self.message, self.key, self.file = message, key, file
+
+    def __str__(self) -> str:
+        return ": ".join(str(part) for part in (self.file, self.key, self.message) if part)
+
+
+class ConvergenceError(StratafemError):
+    """A stage found no equilibrium.
+
+    `share` is the part of the stage that was carried, and `results` holds the finished stages and, as
+    `results.failed`, the last state in equilibrium.
+    """
+
+    def __init__(self, message: str, share: float = 0.0) -> None:
+        super().__init__(message, share)
+        self.message, self.share = message, share
+        self.stage = ""
+        self.results: Any = None
+
+    def __str__(self) -> str:
+        return f'stage "{self.stage}": {self.message}' if self.stage else self.message
+
+
+class SetupError(StratafemError):
+    """Something must be installed first. The message says what."""
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint to follow a complaint about an unknown name."""
+    names = {name.casefold(): name for name in known}
+    if close := get_close_matches(word.casefold(), names, n=1):
+        return f'Did you mean "{names[close[0]]}"?'
+    return "Choose from: " + ", ".join(names.values()) + "." if names else "None is defined."

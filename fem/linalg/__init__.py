@@ -1,0 +1,59 @@
+"""Sparse direct solves that keep the symbolic analysis, and the factors while the matrix is unchanged."""
+
+import os
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.errors import SetupError
+from fem.linalg.pattern import Pattern
+
+__all__ = ["Factors", "Pattern", "solver_name"]
+
+
+def solver_name() -> str:
+    """PARDISO where it is installed, unless STRATAFEM_SOLVER says "superlu"."""
+    installed = ["pardiso", "superlu"] if find_spec("pymklpardiso") else ["superlu"]
+    name = os.environ.get("STRATAFEM_SOLVER", installed[0]).lower()
+    if name not in installed:
+        raise SetupError(f'STRATAFEM_SOLVER is "{name}". Set it to {" or ".join(installed)}, or unset it.')
+    return name
+
+
+class Factors:
+    """The factors of one matrix at a time on a pattern, scaled symmetrically by `scale`."""
+
+    def __init__(self, pattern: Pattern) -> None:
+        self.pattern, self.count = pattern, 0
+        self._data = self._scale = np.zeros(0)
+        self._backend: Any = None
+
+    def factor(self, data: Floats, scale: Floats) -> bool:
+        """False if the matrix is singular."""
+        if np.array_equal(data, self._data):
+            return True
+        if self._backend is None and solver_name() == "pardiso":
+            from fem.linalg.pardiso import Pardiso
+
+            self._backend = Pardiso(self.pattern)
+        elif self._backend is None:
+            from fem.linalg.superlu import SuperLU
+
+            self._backend = SuperLU(self.pattern)
+        self._data, self._scale = data[:0], scale
+        scaled = data * scale[self.pattern.rows] * scale[self.pattern.indices]
+        if not np.isfinite(scaled).all():
+            return False
+        try:
+            self._backend.factor(scaled)
+        except RuntimeError as error:
+            if "memory" in str(error).lower():
+                raise MemoryError from error
+            return False
+        self._data, self.count = data, self.count + 1
+        return True
+
+    def solve(self, load: Floats) -> Floats:
+        return self._scale * self._backend.solve(self._scale * load)

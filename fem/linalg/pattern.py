@@ -1,0 +1,113 @@
+"""A fixed sparsity pattern that element matrices are added into."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numba import njit
+from scipy import sparse
+
+from fem.arrays import Floats, Ints
+
+
+class Pattern:
+    """Structurally symmetric CSR with a full diagonal; only the upper triangle if `symmetric`.
+
+    Each block lists the equations (elements, n) that its elements couple, with -1 for a held unknown.
+    """
+
+    def __init__(self, size: int, blocks: Sequence[Ints], symmetric: bool) -> None:
+        self.size, self.symmetric = size, symmetric
+        starts = np.cumsum([0, *(block.size for block in blocks)])
+        bounds = np.concatenate([start + np.arange(len(b)) * b.shape[1] for start, b in zip(starts, blocks, strict=False)]
+                                + [starts[-1:]])  # fmt: skip
+        members = np.concatenate([block.ravel() for block in blocks]).astype(np.int32)
+        self.indptr, self.indices = _couple(size, bounds, members, symmetric)
+        self.rows = np.repeat(np.arange(size, dtype=np.int32), np.diff(self.indptr))
+        self.diagonal = np.flatnonzero(self.rows == self.indices)
+
+    def slots(self, block: Ints) -> Ints:
+        """Where each entry of each element matrix goes; -1 for nowhere."""
+        return _slots(self.indptr, self.indices, block.astype(np.int32), self.symmetric)
+
+    def values(self, rows: Ints, columns: Ints, entries: Floats) -> Floats:
+        """Scattered entries as data in this pattern."""
+        data = np.zeros(len(self.indices))
+        add(data, np.ascontiguousarray(self.slots(np.column_stack([rows, columns]))[:, 0, 1]), entries)
+        return data
+
+    def matrix(self, data: Floats) -> Any:
+        """The whole matrix."""
+        stored = sparse.csr_array((data, self.indices, self.indptr), shape=(self.size, self.size))
+        return stored + sparse.triu(stored, 1).T if self.symmetric else stored
+
+
+@njit(cache=True)
+def add(data: Floats, slots: Ints, entries: Floats) -> None:
+    for i in range(len(slots)):
+        if slots[i] >= 0:
+            data[slots[i]] += entries[i]
+
+
+@njit(cache=True)
+def _couple(size: int, bounds: Ints, members: Ints, upper: bool) -> tuple[Ints, Ints]:
+    first = np.zeros(size + 2, np.int64)
+    for equation in members:
+        if equation >= 0:
+            first[equation + 2] += 1
+    first = np.cumsum(first)
+    elements = np.empty(first[-1], np.int32)
+    for element in range(len(bounds) - 1):
+        for i in range(bounds[element], bounds[element + 1]):
+            if members[i] >= 0:
+                elements[first[members[i] + 1]] = element
+                first[members[i] + 1] += 1
+    # Counting, then filling, column by column leaves each row sorted.
+    indptr, indices = np.zeros(size + 2, np.int64), np.empty(0, np.int32)
+    for filling in (False, True):
+        seen = np.full(size, -1, np.int32)
+        for column in range(size):
+            seen[column] = column
+            if filling:
+                indices[indptr[column + 1]] = column
+            indptr[column + 2 - filling] += 1
+            for k in range(first[column], first[column + 1]):
+                for i in range(bounds[elements[k]], bounds[elements[k] + 1]):
+                    row = members[i]
+                    if row >= 0 and seen[row] != column and not (upper and row > column):
+                        seen[row] = column
+                        if filling:
+                            indices[indptr[row + 1]] = column
+                        indptr[row + 2 - filling] += 1
+        if not filling:
+            indptr = np.cumsum(indptr)
+            indices = np.empty(indptr[-1], np.int32)
+    return indptr[:-1], indices
+
+
+@njit(cache=True)
+def _slots(indptr: Ints, indices: Ints, block: Ints, upper: bool) -> Ints:
+    count, width = block.shape
+    slots = np.full((count, width, width), -1, np.int32)
+    order = np.empty(width, np.int64)
+    for element in range(count):
+        equations = block[element]
+        for j in range(width):  # insertion sort, so that one sweep along a row finds all its columns
+            k = j
+            while k and equations[order[k - 1]] > equations[j]:
+                order[k] = order[k - 1]
+                k -= 1
+            order[k] = j
+        for i in range(width):
+            row = equations[i]
+            if row < 0:
+                continue
+            slot, end = indptr[row], indptr[row + 1] - 1
+            for j in order:
+                if equations[j] >= (row if upper else 0):
+                    while slot < end and indices[slot] < equations[j]:
+                        slot += 1
+                    if indices[slot] != equations[j]:
+                        raise ValueError("an entry lies outside the sparsity pattern")
+                    slots[element, i, j] = slot
+    return slots

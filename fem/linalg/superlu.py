@@ -1,0 +1,22 @@
+"""SciPy's SuperLU, which is always there."""
+
+from typing import Any
+
+from scipy.sparse.linalg import splu
+
+from fem.arrays import Floats
+from fem.linalg.pattern import Pattern
+
+
+class SuperLU:
+    def __init__(self, pattern: Pattern) -> None:
+        self.pattern = pattern
+        self._factors: Any = None
+
+    def factor(self, data: Floats) -> None:
+        # The matrices are scaled and quasi-definite, so the diagonal serves as pivots and fill stays low.
+        self._factors = splu(self.pattern.matrix(data).tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0,
+                             options={"SymmetricMode": True})  # fmt: skip
+
+    def solve(self, load: Floats) -> Floats:
+        return self._factors.solve(load)

@@ -1,0 +1,146 @@
+"""Modified Cam-clay (Roscoe and Burland 1968), at small strain: the specific volume in its moduli stays 1 + e0."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numba import njit
+
+from fem.arrays import Bools, Floats
+from fem.case import Material
+from fem.materials.law import PLASTIC_STRAIN, PRECONSOLIDATION, PointState, Soil, invariants
+from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulomb
+
+
+class CamClay(Soil):
+    symmetric = False
+
+    def __init__(self, material: Material, points: Floats) -> None:
+        self.material, self.count = material, len(points)
+        virgin, swelling = material.slopes
+        volume = 1 + (material.e0 or 0)
+        # Growth of ln p with elastic, and of ln pc with plastic, volume strain.
+        self.stiffening, self.hardening = volume / swelling, volume / (virgin - swelling)
+        self.sin_friction = material.sin_friction
+        self.M = 6 * self.sin_friction / (3 - self.sin_friction)
+
+    def _shear(self, bulk: Floats) -> Floats:
+        nu = self.material.poisson
+        return np.full_like(bulk, self.material.G) if self.material.G else bulk * 1.5 * (1 - 2 * nu) / (1 + nu)
+
+    def moduli(self, state: PointState) -> tuple[Floats, Floats]:
+        bulk = self.stiffening * np.maximum(-state.stress[:, :3].mean(axis=1), 1e-6)
+        return bulk, self._shear(bulk)
+
+    def at_rest(self) -> float:
+        return (1 - self.sin_friction) * (self.material.OCR or 1) ** self.sin_friction  # Mayne and Kulhawy
+
+    def _frictional(self, bulk: Floats, shear: Floats) -> MohrCoulomb:
+        tan_friction, zeros = np.full(self.count, math.tan(math.asin(self.sin_friction))), np.zeros(self.count)
+        return MohrCoulomb(bulk, shear, zeros, tan_friction, zeros, zeros + NO_CUT_OFF)
+
+    def under_gravity(self) -> Soil:
+        # Stiffness as at 100 kPa, with the Poisson's ratio that gives K0 under level ground.
+        ratio = min(self.material.K0 or self.at_rest(), 0.95)
+        bulk = np.full(self.count, 100 * self.stiffening)
+        return self._frictional(bulk, bulk * 1.5 * (1 - ratio) / (1 + 2 * ratio))
+
+    def start(self, state: PointState) -> PointState:
+        p, q = invariants(state.stress)
+        # A point left stress-free at a slope's face would have no stiffness at all.
+        stress = state.stress - np.maximum(1e-3 - p, 0)[:, None] * [1, 1, 1, 0]
+        p = np.maximum(p, 1e-3)
+        present = p + (q / self.M) ** 2 / p
+        ratio = self.material.OCR or 1.0
+        past = ratio * present
+        if ratio > 1 and self.material.K0 is None:
+            vertical, k = -ratio * stress[:, 1], 1 - self.sin_friction
+            past = vertical * ((1 + 2 * k) / 3 + 3 * ((1 - k) / self.M) ** 2 / (1 + 2 * k))
+        history = state.history.copy()
+        history[:, PRECONSOLIDATION] = np.maximum(present, self.material.preconsolidation or past)
+        return PointState(stress, history)
+
+    def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
+        history = old.history.copy()
+        stress, history[:, PRECONSOLIDATION], slip, tangent = _update(
+            old.stress, history[:, PRECONSOLIDATION].copy(), strain, self.moduli(old)[1], self.stiffening,
+            self.hardening, self.M**2,
+        )  # fmt: skip
+        history[:, PLASTIC_STRAIN] += slip
+        return PointState(stress, history), tangent
+
+    def at_limit(self, state: PointState, undrained: Bools, davis: bool) -> MohrCoulomb:
+        """The critical state: its friction angle, or the plane-strain strength on the undrained path from here."""
+        p = np.maximum(invariants(state.stress)[0], 1e-6)
+        plastic = self.stiffening / (self.stiffening + self.hardening)
+        critical = p * (state.history[:, PRECONSOLIDATION] / (2 * p)) ** plastic
+        bulk = np.full(self.count, self.stiffening * p.mean())  # a limit load does not depend on the stiffness
+        law = replace(self._frictional(bulk, self._shear(bulk)), davis=davis)
+        return law.with_undrained_strength(undrained, self.M * critical / math.sqrt(3))
+
+
+@njit(cache=True, error_model="numpy")
+def _compaction(flow: float, p0: float, pc0: float, a: float, b: float) -> float:
+    """The plastic volume strain x = flow (2p - pc), which lies between 0 and that of the critical state."""
+    critical = math.log(2 * p0 / pc0) / (a + b)
+    low, high, x = min(critical, 0.0), max(critical, 0.0), 0.0
+    for _ in range(80):
+        p, pc = p0 * math.exp(-a * x), pc0 * math.exp(b * x)
+        miss = x - flow * (2 * p - pc)
+        step = miss / (1 + flow * (2 * a * p + b * pc))
+        if abs(step) * (a + b) < 1e-13:
+            return x - step
+        low, high = (low, x) if miss > 0 else (x, high)
+        x = x - step if low <= x - step <= high else (low + high) / 2
+    return x
+
+
+@njit(cache=True, error_model="numpy")
+def _update(
+    old: Floats, preconsolidation: Floats, strain: Floats, shear: Floats, a: float, b: float, m2: float
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Backward Euler, with both exponential laws integrated exactly. a and b are the elastic and plastic rates."""
+    count = len(old)
+    stress, slip, tangent = np.empty((count, 4)), np.zeros(count), np.empty((count, 4, 4))
+    hardened, unit = preconsolidation.copy(), (1.0, 1.0, 1.0, 0.0)
+    for k in range(count):
+        g, pc0 = shear[k], preconsolidation[k]
+        mean, volume = (old[k, 0] + old[k, 1] + old[k, 2]) / 3, strain[k, 0] + strain[k, 1] + strain[k, 2]
+        p0 = max(-mean, 1e-6) * math.exp(min(max(-a * volume, -30.0), 30.0))
+        shift = mean + 2 * g * volume / 3
+        s = (old[k, 0] + 2 * g * strain[k, 0] - shift, old[k, 1] + 2 * g * strain[k, 1] - shift,
+             old[k, 2] + 2 * g * strain[k, 2] - shift, old[k, 3] + g * strain[k, 3])  # fmt: skip
+        q2 = 1.5 * (s[0] ** 2 + s[1] ** 2 + s[2] ** 2) + 3 * s[3] ** 2
+        p, pc, flow, shrink, c = p0, pc0, 0.0, 1.0, 6 * g / m2
+        k11 = k22 = 1.0
+        k12 = k21 = 0.0
+        plastic = q2 / m2 + p0 * (p0 - pc0) > 1e-12 * pc0 * p0
+        low, high = 0.0, math.inf
+        for _ in range(200 if plastic else 0):
+            x = _compaction(flow, p0, pc0, a, b)
+            p, pc, shrink = p0 * math.exp(-a * x), pc0 * math.exp(b * x), 1 / (1 + c * flow)
+            size = shrink**2 * q2 / m2 + p * p
+            k11, k12 = 1 + flow * (2 * a * p + b * pc), pc - 2 * p
+            k21, k22 = p * (a * k12 - b * pc), -2 * c * shrink**3 * q2 / m2
+            # The logarithm of the yield condition is nearly linear, however far outside the trial is.
+            miss = math.log(size / (p * pc))
+            if abs(miss) < 1e-12:
+                break
+            low, high = (flow, high) if miss > 0 else (low, flow)
+            slope = k22 / size - k12 / k11 * (a - b - 2 * a * p * p / size)
+            flow -= miss / slope
+            if not low < flow < high:
+                flow = (low + high) / 2 if high < math.inf else 4 * low + 1 / c
+        hardened[k], slip[k] = pc, flow * shrink * math.sqrt(12 * q2) / m2
+        for j in range(4):
+            r1 = r2 = 0.0
+            if plastic:
+                r1, r2 = -2 * flow * a * p * unit[j], -k12 * a * p * unit[j] - c * shrink**2 * s[j]
+            det = k11 * k22 - k12 * k21
+            dx, dflow = (k22 * r1 - k12 * r2) / det, (k11 * r2 - k21 * r1) / det
+            stress[k, j] = shrink * s[j] - p * unit[j]
+            for i in range(4):
+                deviator = (i == j) * (1 + unit[j]) - 2 / 3 * unit[i] * unit[j]
+                tangent[k, i, j] = (shrink * g * deviator - s[i] * shrink**2 * c * dflow
+                                    + unit[i] * a * p * (unit[j] + dx))  # fmt: skip
+    return stress, hardened, slip, tangent

@@ -1,0 +1,68 @@
+"""Coulomb contact. Strain is [opening, slip]; history is [elastic opening, greatest gap]."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fem.arrays import Bools, Floats
+from fem.materials.law import Law, PointState
+from fem.materials.mohr_coulomb import reduce_strength
+
+BREAKING_GAP = 1e-4  # m: once this far open, a contact has lost its adhesion for good
+
+
+@dataclass(frozen=True)
+class Contact(Law):
+    stiffness: Floats  # (points, 2) penalties
+    cohesion: Floats
+    tan_friction: float
+    tension: Floats
+    tan_dilation: float = 0.0
+    davis: bool = False
+    breaks: bool = True
+
+    @property
+    def symmetric(self) -> bool:  # type: ignore[override]
+        return self.tan_friction == self.tan_dilation
+
+    @property
+    def lagging(self) -> bool:  # type: ignore[override]
+        return self.breaks and bool(self.cohesion.any() or self.tension.any())
+
+    def start(self, stress: Floats | float = 0.0) -> PointState:
+        traction = stress + np.zeros_like(self.stiffness)
+        return PointState(traction, traction * [1, 0] / self.stiffness)
+
+    def elastic(self, state: PointState) -> Floats:
+        return self.stiffness[:, :, None] * np.eye(2)
+
+    def _bond(self, state: PointState) -> tuple[Floats, Floats]:
+        intact = (state.history[:, 1] < BREAKING_GAP) | (not self.breaks)
+        return self.cohesion * intact, self.tension * intact
+
+    def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
+        (kn, ks), mu, dilation = self.stiffness.T, self.tan_friction, self.tan_dilation
+        cohesion, cut = self._bond(old)
+        cut = np.minimum(cut, cohesion / mu) if mu else cut
+        opening, trial = old.history[:, 0] + strain[:, 0], old.stress[:, 1] + ks * strain[:, 1]
+        sign, hardness = np.where(trial < 0, -1.0, 1.0), ks + kn * mu * dilation
+        slip = np.maximum(np.abs(trial) + mu * kn * opening - cohesion, 0) / hardness
+        is_open = kn * (opening - slip * dilation) > cut
+        left = cohesion - mu * cut
+        slip = np.where(is_open, np.maximum(np.abs(trial) - left, 0) / ks, slip)
+        opening = opening - slip * dilation
+        stress = np.column_stack([np.where(is_open, cut, kn * opening), trial - sign * ks * slip])
+
+        flow, normal = np.column_stack([kn * dilation, sign * ks]), np.column_stack([kn * mu, sign * ks])
+        tangent = self.elastic(old) - ((slip > 0) / hardness)[:, None, None] * flow[:, :, None] * normal[:, None, :]
+        tangent[is_open] = 0.0
+        tangent[:, 1, 1] += ks * (is_open & (slip == 0) & (left > 0))
+        gap = np.maximum(old.history[:, 1], opening - cut / kn)
+        return PointState(stress, np.column_stack([opening, gap])), tangent
+
+    def reduced(self, factor: float) -> "Contact":
+        return reduce_strength(self, factor)
+
+    def at_limit(self, state: PointState, undrained: Bools, davis: bool) -> "Contact":
+        cohesion, tension = self._bond(state)
+        return replace(self, cohesion=cohesion, tension=tension, davis=davis, breaks=False)

@@ -1,0 +1,106 @@
+"""Mohr-Coulomb with a tension cut-off, softening, and strength reduction."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fem.arrays import Bools, Floats
+from fem.case import Material, Residual
+from fem.materials.law import PLASTIC_STRAIN, SOFTENING, PointState, Soil
+
+NO_CUT_OFF = 1e30
+
+
+def davis_factor(tan_friction: Any, tan_dilation: Any) -> Any:
+    """Davis (1968): the factor on c and tan(phi) that lets associated flow stand for lesser dilation."""
+    return 1 / (np.sqrt((1 + tan_friction**2) * (1 + tan_dilation**2)) - tan_friction * tan_dilation)
+
+
+def reduce_strength(law: Any, factor: float) -> Any:
+    """Divide the strength of a Coulomb law. Davis's factor is taken at the reduced angles."""
+    tan_friction, tan_dilation = law.tan_friction / factor, law.tan_dilation / factor
+    beta = davis_factor(tan_friction, tan_dilation) if law.davis else 1.0
+    return replace(law, cohesion=beta * law.cohesion / factor, tan_friction=beta * tan_friction,
+                   tan_dilation=beta * tan_friction, tension=law.tension / factor, davis=False)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class MohrCoulomb(Soil):
+    bulk: Floats
+    shear: Floats
+    cohesion: Floats
+    tan_friction: Floats
+    tan_dilation: Floats
+    tension: Floats
+    residual: Residual | None = None
+    davis: bool = False  # whether `reduced` allows for the dilation, which it always makes associated
+
+    @classmethod
+    def of(cls, material: Material, points: Floats) -> "MohrCoulomb":
+        ones = np.ones(len(points))
+        depth = np.maximum((material.datum or 0.0) - points[:, 1], 0)
+        return cls(
+            material.bulk_modulus * ones,
+            material.shear_modulus * ones,
+            (material.cohesion or 0.0) + material.cohesion_gradient * depth,
+            np.tan(np.radians(material.friction or 0.0)) * ones,
+            np.tan(np.radians(material.dilation)) * ones,
+            (NO_CUT_OFF if material.tension is None else material.tension) * ones,
+            material.residual,
+        )
+
+    @property
+    def symmetric(self) -> bool:  # type: ignore[override]
+        return np.array_equal(self.tan_friction, self.tan_dilation)
+
+    @property
+    def lagging(self) -> bool:  # type: ignore[override]
+        return self.residual is not None
+
+    def moduli(self, state: PointState) -> tuple[Floats, Floats]:
+        return self.bulk, self.shear
+
+    def at_rest(self) -> float:
+        return float(1 - np.sin(np.arctan(self.tan_friction[0])))  # Jaky
+
+    def softened(self, state: PointState) -> "MohrCoulomb":
+        """With the strength that is left after the plastic strain so far."""
+        if self.residual is None:
+            return self
+        lost = np.clip(state.history[:, SOFTENING] / max(self.residual.strain, 1e-9), 0, 1)
+        last = self.tan_friction if self.residual.friction is None else np.tan(np.radians(self.residual.friction))
+        tan_friction = self.tan_friction + lost * (last - self.tan_friction)
+        cohesion = self.cohesion + lost * (self.residual.cohesion - self.cohesion)
+        tension = self.tension * np.divide(cohesion, self.cohesion, out=np.ones_like(lost), where=self.cohesion > 0)
+        return replace(self, cohesion=cohesion, tan_friction=tan_friction, tension=tension, residual=None,
+                       tan_dilation=np.minimum(self.tan_dilation, tan_friction))  # fmt: skip
+
+    def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
+        from fem.materials.principal_return import mohr_coulomb_update
+
+        law = self.softened(old)
+        stress, slip, tangent = mohr_coulomb_update(old.stress, strain, law.bulk, law.shear, law.cohesion,
+                                                    law.tan_friction, law.tan_dilation, law.tension)  # fmt: skip
+        history = old.history.copy()
+        history[:, PLASTIC_STRAIN] += slip
+        return PointState(stress, history), tangent
+
+    def reduced(self, factor: float) -> "MohrCoulomb":
+        return reduce_strength(self, factor)
+
+    def at_limit(self, state: PointState, undrained: Bools, davis: bool) -> "MohrCoulomb":
+        law = self.softened(state)
+        # Shearing without volume change or dilation leaves the mean stress in the plane as it is.
+        mean = -state.stress[:, :2].mean(axis=1)
+        strength = (law.cohesion + mean * law.tan_friction) / np.hypot(1, law.tan_friction)
+        return replace(law, davis=davis).with_undrained_strength(undrained, strength)
+
+    def with_undrained_strength(self, undrained: Bools, strength: Floats) -> "MohrCoulomb":
+        return replace(
+            self,
+            cohesion=np.where(undrained, np.maximum(strength, 1e-6), self.cohesion),
+            tan_friction=np.where(undrained, 0.0, self.tan_friction),
+            tan_dilation=np.where(undrained, 0.0, self.tan_dilation),
+            tension=np.where(undrained & (self.tan_friction > 0), NO_CUT_OFF, self.tension),
+        )

@@ -1,0 +1,53 @@
+"""Several soils acting as one law."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fem.arrays import Bools, Floats
+from fem.materials.law import Law, PointState, Soil
+
+
+@dataclass(frozen=True)
+class Zoned(Law):
+    """Each law takes the next run of points."""
+
+    laws: list[Soil]
+    runs: list[slice]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "linear", all(law.linear for law in self.laws))
+        object.__setattr__(self, "symmetric", all(law.symmetric for law in self.laws))
+        object.__setattr__(self, "lagging", any(law.lagging for law in self.laws))
+
+    def zones(self, state: PointState) -> Iterator[tuple[Soil, slice, PointState]]:
+        for law, run in zip(self.laws, self.runs, strict=True):
+            yield law, run, PointState(state.stress[run], state.history[run])
+
+    def each(self, change: Callable[[Soil], Law]) -> "Zoned":
+        return Zoned([change(law) for law in self.laws], self.runs)  # type: ignore[misc]
+
+    def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
+        states, tangents = zip(*(law.update(part, strain[run]) for law, run, part in self.zones(old)), strict=True)
+        return PointState(*map(_joined, zip(*states, strict=True))), _joined(tangents)
+
+    def elastic(self, state: PointState) -> Floats:
+        return _joined(tuple(law.elastic(part) for law, _, part in self.zones(state)))
+
+    def moduli(self, state: PointState) -> Floats:
+        return np.hstack([law.moduli(part) for law, _, part in self.zones(state)])
+
+    def start(self, state: PointState) -> PointState:
+        return PointState(*map(_joined, zip(*(law.start(part) for law, _, part in self.zones(state)), strict=True)))
+
+    def reduced(self, factor: float) -> "Zoned":
+        return self.each(lambda law: law.reduced(factor))
+
+    def at_limit(self, state: PointState, undrained: Bools, davis: bool) -> "Zoned":
+        laws = [law.at_limit(part, undrained[run], davis) for law, run, part in self.zones(state)]
+        return Zoned(laws, self.runs)  # type: ignore[arg-type]
+
+
+def _joined(parts: tuple[Floats, ...]) -> Floats:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)

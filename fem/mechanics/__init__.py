@@ -1,0 +1,1 @@
+"""Operators on scikit-fem bases, constraints, and Newton's method."""

@@ -1,0 +1,60 @@
+"""From unknowns to equations: some unknowns are held, and some share an equation."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Bools, Floats, Ints
+from fem.linalg import Factors, Pattern
+from fem.meshing.mesh import components
+
+
+class Constraints:
+    def __init__(self, alive: Bools, held: Iterable[Ints] = (), ties: Iterable[Ints] = ()) -> None:
+        self.size = len(alive)
+        pairs = np.vstack([np.zeros((0, 2), int), *(tie.reshape(-1, 2) for tie in ties)])
+        self.group = components(self.size, pairs) if len(pairs) else np.arange(self.size)
+        free = np.zeros(self.size, bool)
+        free[self.group[alive]] = True
+        for dofs in held:
+            free[self.group[dofs]] = False
+        self.count = int(free.sum())
+        self.equations = np.where(free, np.cumsum(free) - 1, -1)[self.group].astype(np.int32)
+        self._bins = self.equations.astype(np.intp) + 1
+
+    def reduce(self, forces: Floats) -> Floats:
+        return np.bincount(self._bins, forces, self.count + 1)[1:]
+
+    def expand(self, solution: Floats) -> Floats:
+        return np.concatenate([[0.0], solution])[self._bins]
+
+    def spread(self, dofs: Ints, values: Floats | float) -> Floats:
+        """A movement of held unknowns, passed on to those tied to them."""
+        motion = np.zeros(self.size)
+        motion[self.group[dofs]] = values
+        return motion[self.group]
+
+    def unbalanced(self, forces: Floats) -> Floats:
+        """The part of the forces that no support or tie takes."""
+        return self.expand(self.reduce(forces) / self.reduce(np.ones(self.size)))
+
+    def total(self, forces: Floats, dofs: Ints) -> float:
+        """The sum of the forces on these unknowns and on those tied to them."""
+        return float(forces[np.isin(self.group, self.group[dofs])].sum())
+
+    def entries(self, matrix: Any) -> tuple[Ints, Ints, Floats]:
+        """A sparse matrix's rows and columns as equations, and its values."""
+        matrix = sparse.coo_array(matrix)
+        return self.equations[matrix.row], self.equations[matrix.col], matrix.data
+
+    def solve(self, matrix: Any, source: Floats, known: Floats) -> Floats:
+        """A positive definite linear problem, for the auxiliary fields that need no Newton iteration."""
+        if not self.count:
+            return known
+        rows, columns, values = self.entries(matrix)
+        pattern = Pattern(self.count, [np.column_stack([rows, columns])], symmetric=True)
+        data, factors = pattern.values(rows, columns, values), Factors(pattern)
+        factors.factor(data, data[pattern.diagonal] ** -0.5)
+        return known + self.expand(factors.solve(self.reduce(source - matrix @ known)))

@@ -1,0 +1,146 @@
+"""Biot's coupling of the skeleton to excess pore pressure, which is linear between the vertices."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from skfem import BilinearForm
+
+from fem.arrays import Floats, Ints
+from fem.errors import InputError
+from fem.mechanics.constraints import Constraints
+from fem.mechanics.loads import holding, joint_water, trench_faces
+from fem.mechanics.model import Model
+from fem.mechanics.state import State
+from fem.mechanics.supports import twin_nodes
+from fem.meshing.boundaries import within
+
+
+@BilinearForm
+def mass_form(p: Any, q: Any, w: Any) -> Any:
+    return w.c * p * q
+
+
+@BilinearForm
+def darcy_form(p: Any, q: Any, w: Any) -> Any:
+    return w.kx * p.grad[0] * q.grad[0] + w.ky * p.grad[1] * q.grad[1]
+
+
+@BilinearForm
+def _swelling(p: Any, v: Any, w: Any) -> Any:
+    """One displacement component's part of alpha p div(v)."""
+    return w.alpha * p * (v.grad[w.axis] + w.hoop * v)
+
+
+def require_permeability(model: Model, state: State, elements: np.ndarray) -> None:
+    for index in np.unique(state.material[elements]):
+        if model.materials[index].permeability is None:
+            raise InputError('a value is missing. Water flows through this material: give it one, such as "1e-9 m/s" '
+                             "(or, for consolidation only, free_draining = true).",
+                             f"materials.{model.names[index]}.permeability")  # fmt: skip
+
+
+def pressure_ties(model: Model) -> Ints:
+    """Twin vertices across planes, which water crosses."""
+    return twin_nodes(model, np.setdiff1d(model.planes, model.walls))[:, :2].reshape(-1, 2)
+
+
+class Flow:
+    """Matrices are on the vertices, but for `coupling`. `modulus` is each element's constrained modulus."""
+
+    def __init__(self, model: Model, state: State, modulus: Floats, draining: bool) -> None:
+        self.model, self.state, self.draining = model, state, draining
+        space, mesh = model.space, model.mesh
+        self.wet = holding(model, state)
+        self.alive = np.zeros(mesh.vertex_count, bool)
+        self.alive[mesh.cells[self.wet, :3]] = True
+        biot = model.per_element(state.material, lambda soil: soil.biot)
+        storage = model.per_element(state.material, lambda soil: soil.storage(model.case.water))
+        self.skeleton = biot**2 / modulus
+        self.compressibility = self.skeleton + storage
+        self.storage = mass_form.assemble(space.linear, c=self._field(storage))
+        self.capacity = mass_form.assemble(space.linear, c=self._field(self.compressibility))
+        self.volume = mass_form.assemble(space.linear, c=self._field(1.0)) @ np.ones(mesh.vertex_count)
+        hoop = 1 / space.xy[..., 0] if space.axisymmetric else 0.0
+        parts = [_swelling.assemble(space.linear, space.quadratic, alpha=self._field(biot), axis=axis,
+                                    hoop=hoop * (axis == 0)).tocoo() for axis in (0, 1)]  # fmt: skip
+        swelling = sum(sparse.csr_array((part.data, (2 * part.row + axis, part.col)), shape=(model.size, mesh.vertex_count))
+                       for axis, part in enumerate(parts)) + joint_water(model, state) @ space.to_nodes  # fmt: skip
+        first = model.pressures.start
+        self._place = sparse.eye_array(model.size, mesh.vertex_count, k=-first, format="csr")
+        self.push = (swelling @ self._place.T).tocsr()  # forces from a change of excess pressure
+        self.structure = abs(self.push) + self.embed(mass_form.assemble(space.linear, c=self._field(1.0)))
+        self.mobility = np.zeros((len(mesh.cells), 2))
+        self.darcy = 0 * self.storage
+        self.outlets, self.outlet_pressure = np.zeros(0, int), np.zeros(0)
+        if draining:
+            require_permeability(model, state, self.wet)
+            self.mobility = model.per_element(state.material, lambda soil: soil.conductivity) / model.case.water.unit_weight
+            self.darcy = darcy_form.assemble(space.linear, kx=self._field(self.mobility[:, 0]),
+                                         ky=self._field(self.mobility[:, 1])) + self._drains()  # fmt: skip
+            self._find_outlets()
+
+    def _field(self, values: Any) -> Floats:
+        return (values * self.wet)[:, None] * self.model.space.girth
+
+    def embed(self, matrix: Any) -> Any:
+        return self._place @ sparse.csr_array(matrix) @ self._place.T
+
+    def _drains(self) -> Any:
+        """Vertical drains take water from the soil between them at the rate of Hansbo's unit cell."""
+        model, space = self.model, self.model.space
+        rate = np.zeros_like(space.girth)
+        for drains in model.case.drains:
+            if drains.name in self.state.placed:
+                rate += drains.leakage * within(model.mesh, space.xy, drains.x, (drains.bottom, 1e7))
+        mass = mass_form.assemble(space.linear, c=rate * self._field(self.mobility[:, 0]))
+        return sparse.diags_array(np.asarray(mass.sum(axis=1)).ravel())
+
+    def _find_outlets(self) -> None:
+        """The vertices where the excess pressure is fixed, and its value there."""
+        model, state, mesh = self.model, self.state, self.model.mesh
+        rim = mesh.rim(self.wet)
+        beyond = np.where(mesh.across[rim] >= 0, mesh.across[rim] // 3, -1)
+        soil = (beyond >= 0) & state.active[beyond]
+        sides = [rim[soil & state.saturated[beyond]]]  # against free-draining soil
+        for name in model.case.ground.drained:
+            sides.append(model.boundary(name, state.active, "ground.drained"))
+            if str(name).casefold() == "top":
+                sides.append(rim[soil])
+        sealed = [np.zeros(0, int), model.walls, mesh.across[model.walls]]
+        sealed += [trench_faces(model, state, t.name) for t in model.case.trenches if t.name in state.placed]
+        pressure = np.full(mesh.vertex_count, np.nan)
+        pressure[mesh.side_nodes(np.setdiff1d(np.concatenate(sides), np.concatenate(sealed)))[:, :2]] = 0.0
+        for tunnel in model.case.tunnels:
+            if tunnel.drained and tunnel.name in state.placed:
+                vertices = mesh.side_nodes(model.rims[tunnel.name])[:, :2]
+                pressure[vertices] = -np.maximum(state.steady[vertices], 0)
+        self.outlets = np.flatnonzero(self.alive & np.isfinite(pressure))
+        self.outlet_pressure = pressure[self.outlets]
+
+    def coupling(self, seconds: float) -> Any:
+        """The linear part of the system, where `seconds` of a step's flow is taken at the step's end."""
+        water = self.storage + seconds * self.darcy
+        if self.draining:
+            # A step too short for water to cross an element makes a consistent mass matrix overshoot beside a drained
+            # edge. Lumping it cures that, conserves water, and is faded out as the step grows.
+            crossing = self.compressibility * self.model.mesh.sizes**2 / np.maximum(self.mobility.min(axis=1), 1e-300)
+            share = np.maximum(1 - 6 * seconds / crossing, 0) if seconds else np.ones_like(crossing)
+            mass = mass_form.assemble(self.model.space.linear, c=self._field(share * self.compressibility))
+            water = water + sparse.diags_array(np.asarray(mass.sum(axis=1)).ravel()) - mass
+        return -(self.push + self.push.T + self.embed(water)).tocsr()
+
+    def _solve(self, matrix: Any, source: Floats, outlet_pressure: Floats | float) -> Floats:
+        constraints = Constraints(self.alive, [self.outlets], [pressure_ties(self.model)])
+        return constraints.solve(matrix, source, constraints.spread(self.outlets, outlet_pressure))
+
+    def long_term(self) -> Floats:
+        """The excess pressure that never leaves: the drawdown round a drained tunnel."""
+        if not self.outlet_pressure.any():
+            return np.zeros(len(self.alive))
+        return self._solve(self.darcy + 1e-30 * self.capacity, np.zeros(len(self.alive)), self.outlet_pressure)
+
+    def drainage_time(self, horizon: float) -> float:
+        """The mean time that water takes to leave, or `horizon` if that is shorter."""
+        stored = self.capacity @ np.ones(len(self.alive))
+        return float(stored @ self._solve(self.darcy + self.capacity / horizon, stored, 0.0) / stored.sum())

@@ -1,0 +1,55 @@
+"""What Newton's method needs of any set of elements: kinematics and a law."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from fem.arrays import Floats, Ints
+from fem.materials.law import Law, PointState
+
+
+class Operator(ABC):
+    dofs: Ints  # (elements, local unknowns)
+    weights: Floats  # of each point
+    law: Law
+    rows: Any = slice(None)  # its points among those that the state keeps under its name
+
+    @abstractmethod
+    def strains(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def forces(self, stress: Floats, size: int) -> Floats: ...
+
+    @abstractmethod
+    def matrices(self, tangent: Floats) -> Floats: ...
+
+    def committed(self, state: PointState) -> PointState:
+        """A converged state, made ready for the next step."""
+        return state
+
+
+class Discrete(Operator):
+    """Elements given by their strain matrices B (elements, points, strains, local unknowns)."""
+
+    def __init__(self, dofs: Ints, B: Floats, weights: Floats, law: Law, rows: Any = slice(None)) -> None:
+        self.dofs, self.B, self.weights, self.law, self.rows = dofs, B, weights.ravel(), law, rows
+        columns = np.broadcast_to(dofs[:, None, None, :], B.shape).ravel()
+        self._reach = int(dofs.max(initial=0)) + 1
+        self._strain = sparse.csr_array((B.ravel(), columns, np.arange(0, B.size + 1, B.shape[3])),
+                                        shape=(B.size // B.shape[3], self._reach))  # fmt: skip
+        self._force = self._strain.T.tocsr()
+
+    def strains(self, x: Floats) -> Floats:
+        return (self._strain @ x[: self._reach]).reshape(-1, self.B.shape[2])
+
+    def forces(self, stress: Floats, size: int) -> Floats:
+        forces = np.zeros(size)
+        forces[: self._reach] = self._force @ (stress * self.weights[:, None]).ravel()
+        return forces
+
+    def matrices(self, tangent: Floats) -> Floats:
+        count, points, strains, _ = self.B.shape
+        weighted = (tangent * self.weights[:, None, None]).reshape(count, points, strains, strains)
+        return (self.B.swapaxes(2, 3) @ weighted @ self.B).sum(axis=1)

@@ -1,0 +1,88 @@
+"""The solid: six-node triangles in plane strain or axisymmetry."""
+
+from typing import Any
+
+import numpy as np
+from numba import njit
+
+from fem.arrays import Floats, Ints
+from fem.materials.law import PLASTIC_STRAIN, SOFTENING, Law, PointState
+from fem.mechanics.operator import Operator
+from fem.mechanics.space import Space, node_dofs
+
+
+class Solid(Operator):
+    def __init__(self, space: Space, elements: Ints, law: Law, averaging: Any = None) -> None:
+        self.space, self.elements, self.law, self.averaging = space, elements, law, averaging
+        self.dofs = node_dofs(space.mesh.cells[elements]).reshape(-1, 12)
+        self.rows = (3 * elements[:, None] + np.arange(3)).ravel()
+        self.weights = space.weights[elements].ravel()
+        curvature = 1 / space.xy[elements, :, 0] if space.axisymmetric else np.zeros((len(elements), 3))
+        self._basis = space.gradients[elements], np.ascontiguousarray(space.values), curvature
+
+    def strains(self, x: Floats) -> Floats:
+        return _strains(*self._basis, self.dofs, x)
+
+    def forces(self, stress: Floats, size: int) -> Floats:
+        return _forces(*self._basis, self.dofs, self.weights, np.ascontiguousarray(stress), size)
+
+    def matrices(self, tangent: Floats) -> Floats:
+        return _matrices(*self._basis, self.weights, np.ascontiguousarray(tangent))
+
+    def committed(self, state: PointState) -> PointState:
+        if self.averaging is None:
+            return state
+        history = state.history.copy()
+        history[:, SOFTENING] = np.maximum(history[:, SOFTENING], self.averaging @ history[:, PLASTIC_STRAIN])
+        return PointState(state.stress, history)
+
+
+@njit(cache=True, fastmath=True)
+def _strains(gradients: Floats, values: Floats, curvature: Floats, dofs: Ints, x: Floats) -> Floats:
+    strain = np.empty((3 * len(dofs), 4))
+    for e in range(len(dofs)):
+        for q in range(3):
+            xx = yy = zz = xy = 0.0
+            for i in range(6):
+                u, v = x[dofs[e, 2 * i]], x[dofs[e, 2 * i + 1]]
+                dx, dy = gradients[e, q, i, 0], gradients[e, q, i, 1]
+                xx, yy, zz, xy = xx + dx * u, yy + dy * v, zz + values[q, i] * u, xy + dy * u + dx * v
+            k = 3 * e + q
+            strain[k, 0], strain[k, 1], strain[k, 2], strain[k, 3] = xx, yy, zz * curvature[e, q], xy
+    return strain
+
+
+@njit(cache=True, fastmath=True)
+def _forces(
+    gradients: Floats, values: Floats, curvature: Floats, dofs: Ints, weights: Floats, stress: Floats, size: int
+) -> Floats:
+    forces = np.zeros(size)
+    for e in range(len(dofs)):
+        for i in range(6):
+            fx = fy = 0.0
+            for q in range(3):
+                k, dx, dy = 3 * e + q, gradients[e, q, i, 0], gradients[e, q, i, 1]
+                fx += weights[k] * (dx * stress[k, 0] + values[q, i] * curvature[e, q] * stress[k, 2] + dy * stress[k, 3])
+                fy += weights[k] * (dy * stress[k, 1] + dx * stress[k, 3])
+            forces[dofs[e, 2 * i]] += fx
+            forces[dofs[e, 2 * i + 1]] += fy
+    return forces
+
+
+@njit(cache=True, fastmath=True)
+def _matrices(gradients: Floats, values: Floats, curvature: Floats, weights: Floats, tangent: Floats) -> Floats:
+    matrices, DB = np.zeros((len(gradients), 12, 12)), np.empty((4, 12))
+    for e in range(len(gradients)):
+        for q in range(3):
+            k = 3 * e + q
+            for j in range(6):
+                dx, dy, hoop = gradients[e, q, j, 0], gradients[e, q, j, 1], values[q, j] * curvature[e, q]
+                for s in range(4):
+                    DB[s, 2 * j] = weights[k] * (tangent[k, s, 0] * dx + tangent[k, s, 2] * hoop + tangent[k, s, 3] * dy)
+                    DB[s, 2 * j + 1] = weights[k] * (tangent[k, s, 1] * dy + tangent[k, s, 3] * dx)
+            for i in range(6):
+                dx, dy, hoop = gradients[e, q, i, 0], gradients[e, q, i, 1], values[q, i] * curvature[e, q]
+                for j in range(12):
+                    matrices[e, 2 * i, j] += dx * DB[0, j] + hoop * DB[2, j] + dy * DB[3, j]
+                    matrices[e, 2 * i + 1, j] += dy * DB[1, j] + dx * DB[3, j]
+    return matrices

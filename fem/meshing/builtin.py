@@ -1,0 +1,98 @@
+"""The mesh of a section that the case file draws."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from fem.arrays import Floats
+from fem.case import Dynamic, Seepage
+from fem.case.outlines import tunnel_outline
+from fem.case.section import GRID, Section, level_line
+from fem.errors import InputError
+from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles
+from fem.meshing.mesh import SIDE_NODES, Mesh, edge_keys
+from fem.meshing.session import in_gmsh
+from fem.meshing.sizing import sizing
+from fem.meshing.triangulate import Sketch, Triangulation, triangulate
+
+
+def mesh_section(section: Section) -> Mesh:
+    case = section.case
+    sizes = sizing(section)
+    check_count(sizes.estimate(section.whole.area), case.limits.elements)
+    pieces = [piece for tunnel in case.tunnels for piece in tunnel_outline(tunnel)]
+    lines = _lines(section) + [shapely.LineString(piece[:2]) for piece in pieces if piece.centre is None]
+    tied = "tied" in case.supports.values() or any(isinstance(s, Dynamic) and s.sides == "tied" for s in case.stages)
+    outlines = [np.array(part.exterior.coords) for part in section.whole.geoms]
+    sketch = Sketch(outlines, _segments(lines, sizes.marks), [piece for piece in pieces if piece.centre], sizes, tied)
+    mesh = _mesh(section, in_gmsh(triangulate, sketch))
+    check_count(len(mesh.cells), case.limits.elements)
+    return mesh
+
+
+def _lines(section: Section) -> list[Any]:
+    """The straight lines that elements must not cross."""
+    case = section.case
+    tunnels = {tunnel.name for tunnel in case.tunnels}
+    lines = [shape.boundary for name, shape in section.shapes.items() if name not in tunnels]
+    tables = [getattr(owner, "water_table", None) for owner in (case.ground, *case.stages)]
+    inner = [level_line(table, section.left, section.right) for table in tables if table is not None]
+    inner += [np.array(seam.points) for seam in (*case.walls, *case.planes) if seam.points]
+    wells = [well for stage in case.stages if isinstance(stage, Seepage) for well in stage.wells]
+    inner += [np.column_stack([(well.x, well.x), well.screen]) for well in wells]
+    return lines + [shapely.intersection(shapely.LineString(line), section.whole, grid_size=GRID) for line in inner]
+
+
+def _segments(lines: list[Any], marks: list[Any]) -> Floats:
+    """The lines as segments that meet only at their ends, broken at each mark."""
+    parts = [part for part in shapely.get_parts(lines) if part.length]
+    points, line = shapely.get_coordinates(shapely.get_parts(shapely.union_all(parts, grid_size=GRID)), return_index=True)
+    segments = np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]]
+    for mark in np.reshape(marks, (-1, 2)):
+        distance = shapely.distance(shapely.linestrings(segments), shapely.Point(mark))
+        a, b = segments[nearest := distance.argmin()]
+        if distance[nearest] < 10 * GRID and min(np.linalg.norm(mark - a), np.linalg.norm(mark - b)) > 1e-3:
+            mark = a + (b - a) * np.dot(mark - a, b - a) / np.dot(b - a, b - a)
+            segments = np.vstack([np.delete(segments, nearest, axis=0), [[a, mark], [mark, b]]])
+    return segments
+
+
+def _mesh(section: Section, raw: Triangulation) -> Mesh:
+    # No line crosses a patch, so its largest element tells what the whole patch lies in.
+    def heart(face: Any) -> Floats:
+        return raw.points[face[np.abs(signed_areas(raw.points[face])).argmax()]].mean(axis=0)
+
+    hearts = np.array([heart(face) for face in raw.faces])
+    patch = np.repeat(np.arange(len(hearts)), [len(face) for face in raw.faces])
+    kept = shapely.contains_xy(section.whole, *hearts.T)[patch]
+    corners, patch = anticlockwise(raw.points, np.vstack(raw.faces)[kept]), patch[kept]
+    keys = edge_keys(corners[:, SIDE_NODES[:, :2]])
+    straight = with_middles(raw.points[corners])
+    curved = straight.copy()
+    on_arc = np.nonzero(np.isin(keys, edge_keys(raw.curved)))
+    if len(on_arc[0]):
+        circles = np.array([(*tunnel.centre, tunnel.radius) for tunnel in section.case.tunnels if tunnel.radius])
+        misses = np.abs(np.linalg.norm(straight[on_arc][:, None] - circles[:, :2], axis=2) - circles[:, 2])
+        centre, radius = np.hsplit(circles[misses.argmin(axis=1)], [2])
+        outward = straight[:, 3:][on_arc] - centre
+        curved[:, 3:][on_arc] = centre + radius * outward / np.linalg.norm(outward, axis=1, keepdims=True)
+    mesh = Mesh.build(corners, curved)
+    if len(on_arc[0]) and (folded := mesh.folded()).any():
+        # In the sliver where a line grazes an arc, a straight side is the lesser evil.
+        flat = np.isin(keys, keys[folded])
+        curved[:, 3:][flat] = straight[:, 3:][flat]
+        mesh = Mesh.build(corners, curved)
+    if mesh.areas.min() <= 0 or abs(mesh.areas.sum() / section.whole.area - 1) > 1e-4:
+        raise InputError("Gmsh's mesh does not fill the section. Look for lines that nearly touch.", "mesh")
+
+    regions = {name: np.flatnonzero(shapely.contains_xy(shape, *hearts.T)[patch])
+               for name, shape in section.shapes.items()}  # fmt: skip
+    drawn = np.flatnonzero(np.isin(keys, edge_keys(raw.straight)))
+    middles = shapely.points(straight[:, 3:].reshape(-1, 2)[drawn])
+    edges = {name: drawn[shapely.dwithin(middles, line, 10 * GRID)] for name, line in section.lines.items()}
+    for name, sides in edges.items():  # a layer's outline also runs down the model's sides
+        x = mesh.points[mesh.side_nodes(sides)[:, 2], 0]
+        edges[name] = sides[(x > section.left + 10 * GRID) & (x < section.right - 10 * GRID)]
+    return replace(mesh, regions=regions, edges=edges)

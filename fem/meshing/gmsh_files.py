@@ -1,0 +1,88 @@
+"""Reading Gmsh's own files with Gmsh, since meshio fails on Mesh.SaveAll and on cells in several groups."""
+
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem.errors import InputError
+from fem.meshing.contents import Block, Contents, read_by_meshio
+from fem.meshing.convert import check_count
+from fem.meshing.session import in_gmsh
+from fem.readers.text import read_text
+
+_KINDS = {2: "triangle", 9: "triangle6", 3: "quad", 16: "quad8", 10: "quad9"}
+
+
+def read_msh(path: Path) -> Contents | None:
+    """None if the file is not in Gmsh's format: Gmsh would run anything else as a script."""
+    if path.suffix.lower() != ".msh":
+        return None
+    raw = path.read_bytes()
+    header = re.match(rb"\$MeshFormat\s+\S+ (\d)", raw)
+    if not (header and header[1] == b"1"):
+        if b"MeshFormat" not in raw[:4000].replace(b"\0", b""):
+            return None
+        text = read_text(path, cure='or rename its groups in Latin letters')
+        text = "\n".join(line.strip() for line in text[max(text.find("$MeshFormat"), 0) :].split("\n") if line.strip())
+        raw = text.encode() + b"\n"
+    if not raw.startswith(b"$MeshFormat") or b"$EndElements" not in raw:
+        raise InputError("the mesh ends before its elements do. Save or copy it again.")
+    with tempfile.TemporaryDirectory() as folder:
+        # A copy, because Gmsh also runs any ".opt" script that lies beside a file that it opens.
+        copy = Path(folder, "mesh.msh")
+        copy.write_bytes(raw)
+        # In format 2 each cell carries its own group, where Gmsh would give it every group of its surface.
+        return read_by_meshio(copy) if re.match(rb"\$MeshFormat\s+2", raw) else in_gmsh(_open, str(copy), apart=True)
+
+
+def run_geo(path: Path, limit: int, refinement: float) -> Contents:
+    text = read_text(path, cure="or rename its groups in Latin letters")
+    if text.encode() == path.read_bytes():
+        return in_gmsh(_run, str(path.absolute()), limit, refinement, apart=True)
+    with tempfile.TemporaryDirectory() as folder:
+        # Gmsh reads only plain UTF-8. Files that the script includes are still sought beside the original.
+        home = path.absolute().parent.as_posix()
+        text = re.sub(r'\b(Include|Merge)(\s*")(?![/\\]|\w:)', lambda match: f"{match[0]}{home}/", text)
+        Path(folder, "section.geo").write_text(text + "\n", encoding="utf-8")
+        return in_gmsh(_run, str(Path(folder, "section.geo")), limit, refinement, apart=True)
+
+
+def _open(gmsh: Any, path: str) -> Contents:
+    gmsh.open(path)
+    return _contents(gmsh)
+
+
+def _run(gmsh: Any, path: str, limit: int, refinement: float) -> Contents:
+    gmsh.open(path)
+    option = gmsh.option
+    scale = option.getNumber("Mesh.MeshSizeFactor") / refinement
+    # Meshes on the way down to the true size foretell its count while they are still small.
+    for coarsening in (4096, 512, 64, 8, 1):
+        gmsh.model.mesh.clear()
+        option.setNumber("Mesh.MeshSizeFactor", scale * coarsening)
+        gmsh.model.mesh.generate(2)
+        count = sum(len(tags) for tags in gmsh.model.mesh.getElements(2)[1])
+        if coarsening == 4096:
+            least = count
+        if count > 4 * least + 100:
+            check_count((count - least) * coarsening**2 * 0.7, limit)
+    gmsh.model.mesh.setOrder(2)
+    return _contents(gmsh)
+
+
+def _contents(gmsh: Any) -> Contents:
+    model = gmsh.model
+    tags, xyz, _ = model.mesh.getNodes()
+    order = np.argsort(tags)
+    numbers = {(d, str(tag)): model.getPhysicalName(d, tag) or str(tag) for d, tag in model.getPhysicalGroups()}
+    blocks = []
+    for dimension, entity in model.getEntities():
+        names = [numbers[dimension, str(abs(tag))] for tag in model.getPhysicalGroupsForEntity(dimension, entity)]
+        for kind, elements, nodes in zip(*model.mesh.getElements(dimension, entity), strict=True):
+            cells = np.searchsorted(tags[order], nodes).reshape(len(elements), -1)
+            name = _KINDS.get(kind) or model.mesh.getElementProperties(kind)[0]
+            blocks.append(Block(name, dimension, cells, dict.fromkeys(names, np.arange(len(cells)))))
+    return Contents(xyz.reshape(-1, 3)[order], blocks, numbers)

@@ -1,0 +1,183 @@
+"""Where a section needs small elements."""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from fem.case import Collapse, Consolidation, Dynamic, Load, Place, Safety, Seepage
+from fem.case.outlines import tunnel_outline
+from fem.case.section import Section, top_of
+from fem.case.table import Point
+from fem.case.timeline import timeline
+
+GROWTH = 0.15  # metres of element size per metre away from a feature
+TRIANGLE = math.sqrt(3) / 4  # area of a unit element
+
+
+class Spot(NamedTuple):
+    """Elements of `size` fill a box, or follow a ring of `radius` about it, and grow away from there."""
+
+    low: Point
+    high: Point
+    size: float
+    radius: float = 0.0
+    growth: float = GROWTH
+
+
+class Sizing(NamedTuple):
+    far: float
+    spots: list[Spot]
+    marks: list[Point]  # where a load or a boundary condition ends, so that a vertex must lie
+
+    def estimate(self, area: float) -> float:
+        """Roughly how many elements this makes."""
+        count = area / self.far**2
+        for spot in self.spots:
+            width, height = np.subtract(spot.high, spot.low)
+            rim = 2 * (width + height) + 4 * math.pi * spot.radius
+            halo = rim / (spot.growth * spot.size) + math.pi / spot.growth**2 * math.log(self.far / spot.size)
+            count += min(width * height / spot.size**2 + halo / 2, area / spot.size**2)
+        return count / TRIANGLE
+
+
+def sizing(section: Section) -> Sizing:
+    case = section.case
+    left, bottom, right, top = section.whole.bounds
+    far = case.mesh.size or min(math.sqrt(section.whole.area / (TRIANGLE * 1200)), (top - bottom) / 6)
+    marked = list(_ends(section, far))
+    spots = [*marked, *_tunnels(section), *_slopes(section), *_thin_layers(section, far), *_water(section, far)]
+    if any(isinstance(stage, Dynamic) for stage in case.stages) and not case.mesh.size:
+        far = min(far, (top - bottom) / 10)
+    spots += [Spot((min(z.x), min(z.y)), (max(z.x), max(z.y)), z.size) for z in case.mesh.zones]
+    scale = 1 / case.mesh.refinement
+    spots = [spot._replace(size=spot.size * scale, growth=spot.growth * scale) for spot in spots if spot.size < far]
+    return Sizing(far * scale, list(dict.fromkeys(spots)), [spot.low for spot in marked])
+
+
+def _along(a: Any, b: Any, size: float, growth: float = GROWTH) -> Iterator[Spot]:
+    """A line as a chain of boxes."""
+    count = int(np.clip(np.abs(np.subtract(a, b)).min() / (3 * size), 1, 16))
+    points = np.linspace(a, b, count + 1)
+    for pair in zip(points, points[1:], strict=False):
+        yield Spot(tuple(np.min(pair, axis=0)), tuple(np.max(pair, axis=0)), size, growth=growth)
+
+
+def _ends(section: Section, far: float) -> Iterator[Spot]:
+    """The ends of loads, platens and water levels, on the surface of their time."""
+    parts = section.case.parts
+    for stage, added, placed in timeline(section.case):
+        items = [parts[name] for name in added] + [*getattr(stage, "heads", ()), *getattr(stage, "fluxes", ())]
+        items = [item for item in items if isinstance(item, Load | Place)]
+        shape = section.standing(placed) if items else section.whole
+        left, bottom, right, top = shape.bounds
+        for item in items:
+            xs, ys = (item.profile[0], ()) if isinstance(item, Load) else (item.x or (), item.y or ())
+            span = min(np.ptp(xs or ys or (0, far * 8)), top - bottom)
+            # Stress is singular at the edge of a rigid plate, and failure starts from any edge.
+            sharp = isinstance(item, Place) or isinstance(stage, Collapse)
+            size = span / (100 if sharp else 16)
+            points: list[Any] = []
+            if item.boundary == "top":
+                points = [(x, top_of(shape, x)) for x in xs if left < x < right]
+            elif item.boundary == "base":
+                points = [(x, bottom) for x in xs if left < x < right]
+            elif item.boundary in ("left", "right"):
+                points = [(left if item.boundary == "left" else right, y) for y in ys if bottom < y < top]
+            if len(points) > 8:  # a smooth profile needs its vertices, but no grading at each
+                size = span / 16
+            yield from (Spot(point, point, size) for point in points if point[1] is not None)
+            if (head := getattr(item, "head", None)) is not None:
+                shore = shape.boundary.intersection(shapely.LineString([(left, head), (right, head)]))
+                yield from (Spot((x, y), (x, y), far / 4) for x, y in shapely.get_coordinates(shore))
+    for trench in section.case.trenches:
+        level = (top_of(section.whole, trench.centre) or 0) - trench.guide_wall
+        face = section.shapes[trench.name].boundary.intersection(shapely.LineString([(-1e7, level), (1e7, level)]))
+        yield from (Spot((x, y), (x, y), trench.depth / 40) for x, y in shapely.get_coordinates(face))
+
+
+def _tunnels(section: Section) -> Iterator[Spot]:
+    for tunnel in section.case.tunnels:
+        pieces = tunnel_outline(tunnel)
+        size = sum(piece.length for piece in pieces) / 96
+        if tunnel.radius:
+            yield Spot(tunnel.centre, tunnel.centre, size, tunnel.radius)
+        for piece in pieces:
+            if piece.centre is None:
+                yield from _along(piece.start, piece.end, size)
+                yield Spot(piece.start, piece.start, size / 3, growth=2 * GROWTH)
+    for bolt in section.case.bolts:
+        yield from _along(bolt.head, bolt.tip, math.dist(bolt.head, bolt.tip) / 8)
+
+
+def _slopes(section: Section) -> Iterator[Spot]:
+    """Faces of natural slopes, fill and cuts, with their toes."""
+    case = section.case
+    failing = any(isinstance(stage, Safety | Collapse) for stage in case.stages)
+    states = {tuple(name for name in placed if name in section.shapes) for _, _, placed in timeline(case)}
+    for placed in sorted({(), max(states, key=lambda names: (len(names), names), default=())}):
+        rim = section.standing(placed).boundary.difference(section.lines[f"layer.{len(section.layers)}"].buffer(1e-5))
+        faces = [
+            (a, b)
+            for line in shapely.get_parts(shapely.line_merge(rim) if rim.geom_type != "LineString" else rim)
+            for a, b in zip(line.simplify(1e-5).coords, line.simplify(1e-5).coords[1:], strict=False)
+            if abs(b[1] - a[1]) > 0.05 * abs(b[0] - a[0]) and not a[0] == b[0] in (section.left, section.right)
+        ]
+        if not faces:
+            continue
+        relief = float(np.ptp([point[1] for face in faces for point in face]))
+        for a, b in faces:
+            height = max(abs(b[1] - a[1]), relief / 2)
+            size = max(height / (16 if failing else 6), abs(b[0] - a[0]) / 80)
+            yield from _along(a, b, size)
+            if len(faces) <= 12:
+                toe = min(a, b, key=lambda point: point[1])
+                yield Spot(toe, toe, size / 2)
+
+
+def _thin_layers(section: Section, far: float) -> Iterator[Spot]:
+    """A thin natural layer gets elements about as wide as it is thick, so that it can shear."""
+    if all(material.model == "elastic" for material in section.case.materials.values()):
+        return
+    names = [f"layer.{i + 1}" for i in range(len(section.layers))]
+    for name in names + [region.name for region in section.case.regions if region.kind == "ground"]:
+        shape = section.shapes[name]
+        size = max(4 * shape.area / shape.length, shape.length / 400)
+        if size < far:
+            for part in shape.geoms:
+                corners = part.exterior.simplify(size).coords
+                for a, b in zip(corners, corners[1:], strict=False):
+                    yield from _along(a, b, size, growth=3 * GROWTH)
+
+
+def _water(section: Section, far: float) -> Iterator[Spot]:
+    """Layers that consolidate, and the tips of walls and wells."""
+    case = section.case
+    for wall in case.walls:
+        if wall.points:
+            length = shapely.LineString(wall.points).length
+            yield from (Spot(point, point, length / 400) for point in (wall.points[0], wall.points[-1]))
+    for stage in case.stages:
+        if isinstance(stage, Seepage):
+            for well in stage.wells:
+                yield Spot((well.x, well.screen[0]), (well.x, well.screen[1]), far / 4)
+    if not any(isinstance(stage, Consolidation) for stage in case.stages):
+        return
+    loaded = [x for name in section.fills for x in section.shapes[name].bounds[::2]]
+    loaded += [x for load in case.loads for x in load.profile[0] or (section.left, section.right)]
+    loaded = loaded or [section.left, section.right]
+    soils = [case.materials[layer.material] for layer in section.layers]
+    slowest = min((soil.conductivity[1] for soil in soils if soil.permeability), default=0.0)
+    for number, soil in enumerate(soils, 1):
+        shape = section.shapes[f"layer.{number}"]
+        if soil.free_draining or soil.conductivity[1] > 300 * slowest:
+            continue
+        left, bottom, right, top = shape.bounds
+        left, right = max(left, min(loaded)), min(right, max(loaded))
+        if left < right:
+            thickness = shape.area / (shape.bounds[2] - shape.bounds[0])
+            # Sixteen elements through the layer, unless the loaded width makes that too many.
+            size = max(thickness / 16, math.sqrt((right - left) * (top - bottom) / (TRIANGLE * 2000)))
+            yield Spot((left, bottom), (right, top), size)

@@ -1,0 +1,1 @@
+"""Users' records and tables."""

@@ -1,0 +1,6 @@
+"""What a stage leaves: fields, probes, tables and files."""
+
+from fem.results.result import Fields, Results, StageResult
+from fem.results.store import load_results
+
+__all__ = ["Fields", "Results", "StageResult", "load_results"]

@@ -1,0 +1,32 @@
+"""A state on disk, from which a run can go on."""
+
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fem.materials.law import PointState
+from fem.mechanics.state import State
+
+CHECKPOINT = "state.npz"
+
+
+def save_state(path: Path, state: State) -> None:
+    arrays: dict[str, Any] = {field.name: getattr(state, field.name) for field in fields(state)}
+    # Users' names are stored as values, never as the names of members of the archive.
+    arrays["points"], arrays["sides"] = np.array(list(state.points), str), np.array(list(state.sides), str)
+    arrays["placed"] = np.array(state.placed, str)
+    for i, points in enumerate(state.points.values()):
+        arrays[f"stress{i}"], arrays[f"history{i}"] = points
+    np.savez(path, **arrays, **{f"sides{i}": sides for i, sides in enumerate(state.sides.values())})
+
+
+def load_state(path: Path) -> State:
+    with np.load(path) as data:
+        values = {field.name: data[field.name] for field in fields(State)}
+        values = {name: value if value.ndim else value.item() for name, value in values.items()}
+        values["points"] = {name: PointState(data[f"stress{i}"], data[f"history{i}"])
+                            for i, name in enumerate(values["points"].tolist())}  # fmt: skip
+        values["sides"] = {name: data[f"sides{i}"] for i, name in enumerate(values["sides"].tolist())}
+        return State(**values | {"placed": tuple(values["placed"].tolist())})

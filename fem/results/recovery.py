@@ -1,0 +1,57 @@
+"""From integration points to nodes, material by material."""
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.materials.law import PLASTIC_STRAIN
+from fem.mechanics.loads import holding
+from fem.mechanics.model import Model
+from fem.mechanics.state import SOIL, State
+from fem.meshing.mesh import REFERENCE_NODES
+from fem.results.maps import strength_maps
+from fem.results.result import Fields
+
+STRESSES = ("sxx", "syy", "szz", "sxy")
+
+
+class Recovery:
+    def __init__(self, model: Model, state: State) -> None:
+        self.model, self.state = model, state
+        self.elements = np.flatnonzero(state.active)
+        # The water table is a seam too, since undrained pore pressure stops at it.
+        zone = 2 * state.material[self.elements] + holding(model, state)[self.elements]
+        count = len(model.mesh.points)
+        keys = zone[:, None].astype(np.int64) * count + model.mesh.cells[self.elements]
+        used = np.zeros((zone.max() + 1) * count, bool)
+        used[keys] = True
+        self.cells = (np.cumsum(used) - 1)[keys]
+        self.zones, self.nodes = np.divmod(np.flatnonzero(used), count)
+        corners = np.column_stack([1 - REFERENCE_NODES.sum(axis=1), REFERENCE_NODES])
+        self._outward = corners @ np.linalg.inv(model.space.linear_values)
+
+    def _averaged(self, nodal: Floats) -> Floats:
+        return np.bincount(self.cells.ravel(), nodal.ravel()) / np.bincount(self.cells.ravel())
+
+    def extrapolated(self, values: Floats) -> Floats:
+        """Values at all points of the mesh, carried linearly to the nodes."""
+        return self._averaged(values.reshape(-1, 3)[self.elements] @ self._outward.T)
+
+    def smoothed(self, values: Floats) -> Floats:
+        """The same by element means, for what must stay positive."""
+        return self._averaged(np.repeat(values.reshape(-1, 3)[self.elements].mean(axis=1), 6))
+
+    def vectors(self, x: Floats) -> Floats:
+        return np.pad(x[: 2 * len(self.model.mesh.points)].reshape(-1, 2)[self.nodes], ((0, 0), (0, 1)))
+
+    def fields(self) -> Fields:
+        model, state = self.model, self.state
+        stress, history = state.points[SOIL]
+        values = {"displacement": self.vectors(state.x)}
+        values |= {name: 0.0 - self.extrapolated(stress[:, i]) for i, name in enumerate(STRESSES)}
+        excess = (model.space.to_nodes @ state.x[model.pressures])[self.nodes] * (self.zones % 2)
+        values |= {"p": np.maximum(state.steady[self.nodes], 0) + excess, "p_excess": excess}
+        if any(soil.model != "elastic" for soil in model.materials):
+            values["plastic_strain"] = self.smoothed(history[:, PLASTIC_STRAIN])
+        points = model.mesh.points[self.nodes]
+        values |= strength_maps(model, self.zones // 2, points, np.column_stack([values[name] for name in STRESSES]))
+        return Fields(points, self.cells, state.material[self.elements], values)

@@ -1,0 +1,151 @@
+"""Results as plain data, the same in memory as read back from files."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fem.arrays import Floats, Ints
+from fem.errors import nearest
+
+if TYPE_CHECKING:
+    from fem.case import Case
+
+Table = dict[str, np.ndarray]
+DAY = 86400.0
+
+
+def stacked(tables: list[Table]) -> Table:
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]} if tables else {}
+
+
+def rows_where(table: Table, column: str, value: str) -> Table:
+    return {name: values[table[column] == value] for name, values in table.items()}
+
+
+@dataclass
+class Fields:
+    """Nodal values on six-node triangles. Nodes between materials are doubled, so that jumps stay sharp."""
+
+    points: Floats
+    cells: Ints
+    material: Ints  # each cell's, as its place in the case's materials
+    values: dict[str, Floats]
+
+    def to_pyvista(self) -> Any:
+        import pyvista
+
+        grid = pyvista.UnstructuredGrid({pyvista.CellType.QUADRATIC_TRIANGLE: self.cells}, np.pad(self.points, ((0, 0), (0, 1))))
+        grid.point_data.update(self.values)
+        grid.cell_data["material"] = self.material
+        return grid
+
+    def sample(self, points: Any) -> dict[str, Floats]:
+        """Every field at points (n, 2); NaN outside the ground."""
+        from fem.meshing import Mesh
+        from fem.meshing.locate import locate
+        from fem.meshing.mesh import shape_functions
+
+        mesh = Mesh(None, self.points, self.cells, np.zeros(0, int))
+        elements, local = locate(mesh, np.reshape(points, (-1, 2)).astype(float))
+        weights = np.where(elements[:, None] >= 0, shape_functions(local)[0], np.nan)
+        return {name: np.einsum("ni,ni...->n...", weights, values[self.cells[elements]])
+                for name, values in self.values.items()}  # fmt: skip
+
+
+@dataclass
+class StageResult:
+    """One stage: `summary` is its entry in summary.json, and `tables` are its CSV files, by column."""
+
+    name: str
+    summary: dict[str, Any]
+    tables: dict[str, Table] = field(default_factory=dict)
+    fields: Fields | None = None
+    frames: dict[str, Floats] = field(default_factory=dict)  # a dynamic stage's "time" and nodal "displacement"
+
+    @property
+    def type(self) -> str:
+        return self.summary["type"]
+
+    @property
+    def probes(self) -> dict[str, dict[str, Any]]:
+        return self.summary["probes"]
+
+    @property
+    def linings(self) -> dict[str, dict[str, float]]:
+        return self.summary["linings"]
+
+    @property
+    def factor_of_safety(self) -> float | None:
+        return self.summary["factor_of_safety"]
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.summary["warnings"]
+
+    def _fields(self) -> Fields:
+        if self.fields is None:
+            raise ValueError(f"a {self.type} stage has no fields in the ground; see its tables")
+        return self.fields
+
+    def sample(self, points: Any) -> dict[str, Floats]:
+        """Every field at points [x, y]; NaN outside the ground."""
+        return self._fields().sample(points)
+
+    def to_pyvista(self) -> Any:
+        """The fields as a `pyvista.UnstructuredGrid`."""
+        return self._fields().to_pyvista()
+
+
+def blank_summary(kind: str) -> dict[str, Any]:
+    return {"type": kind, "probes": {}, "linings": {}, "factor_of_safety": None, "warnings": []}
+
+
+@dataclass(eq=False)
+class Results(Mapping[str, StageResult]):
+    """The finished stages by name, in order. The geostatic state, and a stage that failed, stand apart."""
+
+    case: "Case"
+    geostatic: StageResult | None = None
+    stages: dict[str, StageResult] = field(default_factory=dict)
+    failed: StageResult | None = None
+    warnings: list[str] = field(default_factory=list)  # about the input; each stage has its own
+    versions: dict[str, str] = field(default_factory=dict)
+    folder: Path | None = None
+
+    def __getitem__(self, name: str) -> StageResult:
+        if name not in self.stages:
+            raise KeyError(f'no finished stage is called "{name}". {nearest(str(name), self.stages)}')
+        return self.stages[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.stages)
+
+    def __len__(self) -> int:
+        return len(self.stages)
+
+    @property
+    def complete(self) -> bool:
+        return len(self.stages) == len(self.case.stages) and self.failed is None
+
+    @property
+    def everything(self) -> list[StageResult]:
+        """The geostatic state, the stages, and any that failed."""
+        return [stage for stage in (self.geostatic, *self.stages.values(), self.failed) if stage is not None]
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The contents of summary.json."""
+        return {
+            "format": 1,
+            "title": self.case.title,
+            "complete": self.complete,
+            "warnings": self.warnings,
+            "geostatic": self.geostatic and self.geostatic.summary,
+            "stages": {name: stage.summary for name, stage in self.stages.items()},
+            "failed": self.failed and {"name": self.failed.name} | self.failed.summary,
+            "versions": self.versions,
+            "case": self.case.to_dict(),
+        }

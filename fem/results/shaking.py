@@ -1,0 +1,90 @@
+"""What is kept of a time history: probes at every step, envelopes, and a fixed number of frames."""
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.mechanics.inertia import Trapezoidal
+from fem.mechanics.problem import Problem
+from fem.readers.records import STANDARD_GRAVITY
+from fem.results.probes import Probes
+from fem.results.recovery import Recovery
+from fem.results.result import StageResult, stacked
+from fem.results.spectra import PERIODS, response_spectrum
+from fem.results.structures import FORCES, Distortion, Stations, peaks
+
+
+class _Envelope:
+    def __init__(self, stations: Stations, stress: Floats) -> None:
+        self.stations = stations
+        self.static = self.low = self.high = stations.forces(stress)
+        self.fibres = stations.fibres(self.static).min(), stations.fibres(self.static).max()
+
+    def add(self, stress: Floats) -> None:
+        forces = self.stations.forces(stress)
+        fibres = self.stations.fibres(forces)
+        self.low, self.high = np.minimum(self.low, forces), np.maximum(self.high, forces)
+        self.fibres = min(self.fibres[0], fibres.min()), max(self.fibres[1], fibres.max())
+
+
+class Recorder:
+    def __init__(self, problem: Problem, ground: Floats, dt: float, frames: int) -> None:
+        self.problem, self.ground, self.dt = problem, ground, dt
+        model, state = problem.model, problem.start
+        self.probes, self.recovery = Probes(model, state), Recovery(model, state)
+        # Sway, heave, velocity and excess pore pressure of each probe at each step.
+        self.series = np.zeros((4, len(self.probes.names), len(ground)))
+        self.energy = np.zeros((3, len(ground)))
+        self.envelopes = {name: _Envelope(Stations(frame), state.points[f"lining:{name}"].stress)
+                          for name, frame in model.frames.items() if f"lining:{name}" in state.points}  # fmt: skip
+        self.distortion = Distortion(model)
+        self.peak = {name: dict.fromkeys(values, 0.0) for name, values in self.distortion(0 * state.x).items()}
+        # The frames cover the strong part of the motion, which holds nine tenths of its energy.
+        power = np.cumsum(ground**2)
+        first, last = np.searchsorted(power, power[-1] * np.array([0.05, 0.95]))
+        self.frame_steps = np.unique(np.linspace(max(first, 1), max(last, 1), frames).astype(int))
+        self.frames = np.zeros((len(self.frame_steps), len(self.recovery.nodes), 2), np.float32)
+
+    def record(self, step: int, motion: Trapezoidal) -> None:
+        system, probes = self.problem.system, self.probes
+        moved = system.x - self.problem.start.x
+        self.series[:, :, step] = probes.vector(moved, 0), probes.vector(moved, 1), probes.vector(motion.velocity, 0), probes.excess(moved)
+        self.energy[:, step] = motion.kinetic_energy, motion.internal_work, motion.input_work
+        for name, envelope in self.envelopes.items():
+            envelope.add(system.points[f"lining:{name}"].stress)
+        for name, values in self.distortion(moved).items():
+            self.peak[name] = {key: max(self.peak[name][key], abs(value)) for key, value in values.items()}
+        if step in self.frame_steps:
+            self.frames[np.searchsorted(self.frame_steps, step)] = self.recovery.vectors(moved)[:, :2]
+
+    def report(self, result: StageResult) -> None:
+        time, names = np.arange(len(self.ground)) * self.dt, self.probes.names
+        sway, heave, velocity, excess = self.series
+        # Each step's change of velocity is the mean of its two accelerations; the ground itself starts at rest.
+        signs = (-1.0) ** np.arange(len(time))
+        relative = signs * (np.cumsum(signs * 2 * np.diff(velocity, prepend=0) / self.dt, axis=1) - self.ground[0])
+        relative[~velocity.any(axis=1)] = 0
+        absolute = (self.ground + relative) / STANDARD_GRAVITY
+        result.summary["input_pga_g"] = float(np.abs(self.ground).max() / STANDARD_GRAVITY)
+        result.tables["input"] = {"time [s]": time, "acceleration [g]": self.ground / STANDARD_GRAVITY} | dict(
+            zip(("kinetic energy [kJ/m]", "internal work [kJ/m]", "input work [kJ/m]"), self.energy, strict=True))  # fmt: skip
+        spectra = response_spectrum(np.vstack([self.ground / STANDARD_GRAVITY, absolute]), self.dt)
+        result.tables["spectra"] = {"probe": np.repeat(["", *names], len(PERIODS)), "period [s]": np.tile(PERIODS, len(spectra)),
+                                    "acceleration [g]": spectra.ravel()}  # fmt: skip
+        if len(names):
+            result.tables["motion"] = {"probe": np.repeat(names, len(time)), "time [s]": np.tile(time, len(names)),
+                                       "acceleration [g]": absolute.ravel(), "ux [m]": sway.ravel(), "uy [m]": heave.ravel(),
+                                       "p_excess [kPa]": excess.ravel()}  # fmt: skip
+        for name, acceleration, movement in zip(names, absolute, sway, strict=True):
+            result.probes[name] |= {"pga_g": float(np.abs(acceleration).max()), "peak_ux": float(np.abs(movement).max())}
+        result.summary["tunnels"] = self.peak
+        tables = []
+        for name, envelope in self.envelopes.items():
+            both = np.vstack([envelope.low, envelope.high])
+            result.linings[name] = peaks(both) | peaks(both - np.vstack([envelope.static] * 2), "_increment") | {
+                "max_fibre_stress": float(np.abs(envelope.fibres).max()), "min_fibre_stress": float(envelope.fibres[0])}  # fmt: skip
+            tables.append({f"{bound} {label}": column for bound, forces in (("least", envelope.low), ("greatest", envelope.high))
+                           for label, column in zip(FORCES.values(), forces.T, strict=True)})  # fmt: skip
+        if tables:
+            result.tables["linings"] |= stacked(tables)
+        if len(self.frames):
+            result.frames = {"time": self.frame_steps * self.dt, "displacement": self.frames}

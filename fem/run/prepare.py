@@ -1,0 +1,83 @@
+"""Meshing a case, and rehearsing its stages without solving, so that bad input stops a run before any long work."""
+
+from fem.analyses.construction import hydrostatic, install, place, with_water
+from fem.analyses.geostatic import unstressed
+from fem.analyses.seepage import Conditions
+from fem.case import Case, Consolidation, Dynamic, Seepage, Shear
+from fem.case.checks import blaming, check_case
+from fem.case.doubts import doubts
+from fem.case.stages import LimitStage
+from fem.case.timeline import changes
+from fem.errors import InputError
+from fem.mechanics.flow import require_permeability
+from fem.mechanics.loads import densities, holding
+from fem.mechanics.model import Model
+from fem.mechanics.state import State
+from fem.mechanics.supports import check_restraint, side_pairs
+from fem.meshing import mesh_case
+from fem.meshing.locate import locate
+
+import numpy as np
+
+
+def prepare(case: Case) -> tuple[Model | None, list[str]]:
+    """The model, if the case has ground, and warnings about the input."""
+    check_case(case)
+    warnings = doubts(case)
+    if not case.has_ground:
+        return None, warnings
+    with blaming(case):
+        model = Model(case, mesh_case(case))
+        outside = locate(model.mesh, np.reshape([probe.at for probe in case.probes], (-1, 2)))[0] < 0
+        for probe in (probe for probe, lost in zip(case.probes, outside, strict=True) if lost):
+            raise InputError(f'"{probe.name}" is outside the ground. Move it; y points up.', f"{case.key_of(probe)}.at")
+        warnings += _rehearse(model)
+    return model, warnings + [f"mesh.file: {note}" for note in model.mesh.notes]
+
+
+def _rehearse(model: Model) -> list[str]:
+    case, state, warnings = model.case, unstressed(model), []
+    check_restraint(model, state, "supports")
+    for name in case.ground.drained:
+        model.boundary(name, state.active, "ground.drained")
+    for stage in (stage for stage in case.stages if stage.needs_ground):
+        where = case.key_of(stage)
+        added, removed = changes(case, stage, state.placed)
+        after = install(model, place(model, state, added, removed), added) if added or removed else state
+        if not np.array_equal(after.active, state.active) or removed:
+            check_restraint(model, after, where)
+        if getattr(stage, "water_table", None) is not None:
+            after = with_water(model, after, hydrostatic(model, stage.water_table), drained=False)  # type: ignore[attr-defined]
+        _needs(model, stage, after, where)
+        warnings += _overhangs(model, after, added)
+        state = state if isinstance(stage, LimitStage) else after
+    return warnings
+
+
+def _needs(model: Model, stage: object, state: State, where: str) -> None:
+    if isinstance(stage, Seepage):
+        require_permeability(model, state, state.active)
+        Conditions(model, stage, state)
+    elif isinstance(stage, Consolidation) or any(t.drained and t.name in state.placed for t in model.case.tunnels):
+        require_permeability(model, state, holding(model, state))
+    if isinstance(stage, Dynamic) and stage.sides == "tied":
+        side_pairs(model, state.active, f"{where}.sides")
+    waves = isinstance(stage, Dynamic) or (isinstance(stage, Shear) and stage.strain is None)
+    if waves and not densities(model, state)[state.active].all():
+        raise InputError("weightless ground carries no waves. Give every material a unit weight or a density.", where)
+
+
+def _overhangs(model: Model, state: State, added: list[str]) -> list[str]:
+    found, (left, right) = [], np.sort(model.mesh.points[:, 0])[[0, -1]]
+    for name in added:
+        part = model.case.parts[name]
+        if part in model.case.loads and (xs := part.profile[0]):
+            x = model.mesh.points[model.mesh.side_nodes(state.sides[name]), 0]
+            halved = min(abs(xs[0] + xs[-1] - 2 * side) for side in (left, right)) < 1e-6
+            if not halved and (xs[0] < x.min() - 1e-4 or xs[-1] > x.max() + 1e-4):
+                found.append(f'{model.case.key_of(part)}: "{name}" runs past the boundary, and that part is not applied.')
+        elif part in model.case.embankments and name == part.lift_names[0] and left < part.centre < right:
+            x = model.mesh.points[model.mesh.cells[model.elements(name)], 0]
+            if (x.min() <= left or x.max() >= right) and part.crest_width < right - left:
+                found.append(f'{model.case.key_of(part)}: "{part.name}" is cut off by the side of the model. Widen the ground.')
+    return found

@@ -1,0 +1,94 @@
+"""The loop over stages."""
+
+from collections.abc import Callable
+from functools import partial
+from importlib import metadata
+from os import PathLike
+from typing import Any
+
+from fem.analyses import ANALYSES, Context, Outcome, geostatic
+from fem.analyses.context import Stalled
+from fem.case import Case, Stage
+from fem.case.checks import blaming
+from fem.errors import ConvergenceError, InputError
+from fem.linalg import solver_name
+from fem.mechanics.model import Model
+from fem.meshing import Mesh
+from fem.results import Results, StageResult
+from fem.results.capture import capture
+from fem.results.result import blank_summary
+from fem.run.output import Output
+from fem.run.prepare import prepare
+
+Progress = Callable[[str, float], None]
+
+
+def versions() -> dict[str, str]:
+    from fem import __version__
+
+    libraries = {name: metadata.version(name) for name in ("scikit-fem", "gmsh", "numpy", "scipy", "numba")}
+    return {"stratafem": __version__, **libraries, "solver": solver_name()}
+
+
+def _plan(case: Case) -> list[Stage | None]:
+    """None is the geostatic state."""
+    return [*([None] if case.has_ground else []), *case.stages]
+
+
+def _analyse(case: Case, model: Any, number: int, state: Any, progress: Progress) -> Outcome:
+    stage = _plan(case)[number]
+    name = stage.name if stage else "geostatic"
+
+    def replay(mesh: Mesh) -> tuple[Context, Any]:
+        finer, reached = Model(case, mesh), None
+        for earlier in range(number):
+            if getattr(_plan(case)[earlier], "type", "") not in ("safety", "collapse"):  # they change nothing
+                reached = _analyse(case, finer, earlier, reached, lambda stage, share: None).state
+        return Context(case, finer, context.progress, replay), reached
+
+    context = Context(case, model, partial(progress, name), replay)
+    progress(name, 0.0)
+    return ANALYSES[stage.type](context, stage, state) if stage else geostatic.analyse(context)
+
+
+def _failure(model: Any, stage: Stage | None, error: ConvergenceError) -> StageResult:
+    name, kind = (stage.name, stage.type) if stage else ("geostatic", "geostatic")
+    state = error.state if isinstance(error, Stalled) else None
+    fits = state is not None and len(state.x) == model.size
+    result = capture(name, kind, model, state) if state and fits else StageResult(name, blank_summary(kind))
+    result.summary |= {"share": error.share, "reason": error.message}
+    return result
+
+
+def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress: Progress) -> Results:
+    if not isinstance(case, Case):
+        raise TypeError("fem.run takes a Case; read a file with fem.load_case first")
+    if resume and out is None:
+        raise InputError("there is nothing to resume without a results folder.")
+    output = Output(out) if out is not None else None
+    progress("mesh", 0.0)
+    model, warnings = prepare(case)
+    results = Results(case, warnings=warnings, versions=versions(), folder=output.folder.path if output else None)
+    plan, done, state = _plan(case), 0, None
+    if output:
+        done, state = output.begin(results, model, plan, resume)
+    for number in range(done, len(plan)):
+        stage = plan[number]
+        try:
+            with blaming(case):
+                result, state = _analyse(case, model, number, state, progress)
+        except ConvergenceError as error:
+            results.failed = _failure(model, stage, error)
+            if output:
+                output.save(results, number, results.failed, None)
+            failure = ConvergenceError(error.message, error.share)
+            failure.stage, failure.results = results.failed.name, results
+            raise failure from None
+        if stage is None:
+            results.geostatic = result
+        else:
+            results.stages[stage.name] = result
+        if output:
+            output.save(results, number, result, state)
+        progress(result.name, 1.0)
+    return results
