@@ -10,7 +10,7 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that the command starts quickly.
 _ROOMS = {
-    "fem.case": """Bed Berm Bolt Case Collapse Column Consolidation Displacement Drains Dynamic Embankment FarField Fault
+    "fem.case": """Bed Berm Bolt Case Collapse Column Compaction Consolidation Displacement Drains Dynamic Embankment FarField Fault
         Flux Frame Friction Ground Head Joints Layer Lengthwise Limits Lining Load Material MeshSettings Motion Plane
         Platen Probe Profile PseudoStatic Reach Region Residual Rock Safety Seepage Segments Shear SideForce Static Sweep
         Track Train Trench Tube Tunnel Vary Wall Water Wave Well YieldingJoints Zone load_case""",

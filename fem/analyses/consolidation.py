@@ -21,7 +21,7 @@ from fem.results.probes import Probes
 from fem.results.result import DAY, Table, stacked
 
 GAMMA = 1 - math.sqrt(0.5)
-_DOUBLINGS = 7  # from the first step's scale to the time that matters
+_DOUBLINGS = 6  # from the first step's scale to the time that matters
 _FOREVER = 1e20  # s
 
 
@@ -98,8 +98,8 @@ def _for_duration(context: Context, stage: Consolidation, clock: _Clock, loading
     # Halving the duration a whole number of times lets the last step end on it.
     doublings = min(math.ceil(math.log2(duration / max(scale, 1e-9 * duration)) - 0.5), 20) + _DOUBLINGS
     if loading:
-        doublings = 3  # the load, rather than a sudden start, sets the pace
-    longest = duration / stage.steps / (2 if clock.ramp.system.linear or not loading else 4)
+        doublings = 2  # the load, rather than a sudden start, sets the pace
+    longest = duration / stage.steps / 2
     for seconds in _steps(duration / stage.steps / 2**doublings, stage.steps, longest):
         clock.step(seconds)
         clock.record(loading)

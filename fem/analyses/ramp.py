@@ -35,7 +35,9 @@ class Ramp:
         self.phase = phase or Phase(0.0, 1.0, [], [], [])
         self.motion, self.force, self.source = motion, force, source
         self.unbalanced = problem.external - self.system.internal - problem.start.leftover
-        self.system.reference = float(np.linalg.norm(problem.constraints.reduce(self.unbalanced + force)))
+        # Errors are judged against the force to be moved, which includes what the water will hand over as it drains.
+        water = problem.flow.push @ self.system.x if problem.flow and problem.flow.draining else 0 * self.unbalanced
+        self.system.reference = max(float(np.linalg.norm(problem.constraints.reduce(f))) for f in (self.unbalanced + force, water))
         self.share, self._implicit = 0.0, -1.0
 
     def _load(self, share: float) -> Floats:

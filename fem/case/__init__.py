@@ -4,7 +4,7 @@ from fem.case.actions import Displacement, Drains, Load, Place, Platen, PseudoSt
 from fem.case.case import Case
 from fem.case.ground import Berm, Embankment, FarField, Friction, Ground, Layer, Plane, Region, Trench, Wall
 from fem.case.load import load_case
-from fem.case.materials import Material, Residual, Water
+from fem.case.materials import Compaction, Material, Residual, Water
 from fem.case.settings import Limits, MeshSettings, Probe, Sweep, Vary, Zone
 from fem.case.stages import Collapse, Consolidation, Dynamic, Frame, Lengthwise, Safety, Seepage, Shear, Stage, Static
 from fem.case.stages.frame import SideForce
@@ -14,7 +14,7 @@ from fem.case.stages.seismic import Motion, Rock
 from fem.case.tunnels import Bolt, Column, Joints, Lining, Profile, Tunnel, YieldingJoints
 
 __all__ = [
-    "Bed", "Berm", "Bolt", "Case", "Collapse", "Column", "Consolidation", "Displacement", "Drains", "Dynamic",
+    "Bed", "Berm", "Bolt", "Case", "Collapse", "Column", "Compaction", "Consolidation", "Displacement", "Drains", "Dynamic",
     "Embankment", "FarField", "Fault", "Flux", "Frame", "Friction", "Ground", "Head", "Joints", "Layer", "Lengthwise",
     "Limits", "Lining", "Load", "Material", "MeshSettings", "Motion", "Place", "Plane", "Platen", "Probe", "Profile",
     "PseudoStatic", "Reach", "Region", "Residual", "Rock", "Safety", "Seepage", "Segments", "Shear", "SideForce",

@@ -29,6 +29,23 @@ class Residual(Table):
                          "otherwise follows the mesh; 0 turns averaging off.", ge=0)  # fmt: skip
 
 
+class Compaction(Table):
+    """An oedometer test of fill, from which the report finds the density that keeps it elastic under a train."""
+
+    pressures: tuple[Stress, ...] = key("Rising.", min_length=2)
+    loading: tuple[Ratio, ...] = key("Void ratio at each pressure, on the way up.")
+    unloading: tuple[Ratio, ...] = key("And on the way down.")
+    grain_weight: UnitWeight = key("Unit weight of the solids.", gt=0)
+    water_content: Ratio = key("As placed; a fraction.", ge=0)
+    ke: Ratio = key("For repeated loading: from 1.1 in sandy loam to 1.6 in clay loam.", 1.1, ge=1)
+
+    @model_validator(mode="after")
+    def _curves(self) -> Self:
+        if not len(self.pressures) == len(self.loading) == len(self.unloading) or list(self.pressures) != sorted(self.pressures):
+            raise Refused("pressures", "must rise, with one loading and one unloading void ratio for each")
+        return self
+
+
 class Material(Table):
     """A soil or rock. Stiffness and strength are effective (drained) values."""
 
@@ -50,6 +67,7 @@ class Material(Table):
     dilation: Angle = key("Dilation angle.", 0.0, ge=0, lt=90)
     tension: Stress | None = key("Tension cut-off; none if omitted.", None, ge=0)
     residual: Residual | None = key("Peak-to-residual softening.", None)
+    compaction: Compaction | None = key("For the railway manual's required density.", None)
     compressive_strength: Stress | None = key("Uniaxial strength of rock, for the overstress map.", None, gt=0)
     tensile_strength: Stress | None = key("Its tensile counterpart, for the overstress map.", None, gt=0)
 

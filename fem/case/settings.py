@@ -22,7 +22,7 @@ class MeshSettings(Table):
     """The mesh. It is graded by itself at tunnels, toes, load edges, thin layers and drained faces."""
 
     size: Length | None = key("Element size in the far field; from the model's area if omitted.", None, gt=0)
-    refinement: Ratio = key("2 halves every element size. A mesh file takes 1, 2, 4 and so on.", 1.0, gt=0)
+    refinement: Ratio = key("2 halves every element size. A ready mesh takes 1, 2, 4 and so on.", 1.0, gt=0)
     zones: tuple[Zone, ...] = key("Further refinement.", ())
     file: str | None = key("A .msh file, another 2D format that meshio reads, or a .geo script.", None)
     materials: dict[str, str] = key('The material of each surface group of the file, by name or number; "*" is '
@@ -32,7 +32,7 @@ class MeshSettings(Table):
     def _one_source(self) -> Self:
         if self.file:
             self.forbids("a mesh file has its own sizes", "size", "zones")
-            if self.refinement not in (1, 2, 4, 8, 16):
+            if not self.file.lower().endswith(".geo") and self.refinement not in (1, 2, 4, 8, 16):
                 raise Refused("refinement", "a mesh file is refined by halving. Use 1, 2, 4, 8 or 16")
         else:
             self.forbids("this needs a mesh file", "materials")

@@ -85,7 +85,7 @@ class Table(BaseModel, metaclass=_Explained):
             if name in spelled:
                 raise Refused(written, "is given twice, in different letter case. Keep one")
             if isinstance(value, str):
-                words = _words(fields[name].annotation)
+                words = literals(fields[name].annotation)
                 value = next((word for word in words if word.casefold() == value.strip().casefold()), value)
             spelled[name] = value.tolist() if isinstance(value, np.ndarray) else value
         return spelled
@@ -110,10 +110,10 @@ class Table(BaseModel, metaclass=_Explained):
                 raise Refused(name.rstrip("_"), f"{reason}. Remove the key")
 
 
-def _words(annotation: Any) -> list[str]:
+def literals(annotation: Any) -> list[str]:
     if get_origin(annotation) is Literal:
         return [word for word in get_args(annotation) if isinstance(word, str)]
-    return [word for inner in get_args(annotation) for word in _words(inner)]
+    return [word for inner in get_args(annotation) for word in literals(inner)]
 
 
 def _shape(value: Any) -> str:

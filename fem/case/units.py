@@ -54,6 +54,21 @@ def factor(written: str, unit: str) -> float:
     return float(source.to(target.units).magnitude)
 
 
+def split_quantity(value: Any, example: str = '"2.5 MPa"') -> tuple[float, str]:
+    """The number, and the unit as it was written."""
+    written = ""
+    if isinstance(value, str):
+        text = value.replace("\u2212", "-").replace("\u00a0", " ")
+        if re.search(r"\d,\d", text):
+            raise ValueError(f'the comma in "{value}" could mark decimals or thousands. Write it like {example}')
+        if not (match := _QUANTITY.fullmatch(text)):
+            raise ValueError(f'"{value}" is not a quantity. Write it like {example}')
+        value, written = float(match[1]), match[2]
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e30:  # type: ignore[operator]
+        raise ValueError(f"expected a finite number, like {example}")
+    return float(value), written
+
+
 @dataclass(frozen=True)
 class Unit:
     """Marks a float field with its unit. A `required` unit has no default that a reader could rely on."""
@@ -63,16 +78,7 @@ class Unit:
 
     def parse(self, value: Any) -> float:
         example = f'"2.5 {self.symbol}"' if self.symbol else "2.5"
-        written = ""
-        if isinstance(value, str):
-            text = value.replace("\u2212", "-").replace("\u00a0", " ")
-            if re.search(r"\d,\d", text):
-                raise ValueError(f'the comma in "{value}" could mark decimals or thousands. Write it like {example}')
-            if not (match := _QUANTITY.fullmatch(text)):
-                raise ValueError(f'"{value}" is not a quantity. Write it like {example}')
-            value, written = float(match[1]), match[2]
-        if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1e30:
-            raise ValueError(f"expected a finite number, like {example}")
+        value, written = split_quantity(value, example)
         if written:
             return float(value) * factor(written, self.symbol)
         if self.required:

@@ -12,7 +12,7 @@ from fem.mechanics.operator import Discrete
 
 # Shear stiffness in units of EI/h^2. Large, so that these are the thin beams of the closed forms; two-point
 # integration keeps them from locking.
-_THIN = 2000.0
+_THIN = 300.0
 AT, _WEIGHTS = gauss(2)
 
 

@@ -1,7 +1,11 @@
 """One load step, seen through to equilibrium even where the soil is locally unstable."""
 
+import math
+
+import numpy as np
+
 from fem.arrays import Floats
-from fem.mechanics.newton import TOLERANCE, newton
+from fem.mechanics.newton import newton
 from fem.mechanics.system import System
 
 # Soil with less dilation than friction has no unique state to converge on, so its relaxation is judged more loosely.
@@ -9,14 +13,20 @@ RELAXED_TOLERANCE = 1e-4
 
 
 def equilibrate(system: System, load: Floats, motion: Floats | None = None) -> bool:
-    """Commit the step if it reaches equilibrium; otherwise leave the system as it was."""
+    """Commit the step if it reaches equilibrium; otherwise leave the system as it was.
+
+    Where Newton's method fails, the step is relaxed instead: taken in passes against a viscous drag, which is lowered
+    until no force is left in it. Softening, which lags a pass behind, is followed the same way.
+    """
     before = system.checkpoint()
-    viscosity = 0.0
+    viscosity, error = 0.0, math.inf
     if not system.linear:
         system.refresh()
     for _ in range(400):
+        # A pass that is bound to be followed by another need not be exact.
+        rough = max(RELAXED_TOLERANCE / 3, 0.1 * min(error / (system.reference or 1), 0.02))
         solution = newton(system, load, motion, viscosity=viscosity, iterations=12 if viscosity else 25,
-                          tolerance=RELAXED_TOLERANCE / 3 if viscosity else None)  # fmt: skip
+                          tolerance=rough if viscosity or error < math.inf else None)  # fmt: skip
         if solution is None:
             # With associated flow and no softening the energy is convex, and failure means too large a step.
             if (system.symmetric and not system.lagging) or viscosity > 10:
@@ -31,13 +41,13 @@ def equilibrate(system: System, load: Floats, motion: Floats | None = None) -> b
         if system.coupling is not None:
             load = load - system.coupling @ solution.trial.dx
         internal = system.respond(0 * load).internal if system.lagging else system.internal
-        error = system.imbalance(system.constraints.reduce(load - internal))
-        if error <= (RELAXED_TOLERANCE if viscosity or system.lagging else TOLERANCE) * system.reference:
+        error, last = system.imbalance(system.constraints.reduce(load - internal)), error
+        if error <= RELAXED_TOLERANCE * system.reference + 1e-11 * np.linalg.norm(internal):
             system.factored = system.factored and not viscosity
             return True
-        if viscosity and solution.iterations <= 5:
-            viscosity /= 3
-        if 0 < viscosity < 1e-6:
+        if 0 < viscosity < 1e-5 and error > 0.9 * last:
             break  # hardly any drag, and it still flows
+        if solution.iterations <= 6:
+            viscosity /= 3
     system.restore(before)
     return False

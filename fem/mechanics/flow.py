@@ -125,7 +125,7 @@ class Flow:
             # A step too short for water to cross an element makes a consistent mass matrix overshoot beside a drained
             # edge. Lumping it cures that, conserves water, and is faded out as the step grows.
             crossing = self.compressibility * self.model.mesh.sizes**2 / np.maximum(self.mobility.min(axis=1), 1e-300)
-            share = np.maximum(1 - 6 * seconds / crossing, 0) if seconds else np.ones_like(crossing)
+            share = np.maximum(1 - 6 * seconds / np.where(self.wet, crossing, 1.0), 0)
             mass = mass_form.assemble(self.model.space.linear, c=self._field(share * self.compressibility))
             water = water + sparse.diags_array(np.asarray(mass.sum(axis=1)).ravel()) - mass
         return -(self.push + self.push.T + self.embed(water)).tocsr()

@@ -9,7 +9,8 @@ import numpy as np
 from fem.arrays import Floats
 from fem.mechanics.system import System, Trial
 
-TOLERANCE, LINEAR_TOLERANCE = 1e-6, 1e-8
+DEBUG = False
+TOLERANCE, LINEAR_TOLERANCE = 1e-5, 1e-8
 
 
 @dataclass(frozen=True)
@@ -80,16 +81,19 @@ def newton(system: System, load: Floats, motion: Floats | None = None, *, guess:
         error = system.imbalance(now.residual)
         if not np.isfinite(error):
             return None
-        if not iteration and guess is None:
+        if predicted and iteration == 1:  # the force that a movement takes is known only now
+            system.reference = max(system.reference, float(np.linalg.norm(now.trial.internal - system.internal)))
+        elif not (predicted or iteration) and guess is None:
             system.reference = max(system.reference, error)
         settled = iteration > 0 or not (predicted or control)
-        if settled and error <= max(tolerance * system.reference, floor + _roundoff(system, now.trial.dx)):
+        if settled and (error <= tolerance * system.reference + floor or error <= _roundoff(system, now.trial.dx)):
             return now._replace(iterations=iteration)
         errors.append(error)
+        if DEBUG: print("   it", iteration, f"{error/max(system.reference,1e-300):.2e}", viscosity, system.factors and system.factors.count)
         if iteration == iterations or (damped and iteration >= 12 and min(errors[-6:]) > 0.9 * min(errors[-12:-6])):
             return None
-        # Old factors serve for as long as each use gains a digit.
-        if stale or (iteration and not system.linear and (control or not damped or error > 0.1 * errors[-2])):
+        # Old factors serve for as long as each use cuts the error to a third.
+        if stale or (iteration and not system.linear and (control or not damped or error > 0.3 * errors[-2])):
             if not system.factor(tangents, viscosity):
                 return None
             stale = False
@@ -113,7 +117,7 @@ def newton(system: System, load: Floats, motion: Floats | None = None, *, guess:
 
 def _roundoff(system: System, dx: Floats) -> float:
     """The force that rounding a movement leaves in the stiffest elements."""
-    return 2e-15 * float(system.diagonal[~system.flow].max(initial=0)) * float(np.abs(dx[: system.solids]).max())
+    return 2e-15 * float(np.linalg.norm((system.diagonal * system.constraints.reduce(np.abs(dx)))[~system.flow]))
 
 
 def _factor_change(control: Control, now: Solution, step: Floats, response: Floats) -> float:

@@ -40,7 +40,6 @@ class System:
         self.linear = all(op.law.linear for op in operators.values())
         self.symmetric = all(op.law.symmetric for op in operators.values())
         self.lagging = any(op.law.lagging for op in operators.values())
-        self.solids = pressures.start or len(x)  # the unknowns before the pressures
         self.flow = np.zeros(constraints.count, bool)  # which equations balance water
         equations = constraints.equations[pressures]
         self.flow[equations[equations >= 0]] = True

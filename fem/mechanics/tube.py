@@ -26,7 +26,7 @@ class TubeModel:
             joints = np.arange(low + tube.segments.width / 2, high - 1e-6, tube.segments.width)
         marks = [low, high, *joints, *(x for reach in stage.ground for x in reach.x or ()), stage.fault.x if stage.fault else low]
         marks = np.unique(np.clip(marks, low, high).round(6))  # type: ignore[assignment]
-        size = stage.size or min((high - low) / 400, stage.apparent_wavelength / 100, max(tube.diameter / 8, (high - low) / 4000))
+        size = stage.element_size
         check_count((high - low) / size, limit)
         counts = np.ceil(np.diff(marks) / size).astype(int)
         ends = np.interp(np.arange(counts.sum() + 1), np.concatenate([[0], np.cumsum(counts)]), marks)

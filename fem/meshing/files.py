@@ -113,7 +113,7 @@ def _assemble(contents: Contents, limits: Limits) -> Mesh:
             edges[name] = np.union1d(edges.get(name, element[:0]), np.flatnonzero(np.isin(keys, wanted)))
     regions, edges = ({name: found for name, found in groups.items() if len(found)} for groups in (regions, edges))
     numbers = {key: name for key, name in contents.numbers.items() if name in (regions if key[0] == 2 else edges)}
-    return replace(mesh, regions=regions, edges=edges, numbers=numbers, notes=tuple(notes))
+    return replace(mesh, regions=regions, edges=edges, numbers=numbers, notes=tuple(notes), split=quads)
 
 
 def _refuse(nodes: Floats, bad: Any, fault: str) -> None:

@@ -58,6 +58,7 @@ class Mesh:
     edges: dict[str, Ints] = field(default_factory=dict)
     numbers: dict[tuple[int, str], str] = field(default_factory=dict)  # (dimension, group number) to group name
     notes: tuple[str, ...] = ()
+    split: int = 0  # quadrilaterals of a file that became two elements each
 
     @classmethod
     def build(cls, corners: Ints, coordinates: Floats) -> "Mesh":

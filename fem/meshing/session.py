@@ -1,15 +1,11 @@
 """Running work in a Gmsh session of its own."""
 
-import pickle
-import subprocess
-import sys
-import tempfile
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 from fem.errors import InputError, SetupError
+from fem.isolation import isolated
 
 T = TypeVar("T")
 _ONE_AT_A_TIME = threading.Lock()  # Gmsh's state is global
@@ -45,26 +41,7 @@ def in_gmsh(work: Callable[..., T], *arguments: Any, apart: bool = False) -> T:
                 raise InputError(f"Gmsh could not mesh this: {error}. Look for lines that nearly touch.") from None
             finally:
                 gmsh.finalize()
-    with tempfile.TemporaryDirectory() as folder:
-        job = Path(folder, "job")
-        job.write_bytes(pickle.dumps((work, arguments)))
-        start = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"
-        child = subprocess.run([sys.executable, "-c", start, job, *sys.path], capture_output=True,
-                               stdin=subprocess.DEVNULL)  # fmt: skip
-        if not job.with_name("answer").exists():
-            last = child.stderr.decode(errors="replace").strip().splitlines()[-1:]
-            raise InputError(f"Gmsh stopped before the mesh was made. Remove any Exit from a script. {''.join(last)}")
-        answer = pickle.loads(job.with_name("answer").read_bytes())
-    if isinstance(answer, InputError):
-        raise answer
-    return answer
-
-
-def serve(job: str) -> None:
-    """The child process's side of `in_gmsh`."""
-    work, arguments = pickle.loads(Path(job).read_bytes())
     try:
-        answer = in_gmsh(work, *arguments)
-    except InputError as error:
-        answer = error
-    Path(job).with_name("answer").write_bytes(pickle.dumps(answer))
+        return isolated(in_gmsh, work, *arguments)
+    except ChildProcessError as error:
+        raise InputError(f"Gmsh stopped before it had a mesh. Check the file, and remove any Exit. {error}") from None

@@ -168,16 +168,17 @@ def _water(section: Section, far: float) -> Iterator[Spot]:
     loaded = [x for name in section.fills for x in section.shapes[name].bounds[::2]]
     loaded += [x for load in case.loads for x in load.profile[0] or (section.left, section.right)]
     loaded = loaded or [section.left, section.right]
-    soils = [case.materials[layer.material] for layer in section.layers]
-    slowest = min((soil.conductivity[1] for soil in soils if soil.permeability), default=0.0)
-    for number, soil in enumerate(soils, 1):
-        shape = section.shapes[f"layer.{number}"]
-        if soil.free_draining or soil.conductivity[1] > 300 * slowest:
-            continue
+    layers = [(section.shapes[f"layer.{i}"], case.materials[layer.material]) for i, layer in enumerate(section.layers, 1)]
+    boxes = []
+    for shape, soil in layers:
         left, bottom, right, top = shape.bounds
+        thickness = shape.area / (right - left)
         left, right = max(left, min(loaded)), min(right, max(loaded))
-        if left < right:
-            thickness = shape.area / (shape.bounds[2] - shape.bounds[0])
-            # Sixteen elements through the layer, unless the loaded width makes that too many.
-            size = max(thickness / 16, math.sqrt((right - left) * (top - bottom) / (TRIANGLE * 2000)))
-            yield Spot((left, bottom), (right, top), size)
+        if soil.permeability and not soil.free_draining and left < right:
+            time = thickness**2 / (soil.conductivity[1] * (soil.shear_modulus or 1e3))
+            boxes.append((time, Spot((left, bottom), (right, top), thickness / 16, growth=2 * GROWTH)))
+    # Sixteen elements through each slow layer, unless the loaded width makes that too many.
+    slow = [box for time, box in boxes if time > max(time for time, _ in boxes) / 30]
+    budget = 4000 if all(soil.model == "elastic" for soil in case.materials.values()) else 2000
+    count = sum(np.prod(np.subtract(box.high, box.low)) / (TRIANGLE * box.size**2) for box in slow)
+    yield from (box._replace(size=box.size * max(1, math.sqrt(count / budget))) for box in slow)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,8 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.errors import nearest
+from fem.meshing.locate import locate
+from fem.meshing.mesh import Mesh, shape_functions
 
 if TYPE_CHECKING:
     from fem.case import Case
@@ -42,17 +45,17 @@ class Fields:
         grid.cell_data["material"] = self.material
         return grid
 
-    def sample(self, points: Any) -> dict[str, Floats]:
-        """Every field at points (n, 2); NaN outside the ground."""
-        from fem.meshing import Mesh
-        from fem.meshing.locate import locate
-        from fem.meshing.mesh import shape_functions
+    @cached_property
+    def mesh(self) -> Mesh:
+        """For its geometry alone."""
+        return Mesh(None, self.points, self.cells, np.zeros(0, int))
 
-        mesh = Mesh(None, self.points, self.cells, np.zeros(0, int))
-        elements, local = locate(mesh, np.reshape(points, (-1, 2)).astype(float))
+    def sample(self, points: Any) -> dict[str, Floats]:
+        """Every field, and the material, at points (n, 2); NaN outside the ground."""
+        elements, local = locate(self.mesh, np.reshape(points, (-1, 2)).astype(float))
         weights = np.where(elements[:, None] >= 0, shape_functions(local)[0], np.nan)
         return {name: np.einsum("ni,ni...->n...", weights, values[self.cells[elements]])
-                for name, values in self.values.items()}  # fmt: skip
+                for name, values in self.values.items()} | {"material": np.where(elements >= 0, self.material[elements], np.nan)}
 
 
 @dataclass

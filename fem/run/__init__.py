@@ -19,6 +19,10 @@ def run(case: "Case", out: str | PathLike[str] | None = None, *, resume: bool = 
     Raises `InputError` before any long work, and `ConvergenceError` if a stage finds no equilibrium.
     """
     # Imported here, so that `import fem` and `stratafem --help` stay quick.
+    from threadpoolctl import threadpool_limits
+
     from fem.run.stages import run_case
 
-    return run_case(case, out, resume, progress or (lambda stage, share: None))
+    # The dense products here are too small to share out, and idle BLAS threads spin on cores that other runs need.
+    with threadpool_limits(1, "blas"):
+        return run_case(case, out, resume, progress or (lambda stage, share: None))

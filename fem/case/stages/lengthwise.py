@@ -131,5 +131,10 @@ class Lengthwise(Stage):
         return self
 
     @property
+    def element_size(self) -> float:
+        length = self.x[1] - self.x[0]
+        return self.size or min(length / 400, self.apparent_wavelength / 100, max(self.tube.diameter / 8, length / 4000))
+
+    @property
     def apparent_wavelength(self) -> float:
         return self.wave.length / math.cos(math.radians(self.wave.incidence)) if self.wave else math.inf

@@ -1,0 +1,81 @@
+"""`inspect` and `schema`."""
+
+import json
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+from fem.cli.console import table
+
+_RECORDS = {".at2", ".smc", ".vt2", ".dt2", ".acc"}
+_TABLES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ""}
+
+
+def _mesh(path: Path, limits: Any) -> dict[str, Any]:
+    from fem.meshing import read_mesh
+
+    mesh = read_mesh(path, limits)
+    return {"kind": "mesh", "cells": len(mesh.cells) - mesh.split, "triangles": len(mesh.cells), "area": float(mesh.areas.sum()),
+            "regions": list(mesh.regions), "boundaries": list(mesh.edges), "notes": list(mesh.notes)}  # fmt: skip
+
+
+def _record(path: Path, arguments: Namespace) -> dict[str, Any]:
+    from fem.readers.records import read_record
+
+    record = read_record(path, arguments.units, arguments.dt)
+    return {"kind": "record", "format": record.source, "samples": len(record.acceleration), "dt": record.dt, "pga_g": record.pga_g,
+            "peak_at_s": float(abs(record.acceleration).argmax() * record.dt)}  # fmt: skip
+
+
+def _boreholes(path: Path, encoding: str | None, megabytes: float) -> dict[str, Any]:
+    from fem.readers.boreholes import read_boreholes
+
+    holes = read_boreholes(path, encoding, megabytes)
+    layers = [{"borehole": hole.name, "material": material, "top": top, "bottom": bottom} for hole in holes
+              for (material, bottom), (_, top) in zip(hole.layers, [("", 0.0), *hole.layers], strict=False)]  # fmt: skip
+    return {"kind": "boreholes", "layers": layers,
+            "boreholes": [{"name": h.name, "x": h.x, "elevation": h.elevation, "water_depth": h.water_depth} for h in holes]}  # fmt: skip
+
+
+def _describe(path: Path, arguments: Namespace) -> dict[str, Any]:
+    from fem.case import Limits, load_case
+    from fem.errors import InputError
+    from fem.readers.boreholes import NoTable
+    from fem.readers.text import check_size
+
+    limits, suffix = Limits(), path.suffix.lower()
+    if arguments.max_size:
+        limits = limits.model_copy(update={"file_size": arguments.max_size, "elements": max(limits.elements, int(arguments.max_size * 2e4))})
+    check_size(path, limits.file_size)
+    if suffix == ".toml":
+        return {"kind": "case"} | load_case(path, arguments.encoding).to_dict()
+    if suffix in _RECORDS or arguments.units or arguments.dt:
+        return _record(path, arguments)
+    if suffix not in _TABLES:
+        return _mesh(path, limits)
+    try:
+        return _boreholes(path, arguments.encoding, limits.file_size)
+    except NoTable as no_table:
+        try:
+            return _record(path, arguments)
+        except InputError as error:
+            raise no_table if "no samples" in error.message or suffix == ".xlsx" else error from None
+
+
+def inspect(arguments: Namespace) -> None:
+    found = _describe(Path(arguments.file), arguments)
+    if arguments.json:
+        print(json.dumps(found, indent=1))
+        return
+    for name, value in found.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict) and found["kind"] != "case":
+            print(f"{name}:")
+            table([list(value[0]), *(["" if cell is None else str(cell) for cell in row.values()] for row in value)])
+        else:
+            print(f"{name}: " + (f"{value:.6g}" if isinstance(value, float) else ", ".join(map(str, value)) if isinstance(value, list) else str(value)))
+
+
+def schema(arguments: Namespace) -> None:
+    from fem.case import reference
+
+    print(json.dumps(reference.schema(), indent=1))

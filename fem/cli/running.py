@@ -1,0 +1,69 @@
+"""`check`, `run`, `report` and `view`."""
+
+from argparse import Namespace
+
+import fem
+from fem.cli.console import Progress, out_folder, table, warn
+from fem.errors import ConvergenceError
+
+
+def check(arguments: Namespace) -> None:
+    case = fem.load_case(arguments.case)
+
+    from fem.analyses.construction import place
+    from fem.analyses.geostatic import unstressed
+    from fem.case.timeline import is_fill
+    from fem.plot.section import section
+    from fem.results import Fields
+    from fem.results.folder import Folder
+    from fem.run.prepare import prepare
+
+    folder = Folder(out_folder(arguments))
+    model, warnings = prepare(case)
+    warn(warnings)
+    print(f"{arguments.case} is valid: {len(case.stages)} stages" + (f", {len(model.mesh.cells)} elements." if model else "."))
+    if model:
+        fills = [name for name in case.expand(tuple(case.parts)) if is_fill(case.parts[name])]
+        material = place(model, unstressed(model), list(dict.fromkeys(fills)), []).material
+        picture = section(case, Fields(model.mesh.points, model.mesh.cells, material, {}))
+        print(f"Section and mesh: {folder.write('check.png', picture.data)}")
+
+
+def _publish(results: "fem.Results", draw: bool, progress: Progress) -> None:
+    from fem.report.headlines import headlines
+    from fem.report.page import figure, publish
+
+    progress("report", 0.0)
+    made = publish(results, None, draw)
+    progress.close()
+    for stage in results.values():
+        print(f"\n{stage.name}" + (f" (flow rule: {stage.summary['flow_rule']})" if "flow_rule" in stage.summary else ""))
+        table([(line.label, f"{figure(line.value)} {line.unit}") for line in headlines(stage) if not line.key.startswith("tunnels.")])
+        if checks := [check for check in made.checks if check.stage == stage.name]:
+            print()
+            table([("beside the hand formula", "", "hand", "FE", "")] + [
+                (c.formula, c.quantity + f" [{c.unit}]" * bool(c.unit), figure(c.hand), figure(c.fe), "" if c.difference is None else f"{c.difference:+.1%}")
+                for c in checks])  # fmt: skip
+    print(flush=True)
+    warn([*results.warnings, *(f"{stage.name}: {text}" for stage in results.everything for text in stage.warnings), *made.notes])
+    print(f"Report: {made.path}\n" + (f"{made.pictures} pictures, with the numbers" if made.pictures else "Numbers") + f", in {results.folder}")
+
+
+def run(arguments: Namespace) -> None:
+    case, progress = fem.load_case(arguments.case), Progress()
+    try:
+        results = fem.run(case, out_folder(arguments), resume=arguments.resume, progress=progress)
+    except ConvergenceError as error:
+        _publish(error.results, not arguments.no_plots, progress)
+        raise
+    _publish(results, not arguments.no_plots, progress)
+
+
+def report(arguments: Namespace) -> None:
+    _publish(fem.load_results(arguments.folder), True, Progress())
+
+
+def view(arguments: Namespace) -> None:
+    from fem.plot import viewer
+
+    viewer.view(fem.load_results(arguments.folder), arguments.stage)

@@ -1,0 +1,24 @@
+"""Pages: the report, and the hand formulas in it."""
+
+from os import PathLike
+from pathlib import Path
+
+from fem.report.hand import HandCheck, hand_checks, slices
+from fem.results import Results
+
+__all__ = ["HandCheck", "hand_checks", "slices", "write_report"]
+
+
+def write_report(results: Results, out: str | PathLike[str] | None = None, *, pictures: bool = True) -> Path:
+    """Write report.html, hand_checks.csv and the pictures into `out`, by default the results' own folder.
+
+    Returns the report's path. If the fields cannot be drawn, a warning says what to install and the rest is written.
+    """
+    import warnings
+
+    from fem.report.page import publish
+
+    report = publish(results, out, pictures)
+    for note in report.notes:
+        warnings.warn(note, stacklevel=2)
+    return report.path

@@ -1,0 +1,35 @@
+"""A run's own results beside every hand formula that applies to it."""
+
+from collections.abc import Callable, Iterator
+
+from fem.analytical import SlipCircle
+from fem.errors import InputError
+from fem.report.hand import settlement, slopes, surcharge, tunnels
+from fem.report.hand.scene import HandCheck, Scene, scenes
+from fem.results import Results
+
+# Each yields nothing for a stage to which it does not apply.
+FORMULAS: tuple[Callable[[Scene], Iterator[HandCheck]], ...] = (
+    surcharge.stresses, settlement.final_settlement, settlement.terzaghi, slopes.slices, slopes.bearing, slopes.trenches,
+    tunnels.cross_sections, tunnels.lengthwise,
+)  # fmt: skip
+
+
+def checks_of(found: list[Scene]) -> list[HandCheck]:
+    return [check for scene in found for formula in FORMULAS for check in formula(scene)]
+
+
+def hand_checks(results: Results) -> list[HandCheck]:
+    """Every hand formula that applies to a finished stage, beside the FE result."""
+    return checks_of(scenes(results))
+
+
+def slices(results: Results, stage: str, *, flood_plain: bool = False, capillary: float = 0.0) -> dict[str, SlipCircle]:
+    """The worst circle by "bishop", "fellenius" and "railway" (the manual's K), with a stage's water, loads and earthquake.
+
+    `flood_plain` applies the manual's softening below the water line: 0.75 of tan(phi) and 0.5 of c. Soil up to
+    `capillary` metres above that line has its saturated weight. A method is absent if nothing drives any circle.
+    """
+    if results[stage].fields is None or results.case.geometry != "plane-strain":
+        raise InputError(f'slices need ground in plane strain, which "{stage}" lacks.')
+    return slopes.circles(next(scene for scene in scenes(results) if scene.stage.name == stage), flood_plain, capillary)

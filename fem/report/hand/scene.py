@@ -1,0 +1,104 @@
+"""A finished stage as a hand calculation sees it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fem.arrays import Floats
+from fem.case import Case, Material
+from fem.case.timeline import timeline
+from fem.mechanics.column import column
+from fem.results import Fields, Results, StageResult
+
+
+@dataclass(frozen=True)
+class HandCheck:
+    """A hand formula's value beside the FE result, with the formula's assumptions that the case breaks."""
+
+    stage: str
+    formula: str
+    quantity: str
+    unit: str
+    hand: float
+    fe: float | None
+    broken: tuple[str, ...] = ()
+    note: str = ""
+
+    @property
+    def difference(self) -> float | None:
+        """FE less hand, over hand."""
+        return None if self.fe is None or not 1e-12 < abs(self.hand) < np.inf else (self.fe - self.hand) / abs(self.hand)
+
+
+class Stratum(NamedTuple):
+    name: str
+    soil: Material
+    top: float
+    bottom: float
+
+
+def strata(case: Case, fields: Fields, x: float) -> list[Stratum]:
+    """The materials on a vertical line, from the top down."""
+    found, names = column(fields.mesh, np.ones(len(fields.cells), bool), x), list(case.materials)
+    material = fields.material[found.elements]
+    firsts = np.flatnonzero(np.diff(material, prepend=-1))
+    return [Stratum(names[material[i]], case.materials[names[material[i]]], float(found.top[i]), float(found.bottom[j - 1]))
+            for i, j in zip(firsts, [*firsts[1:], len(material)], strict=False)]  # fmt: skip
+
+
+def broken(assumptions: dict[str, Any]) -> tuple[str, ...]:
+    """The descriptions whose condition is true."""
+    return tuple(words for words, fails in assumptions.items() if fails)
+
+
+@dataclass
+class Scene:
+    results: Results
+    stage: Any
+    added: list[str]
+    placed: tuple[str, ...]
+    earlier: list["Scene"]
+    kept: dict[str, Any] = field(default_factory=dict)  # what was costly to work out
+
+    @property
+    def case(self) -> Case:
+        return self.results.case
+
+    @property
+    def result(self) -> StageResult:
+        return self.results[self.stage.name]
+
+    @property
+    def natural(self) -> Fields:
+        assert self.results.geostatic and self.results.geostatic.fields
+        return self.results.geostatic.fields
+
+    @cached_property
+    def bounds(self) -> tuple[Floats, Floats]:
+        return self.natural.points.min(axis=0), self.natural.points.max(axis=0)
+
+    @property
+    def level(self) -> bool:
+        return bool(self.results.geostatic and self.results.geostatic.summary["method"] == "K0")
+
+    @property
+    def yields(self) -> bool:
+        return bool(self.result.fields and self.result.fields.values.get("plastic_strain", np.zeros(1)).max() > 1e-6)
+
+    def in_place(self, kind: Any) -> list[Any]:
+        parts = self.case.parts
+        return list({id(parts[name]): parts[name] for name in self.placed if isinstance(parts[name], kind)}.values())
+
+    def check(self, formula: str, quantity: str, unit: str, hand: float, fe: float | None, faults: tuple[str, ...] = (),
+              note: str = "") -> HandCheck:  # fmt: skip
+        return HandCheck(self.stage.name, formula, quantity, unit, float(hand), None if fe is None else float(fe), faults, note)
+
+
+def scenes(results: Results) -> list[Scene]:
+    found: list[Scene] = []
+    for stage, added, placed in timeline(results.case):
+        if stage.name in results:
+            found.append(Scene(results, stage, added, placed, list(found)))
+    return found

@@ -1,0 +1,47 @@
+"""The numbers of a stage that an engineer reads first."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from fem.results import StageResult
+
+
+class Headline(NamedTuple):
+    key: str  # dotted, within the stage's summary
+    label: str
+    unit: str
+    value: float
+
+
+_STAGE = {
+    "factor_of_safety": ("factor of safety", ""), "factor_of_safety_associated": ("the same with associated flow", ""),
+    "load_factor": ("load factor at collapse", ""), "max_settlement": ("greatest settlement", "m"),
+    "max_p_excess": ("greatest excess pore pressure", "kPa"), "degree": ("degree of consolidation", ""),
+    "duration_days": ("duration", "days"), "discharge": ("discharge", "m3/s"), "exit_gradient": ("exit gradient", ""),
+    "boiling_safety": ("safety against boiling", ""), "uplift_safety": ("safety against uplift", ""),
+    "input_pga_g": ("peak input acceleration", "g"), "sway": ("sway", "m"), "crown_rise": ("rise of the crown", "m"),
+}  # fmt: skip
+_UNITS = {"thrust": "kN/m", "shear": "kN/m", "moment": "kNm/m", "stress": "kPa", "force": "kN"}
+_TUBE_UNITS = {"max_axial_force": "kN", "max_shear": "kN", "max_moment": "kNm"}
+PROBE_UNITS = {"ux": "m", "uy": "m", "peak_ux": "m", "pga_g": "g"}
+
+
+def headlines(stage: StageResult, probes: bool = False) -> Iterator[Headline]:
+    summary: dict[str, Any] = stage.summary
+    limit = stage.type in ("safety", "collapse")  # their other values are those of the stage before
+    for key, (label, unit) in _STAGE.items():
+        quiet = key.startswith("max_") and (limit or stage.type in ("shear", "dynamic") or not summary.get(key))
+        same = key == "factor_of_safety_associated" and summary.get("flow_rule") == "associated"
+        if summary.get(key) is not None and not quiet and not same:
+            yield Headline(key, label, unit, summary[key])
+    if free_field := summary.get("free_field"):
+        yield Headline("free_field.strain", "free-field strain", "", free_field["strain"])
+    for key, value in summary.get("tube", {}).items():
+        yield Headline(f"tube.{key}", key.replace("_", " "), _TUBE_UNITS.get(key, "m"), value)
+    for group in () if limit else ("linings", "bolts", "tunnels", "reactions", *["probes"] * probes):
+        for name, values in summary.get(group, {}).items():
+            for key, value in values.items():
+                unit = next((unit for word, unit in _UNITS.items() if word in key), "m")
+                unit = {"probes": PROBE_UNITS.get(key, "kPa"), "reactions": "kN"}.get(group, unit)
+                if value is not None and not (group == "reactions" and name in ("base", "left", "right", "top")):
+                    yield Headline(f"{group}.{name}.{key}", f"{name}: {key.replace('_', ' ')}", unit, value)

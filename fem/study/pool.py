@@ -1,0 +1,115 @@
+"""Running many cases, on local processes or a Dask cluster."""
+
+import os
+from collections.abc import Iterator
+from concurrent.futures import BrokenExecutor, as_completed
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from fem.case import Case
+from fem.errors import ConvergenceError, InputError, SetupError, StratafemError
+from fem.report.headlines import headlines
+from fem.run import run
+
+DIED = "worker died"
+
+
+class Job(NamedTuple):
+    case: dict[str, Any]
+    source: Path | None
+    changes: dict[str, Any]
+
+
+class Answer(NamedTuple):
+    status: str  # "ok", "bad input", "no convergence", "error" or DIED
+    reason: str = ""
+    values: dict[str, float] = {}  # by "stage.key"
+    units: dict[str, str] = {}
+
+
+def attempt(job: Job) -> Answer:
+    """One run. Whatever goes wrong is its answer, with the values of the stages that finished."""
+    status, reason, results = "ok", "", None
+    try:
+        results = run(Case.from_dict(job.case, job.source).replace(job.changes))
+    except ConvergenceError as error:
+        status, reason, results = "no convergence", str(error), error.results
+    except StratafemError as error:
+        return Answer("bad input", ": ".join(filter(None, (getattr(error, "key", ""), getattr(error, "message", str(error))))))
+    except Exception as error:
+        return Answer("error", f"{type(error).__name__}: {error}")
+    lines = {f"{name}.{line.key}": line for name, stage in (results or {}).items() for line in headlines(stage, probes=True)}
+    return Answer(status, reason, {key: line.value for key, line in lines.items()}, {key: line.unit for key, line in lines.items()})
+
+
+def answers(jobs: dict[Any, Job], workers: int | None = None, scheduler: str | None = None) -> Iterator[tuple[Any, Answer]]:
+    """Each job's key and answer, as they finish."""
+    if workers is not None and workers < 1:
+        raise InputError("must be 1 or more.", "workers")
+    if scheduler and jobs:
+        yield from _on_cluster(jobs, scheduler)
+    elif workers == 1:
+        yield from ((key, attempt(job)) for key, job in jobs.items())
+    elif jobs:
+        yield from _on_processes(dict(jobs), workers)
+
+
+def _on_processes(waiting: dict[Any, Job], workers: int | None) -> Iterator[tuple[Any, Answer]]:
+    from loky import cpu_count, get_reusable_executor
+
+    workers, suspects = workers or cpu_count(), 0
+    while waiting:
+        # A crash takes down the whole pool. Those that may have been running then go one at a time, to find the culprit.
+        batch = list(waiting)[:1] if suspects else list(waiting)
+        pool = get_reusable_executor(workers, timeout=30, initializer=_leave_with, initargs=(os.getpid(),))
+        try:
+            futures = {pool.submit(attempt, waiting[key]): key for key in batch}
+            for future in as_completed(futures):
+                answer = future.result()
+                del waiting[futures[future]]
+                yield futures[future], answer
+            suspects = max(suspects - 1, 0)
+        except BrokenExecutor:
+            if suspects:
+                del waiting[batch[0]]
+                yield batch[0], Answer(DIED, "the process crashed or was killed, perhaps for want of memory")
+            suspects = 0 if suspects else workers
+        except BaseException:
+            pool.shutdown(wait=False, kill_workers=True)
+            raise
+
+
+def _leave_with(parent: int) -> None:
+    """Make a worker stop if the process that started it is killed."""
+    import signal
+    import threading
+    import time
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def _on_cluster(jobs: dict[Any, Job], address: str) -> Iterator[tuple[Any, Answer]]:
+    try:
+        import distributed
+    except ImportError:
+        raise SetupError('a cluster needs Dask. In the checkout, run: pip install ".[cluster]"') from None
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError):
+        raise InputError(f'no Dask scheduler answers at "{address}". Start one, or check the address.', "scheduler") from None
+    with client:
+        futures = {client.submit(attempt, job, pure=False): key for key, job in jobs.items()}
+        for future in distributed.as_completed(futures, loop=client.loop):
+            try:
+                answer = future.result()
+            except Exception as error:  # Dask has already retried it on other workers
+                answer = Answer(DIED, f"{type(error).__name__}: {error}"[:300])
+            yield futures[future], answer
+            future.release()

@@ -1,0 +1,24 @@
+"""The Hanoi tunnel with a bonded lining."""
+
+
+from fem import analytical
+from validation.models import HANOI, ring_tunnel, sheared
+from validation.rows import APPROXIMATION, Comparison, Row, mesh_and_domain
+
+
+def compare() -> Comparison:
+    forces = {}
+
+    def fe(refinement: float, share: float) -> list[float]:
+        forces[refinement, share] = sheared(ring_tunnel(HANOI), 640 * share, refinement).linings["tunnel"]
+        return [forces[refinement, share]["max_thrust"]]
+
+    wang, penzien = analytical.wang(HANOI, 0.00167, slip=False), analytical.penzien(HANOI, 0.00167, slip=False)
+    rows = mesh_and_domain(fe, {"thrust": wang.thrust}, (0.25, 0.5, 1))
+    others = {"Wang's moment (that of full slip)": (wang.moment, "moment"), "Penzien's thrust": (penzien.thrust, "thrust"),
+              "Penzien's moment": (penzien.moment, "moment"), "printed PLAXIS thrust (second-hand)": (517.969, "thrust"),
+              "printed PLAXIS moment (second-hand)": (180.467, "moment"), "printed PLAXIS shear (second-hand)": (118.142, "shear")}
+    rows += [Row(label, value, [forces[1, 1][f"max_{key}"]], APPROXIMATION) for label, (value, key) in others.items()]
+    return Comparison("Bonded lining in shear", "Wang (1993); Penzien (2000)", rows,
+                      "Penzien's thrust without slip is under a quarter of the true one, and is unsafe. Both moments are on "
+                      "the safe side. The PLAXIS model was 40 m deep, and a near boundary lowers the thrust.")

@@ -1,0 +1,89 @@
+"""What a comparison returns, and when it counts as met."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+EXACT, PUBLISHED, APPROXIMATION = "EXACT", "PUBLISHED", "APPROXIMATION"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One quantity. `values` are FE results, each `ratio` times finer or wider than the last in what is `studied`.
+
+    An EXACT row must end within its tolerance and get there by converging. A PUBLISHED row must end within its
+    tolerance of a value, or inside a bracket. An APPROXIMATION is a finding, and has no tolerance.
+    """
+
+    quantity: str
+    reference: float | tuple[float, float]
+    values: Sequence[float]
+    kind: str = EXACT
+    tolerance: float = 0.005
+    studied: str = "mesh"
+    ratio: float = 2.0
+    scale: float | None = None  # errors are shares of this, where the reference is near zero
+
+    def error(self, value: float) -> float:
+        target = min(max(value, self.reference[0]), self.reference[1]) if isinstance(self.reference, tuple) else self.reference
+        return (value - target) / abs(self.scale or target)
+
+    @property
+    def errors(self) -> list[float]:
+        return [self.error(value) for value in self.values]
+
+    @property
+    def order(self) -> float | None:
+        """From the errors of the first and last level; None where they are too small to tell."""
+        first, last = abs(self.errors[0]), abs(self.errors[-1])
+        if self.kind != EXACT or len(self.values) < 2 or first < self.tolerance / 5 or last < 1e-7:
+            return None
+        return math.log(first / last, self.ratio) / (len(self.values) - 1)
+
+    @property
+    def met(self) -> bool:
+        if self.kind == APPROXIMATION:
+            return all(math.isfinite(value) for value in self.values)
+        first, last = abs(self.errors[0]), abs(self.errors[-1])
+        # Below a fifth of the tolerance, one mesh's luck outweighs the trend.
+        converges = self.kind != EXACT or len(self.values) < 2 or last < first or last < self.tolerance / 5
+        return last <= self.tolerance and converges
+
+
+@dataclass(frozen=True)
+class Curves:
+    """A plot of FE results (points) against references (lines), each as (x, y) under its label."""
+
+    x_label: str
+    y_label: str
+    references: dict[str, tuple[Any, Any]]
+    results: dict[str, tuple[Any, Any]]
+    log_x: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    title: str
+    source: str
+    rows: list[Row]
+    finding: str = ""
+    curves: Curves | None = None
+    claims: dict[str, bool] = field(default_factory=dict)  # trends that must hold
+
+    @property
+    def misses(self) -> list[str]:
+        missed = [f"{row.quantity}: errors {', '.join(f'{e:+.3%}' for e in row.errors)}" for row in self.rows if not row.met]
+        return missed + [claim for claim, holds in self.claims.items() if not holds]
+
+
+def mesh_and_domain(solve: Callable[[float, float], Sequence[float]], references: dict[str, float],
+                    refinements: Sequence[float] = (0.5, 1, 2), scale: float | None = None) -> list[Row]:  # fmt: skip
+    """Rows for `solve(refinement, share of the full domain)`: the mesh in the full domain, then the domain."""
+    meshes = [solve(refinement, 1.0) for refinement in refinements]
+    domains = [solve(refinements[-1], share) for share in (1 / 64, 1 / 8)] + [meshes[-1]]
+    rows = []
+    for i, (quantity, reference) in enumerate(references.items()):
+        rows.append(Row(quantity, reference, [values[i] for values in meshes], scale=scale))
+        rows.append(Row(quantity, reference, [values[i] for values in domains], studied="domain", ratio=8, scale=scale))
+    return rows
