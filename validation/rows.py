@@ -5,14 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-EXACT, PUBLISHED, APPROXIMATION = "EXACT", "PUBLISHED", "APPROXIMATION"
+EXACT, BOUNDED, APPROXIMATION = "EXACT", "APPROXIMATION, bounded", "APPROXIMATION"
 
 
 @dataclass(frozen=True)
 class Row:
     """One quantity. `values` are FE results, each `ratio` times finer or wider than the last in what is `studied`.
 
-    An EXACT row must end within its tolerance and get there by converging. A PUBLISHED row must end within its
+    An EXACT row must end within its tolerance and get there by converging. A BOUNDED row must end within its
     tolerance of a value, or inside a bracket. An APPROXIMATION is a finding, and has no tolerance.
     """
 

@@ -46,7 +46,7 @@ def analyse(context: Context, stage: Lengthwise, state: State) -> Outcome:
         motion = np.zeros(system.size)
         motion[tube.ground] = share * _ground_movement(stage, tube.x, phase) - system.x[tube.ground]
         if not equilibrate(system, share * load, motion):
-            raise Stalled(f"the springs carry only {step / _LOADING:.0%} of the load.", min(step / _LOADING, 1.0))
+            raise Stalled(f"the springs find no equilibrium beyond {step / len(path):.0%} of the stage.", step / len(path))
         forces = (np.array([TO_START, TO_START[::-1]]) @ system.points["tube"].stress.reshape(-1, 2, 3)).reshape(-1, 3)
         now = np.column_stack([system.x[tube.dofs[:, :2, :2]].reshape(-1, 2), forces])
         peak = now if peak is None or phase <= 1 else np.where(np.abs(now) > np.abs(peak), now, peak)

@@ -84,6 +84,10 @@ def find_limit(context: Context, stage: LimitStage, state: State, key: str,
     movement = shown.vectors(limit.mechanism)
     result.fields.values["mechanism"] = movement / np.linalg.norm(movement, axis=1).max()
     result.fields.values["shear_band"] = shown.smoothed(band)
+    sides = model.mesh.side_nodes(np.concatenate([model.mesh.edges["left"], model.mesh.edges["right"]]))
+    if model.support("left") != "tied" and np.linalg.norm(result.fields.values["mechanism"][np.isin(shown.nodes, sides)], axis=1).max(initial=0) > 0.1:
+        result.warnings.append("The mechanism reaches a side of the model. Widen it, unless the failure is meant to be "
+                               "symmetric about that side.")  # fmt: skip
     if stage.drainage == "drained" and any(model.materials[i].model == "cam-clay" for i in np.unique(state.material[holding(model, state)])):
         result.warnings.append("Pore pressures are held, but soft Cam-clay builds up more as it shears. For a quick "
                                'failure, set drainage = "undrained".')  # fmt: skip

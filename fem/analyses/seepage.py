@@ -1,5 +1,6 @@
 """Steady seepage, and the ground's response to its pore pressures."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 from fem.analyses.construction import find_sides, install, place, with_water
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.analyses.static import settle
-from fem.arrays import Floats, Ints
+from fem.arrays import Ints
 from fem.case import Seepage
 from fem.case.timeline import changes
 from fem.errors import InputError
@@ -16,12 +17,11 @@ from fem.materials.law import PointState
 from fem.materials.springs import Springs
 from fem.mechanics.constraints import Constraints
 from fem.mechanics.edges import Boundary
-from fem.mechanics.equilibrium import equilibrate
 from fem.mechanics.flow import pressure_ties, require_permeability
 from fem.mechanics.model import Model
 from fem.mechanics.newton import newton
 from fem.mechanics.operator import Discrete
-from fem.mechanics.seepage import Percolation, percolation
+from fem.mechanics.seepage import percolation
 from fem.mechanics.state import State
 from fem.mechanics.system import System
 from fem.meshing.boundaries import along
@@ -29,6 +29,7 @@ from fem.meshing.mesh import components
 from fem.results.capture import capture
 from fem.results.flow_net import Seeping, describe_flow
 
+_DRY, _BARELY = 1e-5, 1 - 1e-9
 _LEAK = 1e5  # a seepage face's conductance over that of the soil behind it
 
 
@@ -73,7 +74,7 @@ class Conditions:
         vertices = np.unique(mesh.side_nodes(sides)[:, :2])
         under = (mesh.points[vertices, 1] <= head + mesh.tolerance) | (not self.free_surface)
         self.head[vertices[under]], self.faces[vertices[~under]] = head, True
-        self.fixed.append(vertices)
+        self.fixed = [*(np.setdiff1d(earlier, vertices[under]) for earlier in self.fixed), vertices[under]]
         self.open.append(sides)
 
     def _feed(self, sides: Ints, rate: Any) -> None:
@@ -85,9 +86,9 @@ class Conditions:
 def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Seeping:
     mesh = model.mesh
     permeability = model.per_element(state.material, lambda soil: soil.conductivity)
-    soil = percolation(model.space, state.active, permeability, conditions.free_surface)
+    soil = percolation(model.space, state.active, permeability)
     law: Any = soil.law
-    y, fixed, faces = mesh.points[: mesh.vertex_count, 1], np.flatnonzero(np.isfinite(conditions.head)), np.flatnonzero(conditions.faces)
+    y, fixed = mesh.points[: mesh.vertex_count, 1], np.flatnonzero(np.isfinite(conditions.head))
     alive = np.zeros(len(y), bool)
     alive[soil.dofs] = True
     body = components(len(y), np.vstack([soil.dofs[:, :2], soil.dofs[:, 1:], pressure_ties(model)]))
@@ -95,39 +96,41 @@ def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Se
         x, level = mesh.points[: len(y)][cut_off].mean(axis=0)
         raise InputError(f"no fixed head reaches the ground near [{x:.4g}, {level:.4g}]. Add one.", f"{where}.heads")
     constraints = Constraints(alive, [fixed], [pressure_ties(model)])
-    w = np.where(constraints.equations < 0, constraints.spread(fixed, conditions.head[fixed] - y[fixed]), 0.0)
-    conductance = np.bincount(soil.dofs.ravel(), np.einsum("eii->ei", law.conductance).ravel(), len(y))
-    operators = {"soil": soil}
-    points = {"soil": law.update(PointState(np.zeros(0), w[soil.dofs]), np.zeros(soil.dofs.shape))[0]}
-    if len(faces):
+    head = np.where(constraints.equations < 0, constraints.spread(fixed, conditions.head[fixed]), y)
+    operators, points = {"soil": soil}, {"soil": PointState(np.zeros(soil.dofs.shape), head[soil.dofs])}
+    conductance = np.bincount(soil.dofs.ravel(), np.einsum("eii->ei", law.elastic(points["soil"])).ravel(), len(y))
+    if len(faces := np.flatnonzero(conditions.faces & alive)):
+        # A seepage face lets water out, and never in, as soon as the head there would pass the elevation.
         leak = Springs(_LEAK * conductance[faces, None], compression=0.0)
         operators["faces"] = Discrete(faces[:, None], np.ones((len(faces), 1, 1, 1)), np.ones(len(faces)), leak)
         points["faces"] = leak.start()
-    system = System(dict(operators), points, w, constraints)
+    system = System(dict(operators), points, head, constraints)
     system.weight = 1 / constraints.reduce(conductance)  # residuals as heads, so that clay counts as much as gravel
-    system.reference = float(np.ptp(y) + np.ptp(conditions.head[fixed]))
-    if solution := newton(system, conditions.inflow, iterations=200, tolerance=1e-9, damped=False):
-        system.commit(solution.trial)
-    elif not equilibrate(system, conditions.inflow):
-        raise Stalled("the free surface does not settle. Refine the mesh where it meets a change of material.")
-    assert isinstance(law, Percolation)
-    if conditions.free_surface and (law.wet_share(system.x[conditions.inflow < 0]) < -0.01).any():
+    system.trace = 0.0
+
+    # The ground above the water is dried out by degrees, until it passes a trace of what the tightest soil does.
+    k = permeability[state.active].max(axis=1, keepdims=True)
+    driest = _DRY * k.min() / k if conditions.free_surface else np.ones_like(k)
+    reached, drop = math.inf, 10.0
+    chop = np.zeros(len(y))
+    chop[soil.dofs] = 0.5 * mesh.sizes[state.active, None]
+    chop = constraints.spread(np.arange(len(y)), chop)
+    while reached > driest.min():
+        # Saturated first; then with only the negative conductances gone, which is still a linear step.
+        share = 1.0 if reached > 1 else _BARELY if reached == 1 else reached / drop
+        soil.law = law = law.dried(system.points["soil"], np.maximum(share, driest))
+        system.restore((system.x, system.respond(0 * y).internal, system.points))
+        system.reference, system.tangents = float(np.ptp(y)), system.respond(0 * y).tangents
+        if solution := newton(system, conditions.inflow, iterations=50, tolerance=1e-7 * max(share, 1e-4), chop=chop if share < _BARELY else np.inf):
+            system.commit(solution.trial)
+            reached, drop = share, min(drop**1.5, 10.0)
+        elif (drop := drop**0.4) < 1.02 or reached >= 1:
+            raise Stalled("the free surface does not settle. Refine the mesh where it meets a change of material.")
+    drawn = conditions.inflow < 0
+    if conditions.free_surface and (system.x[drawn] < y.min()).any():
         raise Stalled("the ground cannot supply the water that is drawn: the water table falls below a well's screen. "
                       "Lower the rate, shorten the screen, or give the well a head.")  # fmt: skip
-    inflow = soil.forces(system.points["soil"].stress, len(y))
-    saturated = (system.x > -1e-9) | (not conditions.free_surface)
-    return Seeping(_signed(model, soil.dofs, law.pressure_head(system.x), saturated), law.wet_share(system.x).clip(0, 1),
-                   inflow, permeability)  # fmt: skip
-
-
-def _signed(model: Model, cells: Ints, pressure_head: Floats, saturated: np.ndarray) -> Floats:
-    """Carry the head on above the water table, so that the table falls between the vertices."""
-    y = model.mesh.points[: len(saturated), 1]
-    wet = saturated[cells]
-    heads = np.repeat(((pressure_head + y)[cells] * wet).sum(axis=1), 3)
-    counts = np.bincount(cells.ravel(), np.repeat(wet.sum(axis=1), 3), len(y))
-    beside = np.bincount(cells.ravel(), heads, len(y)) / np.maximum(counts, 1) - y
-    return np.where(saturated, pressure_head, np.where(counts > 0, np.minimum(beside, -1e-6), -model.mesh.sizes.max()))
+    return Seeping(system.x, soil.forces(system.points["soil"].stress, len(y)), permeability, conditions.free_surface, float(conditions.inflow[conditions.inflow > 0].sum()))
 
 
 def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
@@ -137,7 +140,7 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     require_permeability(model, built, built.active)
     conditions = Conditions(model, stage, built)
     seeping = _solve(model, built, conditions, where)
-    steady = model.case.water.unit_weight * (model.space.to_nodes @ seeping.pressure_head)
+    steady = model.case.water.unit_weight * (model.space.to_nodes @ (seeping.head - model.mesh.points[: len(seeping.head), 1]))
     values: dict[str, Any] = {}
     if stage.deform:
         ramp = settle(context, stage, state, "held", steady)

@@ -4,7 +4,7 @@ from fem.analytical.consolidation import Mandel, Oedometer, compression_settleme
 from fem.analytical.ground_motion import STANDARD_GRAVITY, free_field_strain, mean_wave_speed, peak_displacement, peak_velocity, synthetic_motion
 from fem.analytical.lengthwise import Bending, SegmentalLining, fault_axial_force, fault_bending, segmental_lining, shear_layer, wave_amplitudes, wave_axial_force, wave_bending, wave_springs, wave_strain
 from fem.analytical.openings import Kirsch, PlasticOpening, kirsch, plastic_opening
-from fem.analytical.ovaling import Ovaling, Ring, fibre_stresses, free_field_ovaling, muir_wood_inertia, penzien, racking_flexibility, racking_ratio, unlined_ovaling, wang
+from fem.analytical.ovaling import Ovaling, Ring, bonded_ring, fibre_stresses, free_field_ovaling, muir_wood_inertia, penzien, racking_flexibility, racking_ratio, unlined_ovaling, wang
 from fem.analytical.railway import RequiredDensity, point_safety, required_density, track_load, train_pressure
 from fem.analytical.roadway import BoltLayout, arch_moment, arch_reaction, bolt_optimum, foot_restraint, frame_contour_load, frame_side_pressure, rock_equivalent_stress, rock_strength, wedge_load
 from fem.analytical.seepage import boiling_safety, confined_well_discharge, critical_gradient, dam_discharge, darcy_discharge, falling_head_permeability, flow_net_discharge, hazen_permeability, layered_permeability, sheet_pile_discharge, unconfined_well_discharge, uplift_safety
@@ -20,7 +20,7 @@ __all__ = [
     "Ovaling", "Overburden", "Phases", "PlaneStress", "PlasticOpening", "PointLoadStress", "RequiredDensity", "Ring",
     "STANDARD_GRAVITY", "SegmentalLining", "SiteResponse", "SlipCircle", "SlopeSection", "Strength", "Thrust",
     "TrenchLimit", "TrenchSoil", "arch_moment", "arch_reaction", "bearing_capacity", "bearing_factors",
-    "boiling_safety", "bolt_optimum", "cam_clay_end_state", "compression_settlement", "confined_well_discharge",
+    "boiling_safety", "bolt_optimum", "bonded_ring", "cam_clay_end_state", "compression_settlement", "confined_well_discharge",
     "constrained_modulus", "coulomb", "critical_circle", "critical_gradient", "cryer_pressure", "dam_discharge",
     "darcy_discharge", "drain_cell_diameter", "earth_thrust", "failure_stress", "falling_head_permeability",
     "fault_axial_force", "fault_bending", "fibre_stresses", "fit_direct_shear", "fit_oedometer", "fit_triaxial",

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 
 class Ring(NamedTuple):
     """A lining in its ground. `inertia` replaces thickness^3/12, as for a jointed ring."""
@@ -53,6 +55,22 @@ def wang(ring: Ring, strain: float, slip: bool) -> Ovaling:
     K2 = 1 + (F * b * (1 - C) - b**2 * C / 2 + 2) / (F * (3 - 2 * nu + b * C) + C * (2.5 - 8 * nu + 6 * nu**2) + 6 - 8 * nu)
     unit = ring.G * r * strain
     return Ovaling(unit * (K1 / 3 if slip else K2), unit * K1 * r / 3, 2 * unit * K1 / 3, 2 * r * K1 * F * strain / 3)
+
+
+def bonded_ring(ring: Ring, strain: float) -> Ovaling:
+    """A bonded, extensible thin ring against the elastic stiffness of its hole, solved in the ovaling mode.
+
+    It keeps terms of order (thickness / radius)^2 that Wang's thrust drops, and gives the true moment without slip.
+    """
+    r, nu = ring.radius, ring.nu
+    EA = ring.lining_E * ring.thickness / (1 - ring.lining_nu**2)
+    # Unknowns: the amplitudes of radial movement, as cos 2 theta, and of tangential, as sin 2 theta.
+    stretch, bend = np.array([1, 2]) / r, np.array([4, 2]) / r**2
+    hole = 2 * ring.G / (r * (3 - 4 * nu)) * np.array([[5 - 6 * nu, 4 - 6 * nu], [4 - 6 * nu, 5 - 6 * nu]])
+    unlined = unlined_ovaling(strain, r, nu) * np.array([1, -1])
+    u = np.linalg.solve(hole + EA * np.outer(stretch, stretch) + ring.EI * np.outer(bend, bend), hole @ unlined)
+    moment = float(ring.EI * bend @ u)
+    return Ovaling(float(-EA * stretch @ u), moment, 2 * moment / r, float(2 * u[0]))
 
 
 def penzien(ring: Ring, strain: float, slip: bool) -> Ovaling:

@@ -56,9 +56,9 @@ def bolt_optimum(radius: float, legs: float, beta: float, count: int = 1, heave_
 
     heights = np.zeros(1)
     if not at_feet:
-        starts = [top * (np.arange(count) + shift) / (count + 1) for shift in (0.2, 0.5, 0.8)]
+        starts = [top * (np.arange(count) + shift) / (count + 1) for shift in (0.1, 0.2, 0.35, 0.5, 0.65, 0.8)]
         start = min(starts, key=lambda heights: best(heights).fun)
-        heights = np.sort(minimize(lambda h: best(h).fun, start, method="Nelder-Mead", options={"xatol": 1e-4, "fatol": 1e-7}).x)
+        heights = np.sort(minimize(lambda h: best(h).fun, start, method="Nelder-Mead", bounds=[(0, top)] * count, options={"xatol": 1e-4, "fatol": 1e-7}).x)
     reaction, *forces, peak = best(heights).x.tolist()
     return BoltLayout(reaction, tuple(heights.tolist()), tuple(forces), peak)
 

@@ -6,8 +6,6 @@ import numpy as np
 
 from fem.arrays import Floats, Values
 
-_SLICES = 120
-
 
 class SlopeSection(NamedTuple):
     """Ground on vertical lines at `x`. Tables are (lines, levels), the levels evenly spaced from `top` to `bottom`."""
@@ -56,14 +54,14 @@ class _Slicer:
         centre = (a + b) / 2 + 1j * (b - a) / (2 * np.tan(half))
         return centre.real[:, None], centre.imag[:, None], np.abs(centre - a)[:, None]
 
-    def factors(self, trials: Floats) -> Floats:
+    def factors(self, trials: Floats, count: int) -> Floats:
         ground, (xc, yc, radius) = self.section, self.circles(trials)
         # Slices of equal arc, so that the steep end of a circle is as well resolved as its foot.
         first, last = (np.arcsin(np.clip((trials[:, [i]] - xc) / radius, -1, 1)) for i in (0, 1))
-        angles = first + (last - first) * np.linspace(0, 1, 2 * _SLICES + 1)
+        angles = first + (last - first) * np.linspace(0, 1, 2 * count + 1)
         sin, cos = np.sin(angles[:, 1::2]), np.cos(angles[:, 1::2])
         edges, x, y = xc + radius * np.sin(angles[:, ::2]), xc + radius * sin, yc - radius * cos
-        width, length = np.diff(edges), radius * (last - first) / _SLICES
+        width, length = np.diff(edges), radius * (last - first) / count
 
         def on_lines(values: Values, at: Floats = x) -> Floats:
             return np.interp(at, ground.x, values + 0 * ground.x)
@@ -92,7 +90,7 @@ class _Slicer:
         factor = holding / np.maximum(driving, 1e-12)
         valid = (y <= top + 1e-9).all(axis=1) & (y >= bottom - 1e-9).all(axis=1) & (np.abs(turning) > 1e-4 * weight.sum(axis=1))
         if self.method == "bishop":
-            for _ in range(25):
+            for _ in range(12):
                 m = np.maximum(cos + way * sin * tan / np.maximum(factor, 1e-6)[:, None], 0.2 * cos)
                 factor = ((cohesion * width + effective * tan) / m).sum(axis=1) / np.maximum(driving, 1e-12)
         return np.where(valid, factor, np.inf)
@@ -113,17 +111,18 @@ def critical_circle(section: SlopeSection, method: str = "bishop") -> SlipCircle
     ends = np.interp(np.linspace(0, effort[-1], 28), effort, x)
     trials = np.stack(np.meshgrid(ends, ends, np.linspace(0.1, 0.98, 7)), axis=-1).reshape(-1, 3)
     trials = trials[trials[:, 1] - trials[:, 0] > 1e-3 * np.ptp(x)]
-    factors = slicer.factors(trials)
+    factors = slicer.factors(trials, 24)
     if not np.isfinite(factors).any():
         return None
-    best, least = trials[np.argsort(factors)[:4]], np.sort(factors)[:4]
+    best = trials[np.argsort(factors)[:4]]
+    least = slicer.factors(best, 80)
     # A shrinking cloud rather than a grid, which would stall where the best circle just touches the base.
     random, span = np.random.default_rng(0), best[:, 1] - best[:, 0]
     for reach in 0.25 * 0.8 ** np.arange(22):
-        near = best[:, None] + reach * random.uniform(-1, 1, (4, 40, 3)) * np.column_stack([span, span, span / span])[:, None]
+        near = best[:, None] + reach * random.uniform(-1, 1, (4, 30, 3)) * np.column_stack([span, span, span / span])[:, None]
         near[..., 0] = near[..., 0].clip(x[0], x[-1] - 1e-3 * np.ptp(x))
         near[..., 1], near[..., 2] = near[..., 1].clip(near[..., 0] + 1e-3 * np.ptp(x), x[-1]), near[..., 2].clip(0.02, 0.999)
-        found = slicer.factors(near.reshape(-1, 3)).reshape(4, -1)
+        found = slicer.factors(near.reshape(-1, 3), 80).reshape(4, -1)
         better = found.min(axis=1) < least
         best[better], least[better] = near[np.arange(4), found.argmin(axis=1)][better], found.min(axis=1)[better]
     worst = best[[least.argmin()]]

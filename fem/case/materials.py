@@ -57,8 +57,8 @@ class Material(Table):
     unit_weight: UnitWeight = key("Total unit weight; 0 is allowed.", ge=0)
     saturated_unit_weight: UnitWeight | None = key("Used below the water table.", None, ge=0)
     density: Density | None = key("For `Vs` and inertia; unit weight / 9.81 if omitted.", None, gt=0)
-    K0: Ratio | None = key("At-rest ratio in level ground. Default: nu/(1 - nu) if elastic, otherwise "
-                           "(1 - sin phi) OCR^sin phi.", None, ge=0)  # fmt: skip
+    K0: Ratio | None = key("At-rest ratio in level ground. Default: nu/(1 - nu) if elastic, 1 - sin(phi) for "
+                           "Mohr-Coulomb, and for Cam-clay the model's own.", None, ge=0)  # fmt: skip
 
     cohesion: Stress | None = key("Cohesion, or undrained strength with `friction = 0`.", None, ge=0)
     cohesion_gradient: UnitWeight = key("Rise of cohesion per metre below `datum`.", 0.0, ge=0)

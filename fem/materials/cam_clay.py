@@ -33,7 +33,18 @@ class CamClay(Soil):
         return bulk, self._shear(bulk)
 
     def at_rest(self) -> float:
-        return (1 - self.sin_friction) * (self.material.OCR or 1) ** self.sin_friction  # Mayne and Kulhawy
+        """What the model itself leaves after one-dimensional compression and swelling, so that it then follows Cc."""
+        ratio, nu = self.material.OCR or 1, self.material.poisson
+        swollen = ratio * self._virgin_at_rest() - (ratio - 1) * nu / (1 - nu)
+        return min(max(swollen, self._virgin_at_rest()), (1 + self.sin_friction) / (1 - self.sin_friction))
+
+    def _virgin_at_rest(self) -> float:
+        # The stress ratio at which shear strain is two thirds of volume strain (Wood 1990) is the root of a cubic.
+        nu, plastic = self.material.poisson, self.stiffening / (self.stiffening + self.hardening)
+        elastic = (1 + nu) * (1 - plastic) / (3 * (1 - 2 * nu))
+        roots = np.roots([elastic, -1, -elastic * self.M**2 - 3 * plastic, self.M**2]).real
+        eta = roots[roots > 0].min()
+        return float((3 - eta) / (3 + 2 * eta))
 
     def _frictional(self, bulk: Floats, shear: Floats) -> MohrCoulomb:
         tan_friction, zeros = np.full(self.count, math.tan(math.asin(self.sin_friction))), np.zeros(self.count)
@@ -54,7 +65,7 @@ class CamClay(Soil):
         ratio = self.material.OCR or 1.0
         past = ratio * present
         if ratio > 1 and self.material.K0 is None:
-            vertical, k = -ratio * stress[:, 1], 1 - self.sin_friction
+            vertical, k = -ratio * stress[:, 1], self._virgin_at_rest()
             past = vertical * ((1 + 2 * k) / 3 + 3 * ((1 - k) / self.M) ** 2 / (1 + 2 * k))
         history = state.history.copy()
         history[:, PRECONSOLIDATION] = np.maximum(present, self.material.preconsolidation or past)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats
-from fem.mechanics.system import System, Trial
+from fem.mechanics.system import LEAST_TRACE, System, Trial
 
 DEBUG = False
 TOLERANCE, LINEAR_TOLERANCE = 1e-5, 1e-8
@@ -36,13 +36,13 @@ class Solution(NamedTuple):
 
 def newton(system: System, load: Floats, motion: Floats | None = None, *, guess: Floats | None = None,
            viscosity: float = 0.0, control: Control | None = None, tolerance: float | None = None,
-           iterations: int = 25, damped: bool = True) -> Solution | None:  # fmt: skip
+           iterations: int = 25, chop: Floats | float | None = None) -> Solution | None:  # fmt: skip
     """One increment, or None if it does not converge. Nothing is committed.
 
     `motion` moves held unknowns. `viscosity` adds that share of the elastic stiffness as a drag on the increment.
-    Unless `damped`, every step is a full one on a fresh matrix, as suits equations that are linear piece by piece.
+    `chop` limits each unknown's change in one iteration, in place of the line search, for equations with no energy.
     """
-    constraints = system.constraints
+    constraints, damped = system.constraints, chop is None
     tolerance = tolerance or (LINEAR_TOLERANCE if system.linear else TOLERANCE)
 
     def balance(trial: Trial, factor: float) -> Solution:
@@ -93,7 +93,7 @@ def newton(system: System, load: Floats, motion: Floats | None = None, *, guess:
         if iteration == iterations or (damped and iteration >= 12 and min(errors[-6:]) > 0.9 * min(errors[-12:-6])):
             return None
         # Old factors serve for as long as each use cuts the error to a third.
-        if stale or (iteration and not system.linear and (control or not damped or error > 0.3 * errors[-2])):
+        if fresh := stale or (iteration and not system.linear and (control or not damped or error > 0.3 * errors[-2])):
             if not system.factor(tangents, viscosity):
                 return None
             stale = False
@@ -106,11 +106,14 @@ def newton(system: System, load: Floats, motion: Floats | None = None, *, guess:
             response = system.factors.solve(rate)
             change = _factor_change(control, now, constraints.expand(step), constraints.expand(response))
             step, drive = step + change * response, drive + change * rate
-        direction = constraints.expand(step)
+        direction = constraints.expand(step) if chop is None else np.clip(constraints.expand(step), -chop, chop)
         full = evaluate(now.trial.dx + direction, now.factor + change)
         if damped and not system.linear and (iteration or not (predicted or system.flow.any())):
-            full = _search(lambda length, a=now, d=direction, c=change: evaluate(a.trial.dx + length * d, a.factor + length * c),  # type: ignore[misc]
+            full, length = _search(lambda length, a=now, d=direction, c=change: evaluate(a.trial.dx + length * d, a.factor + length * c),  # type: ignore[misc]
                            step, float(step @ drive), full)  # fmt: skip
+            if fresh:  # a step that overshoots asks for a stiffer matrix, as in Levenberg's method
+                system.trace = float(np.clip(system.trace * (0.1 if length == 1 else 1 if length > 0.3 else 10 if length > 0.03 else 100), LEAST_TRACE, 0.01))
+            if DEBUG: print("       len", length, system.trace, full.factor)
         now, tangents = full, full.trial.tangents
     return None
 
@@ -123,17 +126,17 @@ def _roundoff(system: System, dx: Floats) -> float:
 def _factor_change(control: Control, now: Solution, step: Floats, response: Floats) -> float:
     missing = control.work - control.forces @ (now.trial.dx + step)
     rate = control.forces @ response
-    change = missing / rate if rate > 1e-9 * abs(missing) / max(now.factor, 1e-9) else np.copysign(np.inf, missing)
+    change = missing / max(rate, 1e-200)
     if not control.growing:
         change = np.clip(change, -0.15 * now.factor, 0.15 * now.factor)
     return float(min(change, control.cap - now.factor))
 
 
-def _search(evaluate: Callable[[float], Solution], step: Floats, slope: float, full: Solution) -> Solution:
+def _search(evaluate: Callable[[float], Solution], step: Floats, slope: float, full: Solution) -> tuple[Solution, float]:
     """Shorten a step until the residual does little work along it: a minimum of the energy, where there is one."""
     low, high, at_low, at_high = 0.0, 1.0, slope, float(step @ full.residual)
     if slope <= 0 or at_high >= -0.3 * slope:
-        return full
+        return full, 1.0
     for _ in range(8):
         secant = at_low / (at_low - at_high) if np.isfinite(at_high) else 0.0
         length = low + (high - low) * float(np.clip(secant, 0.15, 0.85))
@@ -142,4 +145,4 @@ def _search(evaluate: Callable[[float], Solution], step: Floats, slope: float, f
         if abs(work) <= 0.3 * slope:
             break
         low, at_low, high, at_high = (length, work, high, at_high) if work > 0 else (low, at_low, length, work)
-    return full
+    return full, length

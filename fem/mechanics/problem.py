@@ -51,7 +51,10 @@ def solid_of(model: Model, state: State) -> Solid:
 
 
 def _averaging(points: Floats, weights: Floats, residual: Any) -> Any:
-    """The non-local mean over a bell of the softening length (Bazant and Jirasek 2002)."""
+    """From plastic strain to the strain that softens: a mean over a bell of the softening length.
+
+    The mean is overweighted (Vermeer and Brinkgreve 1994), since a plain one still lets the band shrink to a line.
+    """
     from scipy.spatial import KDTree
 
     if not (residual and residual.length):
@@ -59,7 +62,8 @@ def _averaging(points: Floats, weights: Floats, residual: Any) -> Any:
     tree = KDTree(points)
     near = tree.sparse_distance_matrix(tree, residual.length, output_type="ndarray")
     bell = (1 - (near["v"] / residual.length) ** 2) ** 2 * weights[near["j"]]
-    return sparse.csr_array((bell / np.bincount(near["i"], bell)[near["i"]], (near["i"], near["j"])))
+    mean = sparse.csr_array((bell / np.bincount(near["i"], bell)[near["i"]], (near["i"], near["j"])))
+    return 1.5 * mean - 0.5 * sparse.eye_array(len(points))
 
 
 def element_moduli(model: Model, state: State, solid: Solid) -> tuple[Floats, Floats]:

@@ -1,8 +1,8 @@
-"""Steady flow with a free surface, after Alt (1980), on the vertices.
+"""Steady flow with a free surface, on the vertices.
 
-One unknown w stands for two. Where w > 0 it is the pressure head of saturated soil. Below 0 the pressure is nil, and w
-measures the share of the soil that carries falling water. Gravity flow leaves each element's upper vertices in
-proportion to their own share, which keeps the scheme monotone however sharply the permeability jumps.
+Linear elements pass water along each edge in proportion to its fall of head. Here an edge conducts only as far as the
+water level covers it. That leaves saturated flow as it is and still water still, and the flow rises steadily with the
+head however sharply the permeability jumps, so water can trickle down from a core through a dry shell.
 """
 
 from dataclasses import dataclass
@@ -14,45 +14,49 @@ from fem.materials.law import Law, PointState
 from fem.mechanics.operator import Discrete
 from fem.mechanics.space import Space
 
-_SUCTION = 1e-7  # a trace, so that a dry vertex on an impermeable base still has an equation
+_ENDS = np.array([[0, 1], [1, 2], [2, 0]])
+_OUT = np.eye(3)[_ENDS[:, 0]] - np.eye(3)[_ENDS[:, 1]]  # from each edge's flow to each vertex's outflow
+_FALL = np.array([1.0, -1.0])
+_SCATTER = np.einsum("ki,ksj->ksij", _OUT, np.eye(3)[_ENDS]).reshape(6, 9)
 
 
 @dataclass(frozen=True)
 class Percolation(Law):
-    """An element's outflow at each vertex is its stress, and its w is its history."""
+    """An element's stress is its outflow at each vertex, and its history is the head there."""
 
-    conductance: Floats  # (elements, 3, 3)
-    gravity: Floats  # (elements, 3, 3): outflow for each vertex's wet share
-    dry: float | None  # the w of dry soil is minus this; None for confined flow
+    conductance: Floats  # of each edge
+    levels: Floats  # elevations (elements, edges, [low, high])
+    dry: Floats  # (elements, 1): the share of the conductance that is left above the water; 1 is confined flow
     symmetric = False
 
-    def pressure_head(self, w: Floats) -> Floats:
-        return w if self.dry is None else np.where(w > 0, w, _SUCTION * w)
-
-    def wet_share(self, w: Floats) -> Floats:
-        return np.ones_like(w) if self.dry is None else 1 + np.minimum(w, 0) / self.dry
-
     def elastic(self, state: PointState) -> Floats:
-        return self.conductance
+        return np.einsum("ek,ki,kj->eij", self.conductance, _OUT, _OUT)
+
+    def dried(self, state: PointState, dry: Floats) -> "Percolation":
+        """Drier above the water, and without negative conductances in the elements that the water no longer covers.
+
+        Anisotropy or an obtuse angle makes an edge's conductance negative, and such an edge would draw from dry soil.
+        """
+        uncovered = (state.history.min(axis=1) < self.levels.max(axis=(1, 2)))[:, None] & (dry < 1)
+        return Percolation(np.where(uncovered, np.maximum(self.conductance, 0), self.conductance), self.levels, dry)
 
     def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
-        w = old.history + strain
-        flow = self.conductance @ self.pressure_head(w)[..., None] + self.gravity @ self.wet_share(w)[..., None]
-        tangent = self.conductance
-        if self.dry is not None:
-            tangent = np.where(w[:, None] >= 0, tangent, _SUCTION * tangent + self.gravity / self.dry)
-        return PointState(flow[..., 0], w), tangent
+        head = old.history + strain
+        ends, (low, high), wet = head[:, _ENDS], self.levels.T.swapaxes(1, 2)[..., None], 1 - self.dry[..., None]
+        rise = high - low + 1e-9
+        covered = np.clip((ends - low) / rise, 0, 1)
+        # The integral of the covered share over the head.
+        potential = (1 - wet) * ends + wet * (covered**2 * rise / 2 + np.maximum(ends - high, 0))
+        flow = self.conductance * (potential @ _FALL)
+        slope = self.conductance[..., None] * (1 - wet + wet * covered) * _FALL
+        return PointState(flow @ _OUT, head), (slope.reshape(-1, 6) @ _SCATTER).reshape(-1, 3, 3)
 
 
-def percolation(space: Space, active: Bools, permeability: Floats, free_surface: bool) -> Discrete:
-    """`permeability` is each element's [horizontal, vertical]."""
+def percolation(space: Space, active: Bools, permeability: Floats) -> Discrete:
+    """Saturated throughout. `permeability` is each element's [horizontal, vertical]."""
     gradients = np.array([field.grad for (field,) in space.linear.basis])[:, :, active]  # (vertex, axis, element, point)
     weighted = gradients * permeability[active].T[:, :, None] * space.weights[active]
-    conductance = np.einsum("iaeq,jaeq->eij", weighted, gradients)
-    # From the vertices' elevations, so that still water is an exact solution in curved elements too.
+    conductance = -np.einsum("kaeq,kaeq->ek", weighted[_ENDS[:, 0]], gradients[_ENDS[:, 1]])
     cells = space.mesh.cells[active, :3]
-    fall = np.einsum("eij,ej->ei", conductance, space.mesh.points[cells, 1] - space.mesh.centroids[active, 1:])
-    gives, takes = np.maximum(fall, 0), np.maximum(-fall, 0)
-    gravity = gives[:, :, None] * np.eye(3) - takes[:, :, None] * gives[:, None] / gives.sum(axis=1)[:, None, None]
-    law = Percolation(conductance, gravity, float(np.median(space.mesh.sizes)) if free_surface else None)
+    law = Percolation(conductance, np.sort(space.mesh.points[cells[:, _ENDS], 1]), np.ones((len(cells), 1)))
     return Discrete(cells, np.broadcast_to(np.eye(3), (len(cells), 1, 3, 3)), np.ones(len(cells)), law)

@@ -14,8 +14,7 @@ from fem.materials.law import PointState
 from fem.mechanics.constraints import Constraints
 from fem.mechanics.operator import Operator
 
-# Added to a yielding tangent, as a share of the elastic one, so that a mechanism does not make it singular.
-_STIFFNESS_TRACE = 1e-7
+LEAST_TRACE = 1e-8
 # Water's compressibility in the matrix alone, as a share of the skeleton's, so that no pivoting is needed.
 _STORAGE_TRACE = 1e-9
 
@@ -47,6 +46,8 @@ class System:
         self.weight: Any = 1.0  # on each residual, where the equations differ widely in size
         self.diagonal = np.zeros(constraints.count)
         self.reference = 0.0  # the largest unbalanced force met so far
+        # Added to a yielding tangent, as a share of the elastic one, so that a mechanism does not make it singular.
+        self.trace = LEAST_TRACE
         self.coupling: Any = None
         self.factors: Any = None
         self.factored = False  # whether the factors are of the present coupling
@@ -110,7 +111,7 @@ class System:
         data = self._linear_data * (1 + viscosity)
         for name, op in self.operators.items():
             if not op.law.linear:
-                tangent = tangents[name] + (viscosity + _STIFFNESS_TRACE) * self.elastic[name]
+                tangent = tangents[name] + (viscosity + self.trace) * self.elastic[name]
                 add(data, self._slots[name], op.matrices(tangent).ravel())
         return data
 

@@ -33,7 +33,7 @@ def quantities(stage: StageResult) -> Iterator[Quantity]:
     ux, uy, _ = 1e3 * values["displacement"].T
     if kind in ("safety", "collapse"):
         if "shear_band" in values:
-            yield Quantity("mechanism", "shear strain in the mechanism, over its peak", values["shear_band"], "YlOrRd", (0, 0.5))
+            yield Quantity("mechanism", "shear strain in the mechanism, over its peak", values["shear_band"], "YlOrRd", (0, float(np.percentile(values["shear_band"], 97)) or 1.0))
         return
     if kind in ("shear", "dynamic"):
         yield Quantity("sway", "horizontal displacement [mm]", ux)
@@ -42,17 +42,17 @@ def quantities(stage: StageResult) -> Iterator[Quantity]:
         yield Quantity("pore-pressure", "pore pressure [kPa]", values["p"], "Blues")
     else:
         if uy.any():
-            yield Quantity("settlement", "settlement [mm]", -uy)
+            yield Quantity("settlement", "settlement [mm]", -uy, "YlGnBu")
         if kind != "consolidation":
             yield Quantity("vertical-stress", "effective vertical stress [kPa]", values["syy"])
     if np.abs(values["p_excess"]).max() > 1e-3:
-        yield Quantity("excess-pressure", "excess pore pressure [kPa]", values["p_excess"], "plasma")
+        yield Quantity("excess-pressure", "excess pore pressure [kPa]", values["p_excess"], "PuBu")
     if kind != "geostatic" and values.get("plastic_strain", ux[:0]).max(initial=0) > 1e-6:
         yield Quantity("plastic-strain", "plastic shear strain [%]", 100 * values["plastic_strain"], "YlOrRd")
     if kind == "static" and "overstress" in values:
         yield Quantity("overstress", "equivalent stress over strength", values["overstress"], "RdYlBu_r", (0, 2))
     elif kind == "static" and "point_safety" in values:
-        yield Quantity("point-safety", "point safety K0", values["point_safety"], "RdYlBu", (0.5, 3))
+        yield Quantity("point-safety", "point safety K0", values["point_safety"], "RdYlBu", (0.45, 2.95))
 
 
 def _limits(quantity: Quantity, points: Floats, window: Window) -> tuple[float, float]:
@@ -68,7 +68,7 @@ def _limits(quantity: Quantity, points: Floats, window: Window) -> tuple[float, 
 def _framed(case: Case, stage: StageResult, title: str, label: str, shot: Shot, image: Any) -> tuple[Figure, Any]:
     assert stage.fields
     figure, ax = cross_section(case, stage.fields, title, shot.window)
-    ax.imshow(image, extent=shot.window, interpolation="antialiased")
+    ax.imshow(image, extent=shot.window, interpolation="nearest")
     beyond = np.nanmin(shot.values) < shot.limits[0], np.nanmax(shot.values) > shot.limits[1]
     wide = shot.window[1] - shot.window[0] > 1.2 * (shot.window[3] - shot.window[2])
     inches = ax.get_position().height * figure.get_figheight()

@@ -28,7 +28,7 @@ def _diagram(ax: Any, table: Table, columns: list[str], label: str, outward: flo
                 ax.fill(*np.vstack([xy[run], part[::-1]]).T, color=colour, alpha=0.3, linewidth=0)
             ax.plot(*edge.T, color="0.3", linewidth=0.7)
         ax.plot(*xy[run].T, color="black", linewidth=1.6)
-    ax.set(aspect="equal", title=f"{label}\n{values.min():.4g} to {values.max():.4g}")
+    ax.set(aspect="equal", title=f"{label}\n{values.min():.5g} to {values.max():.5g}")
     ax.title.set_fontsize(9)
     ax.tick_params(labelsize=7)
 

@@ -31,7 +31,7 @@ def _sheets(ax: Any, case: Case) -> None:
 
 def section(case: Case, fields: Fields) -> Picture:
     window = _whole(fields, 0.14)
-    figure, ax = cross_section(case, fields, f"{case.title or 'Section'}: {len(fields.cells)} six-node triangles", window)
+    figure, ax = cross_section(case, fields, f"Section, with {len(fields.cells)} six-node triangles", window)
     colours = colormaps["Set3"](np.array([11, 5, 6, 2, 4, 0, 7, 8, 3, 9, 10, 1])[np.arange(len(case.materials)) % 12])
     ax.add_collection(PolyCollection(fields.points[fields.cells[:, [0, 3, 1, 4, 2, 5]]], facecolors=colours[fields.material],
                                      edgecolors="0.4", linewidths=0.15 * (len(fields.cells) < _MOST_EDGES)), autolim=False)  # fmt: skip

@@ -23,7 +23,7 @@ def capture(name: str, kind: str, model: Model, state: State, before: State | No
     linings, lining_table = lining_results(model, state, before)
     bolts, bolt_table = bolt_results(model, state)
     summary = blank_summary(kind) | {
-        "probes": Probes(model, state).summary(recovery, fields),
+        "probes": Probes(model, state).summary(recovery),
         "linings": linings,
         "bolts": bolts,
         "tunnels": Distortion(model)(state.x - before.x if before else state.x),

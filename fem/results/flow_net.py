@@ -20,21 +20,23 @@ from fem.results.result import StageResult
 class Seeping(NamedTuple):
     """At the vertices, but for each element's permeability."""
 
-    pressure_head: Floats
-    wet_share: Floats
+    head: Floats
     inflow: Floats
     permeability: Floats
+    free_surface: bool
+    fed: float  # the total of the fixed inflows
 
 
 def describe_flow(result: StageResult, model: Model, state: State, seeping: Seeping, fixed: list[Ints], exits: Ints) -> None:
     """Add discharge, exit gradient, safety against boiling and uplift, and the fields of a flow net."""
     mesh, space, water = model.mesh, model.space, model.case.water.unit_weight
-    head = seeping.pressure_head + mesh.points[: mesh.vertex_count, 1]
+    head = seeping.head
     gradient = space.linear.interpolate(head).grad.mean(axis=2).T
-    wet = seeping.wet_share[mesh.cells[:, :3]].min(axis=1) > 0.999
-    inflow = Constraints(np.ones(len(head), bool), ties=[pressure_ties(model)]).reduce(seeping.inflow)
-    result.summary |= {"discharge": float(inflow[inflow > 0].sum()), "exit_gradient": None, "boiling_safety": None,
-                       "head_inflows": [float(seeping.inflow[vertices].sum()) for vertices in fixed],
+    under = (head > mesh.points[: len(head), 1] - 1e-6)[mesh.cells[:, :3]] | (not seeping.free_surface)
+    wet = under.all(axis=1)
+    inflows = [float(seeping.inflow[vertices].sum()) for vertices in fixed]
+    result.summary |= {"discharge": sum(max(inflow, 0) for inflow in inflows) + seeping.fed, "exit_gradient": None, "boiling_safety": None,
+                       "head_inflows": inflows,
                        "uplift_safety": _uplift(model, state, seeping, head, gradient)}  # fmt: skip
     exits = exits[wet[exits // 3] & (mesh.normals(exits)[:, 1] > 0.1)]
     leaving = -(gradient[exits // 3] * mesh.normals(exits)).sum(axis=1)
@@ -43,7 +45,7 @@ def describe_flow(result: StageResult, model: Model, state: State, seeping: Seep
         result.summary["exit_gradient"] = float(leaving.max())
         result.summary["exit_at"] = mesh.points[mesh.side_nodes(exits)[leaving.argmax(), 2]].tolist()
         result.summary["boiling_safety"] = float((critical[leaving > 1e-9] / leaving[leaving > 1e-9]).min())
-    share = np.where(wet, 1.0, (seeping.pressure_head[mesh.cells[:, :3]] > 0).mean(axis=1)) * state.active
+    share = under.mean(axis=1) * state.active
     nodes = Recovery(model, state).nodes
     assert result.fields
     result.fields.values["head"] = (space.to_nodes @ head)[nodes]

@@ -7,11 +7,10 @@ import numpy as np
 from fem.arrays import Floats
 from fem.mechanics.loads import holding
 from fem.mechanics.model import Model
-from fem.mechanics.state import State
+from fem.mechanics.state import SOIL, State
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
 from fem.results.recovery import STRESSES, Recovery
-from fem.results.result import Fields
 
 
 class Probes:
@@ -37,11 +36,27 @@ class Probes:
     def excess(self, x: Floats) -> Floats:
         return (self._linear * x[self.model.pressures][self.nodes[:, :3]]).sum(axis=1)
 
-    def summary(self, recovery: Recovery, fields: Fields) -> dict[str, dict[str, Any]]:
+    def _stress(self, recovery: Recovery, element: int, at: Floats) -> Floats:
+        """A weighted quadratic fit to the points of the elements round this one, within its own material.
+
+        It is several times more accurate than the nodal averages of the fields.
+        """
+        mesh, zones = self.model.mesh, recovery.element_zones
+        near = np.flatnonzero(np.isin(mesh.cells[:, :3], mesh.cells[element, :3]).any(axis=1) & (zones == zones[element]))
+        x, y = ((self.model.space.xy[near].reshape(-1, 2) - at) / mesh.sizes[element]).T
+        girth = self.model.space.girth[near].ravel()  # points near an axis stand for little, and are less accurate
+        weights = (np.exp(-2 * (x**2 + y**2)) * girth / girth.mean())[:, None]
+        terms = weights * np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
+        # A light penalty on curvature leaves a plane where there are too few points for more.
+        normal = terms.T @ terms + np.diag([0, 0, 0, 1e-4, 1e-4, 1e-4])
+        stress = recovery.state.points[SOIL].stress.reshape(-1, 3, 4)[near].reshape(-1, 4)
+        return 0.0 - np.linalg.solve(normal, terms.T @ (weights * stress))[0]
+
+    def summary(self, recovery: Recovery) -> dict[str, dict[str, Any]]:
         """A probe in an opening, or in fill that is not yet placed, has None for every value."""
-        x, cells = recovery.state.x, fields.cells[np.searchsorted(recovery.elements, self.elements)]
-        columns = {"ux": self.vector(x, 0), "uy": self.vector(x, 1)}
-        columns |= {name: (self.weights * fields.values[name][cells]).sum(axis=1) for name in STRESSES}
+        x, places = recovery.state.x, np.einsum("ni,nid->nd", self.weights, self.model.mesh.points[self.nodes])
+        stress = np.reshape([self._stress(recovery, *probe) for probe in zip(self.elements, places, strict=True)], (-1, 4))
+        columns = {"ux": self.vector(x, 0), "uy": self.vector(x, 1), **dict(zip(STRESSES, stress.T, strict=True))}
         columns |= {"p": self.steady + self.excess(x), "p_excess": self.excess(x)}
         found = {probe.name: dict.fromkeys(columns) for probe in self.model.case.probes}
         return found | {str(name): {key: float(values[i]) for key, values in columns.items()} for i, name in enumerate(self.names)}

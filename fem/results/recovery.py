@@ -18,8 +18,9 @@ class Recovery:
     def __init__(self, model: Model, state: State) -> None:
         self.model, self.state = model, state
         self.elements = np.flatnonzero(state.active)
-        # The water table is a seam too, since undrained pore pressure stops at it.
-        zone = 2 * state.material[self.elements] + holding(model, state)[self.elements]
+        # The water table is a seam too, since the weight changes and undrained pore pressure stops there.
+        self.element_zones = np.where(state.active, 3 * state.material + state.saturated + holding(model, state), -1)
+        zone = self.element_zones[self.elements]
         count = len(model.mesh.points)
         keys = zone[:, None].astype(np.int64) * count + model.mesh.cells[self.elements]
         used = np.zeros((zone.max() + 1) * count, bool)
@@ -48,10 +49,10 @@ class Recovery:
         stress, history = state.points[SOIL]
         values = {"displacement": self.vectors(state.x)}
         values |= {name: 0.0 - self.extrapolated(stress[:, i]) for i, name in enumerate(STRESSES)}
-        excess = (model.space.to_nodes @ state.x[model.pressures])[self.nodes] * (self.zones % 2)
+        excess = (model.space.to_nodes @ state.x[model.pressures])[self.nodes] * (self.zones % 3 == 2)
         values |= {"p": np.maximum(state.steady[self.nodes], 0) + excess, "p_excess": excess}
         if any(soil.model != "elastic" for soil in model.materials):
             values["plastic_strain"] = self.smoothed(history[:, PLASTIC_STRAIN])
         points = model.mesh.points[self.nodes]
-        values |= strength_maps(model, self.zones // 2, points, np.column_stack([values[name] for name in STRESSES]))
+        values |= strength_maps(model, self.zones // 3, points, np.column_stack([values[name] for name in STRESSES]))
         return Fields(points, self.cells, state.material[self.elements], values)

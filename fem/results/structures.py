@@ -109,7 +109,9 @@ class Distortion:
                 values["diameter_change"] = np.abs(radial + around(angle + np.pi, angle, radial)).max()
             elif tunnel.shape == "box":
                 corner = np.arctan2(tunnel.height or 0, tunnel.width or 0)
-                sway = around([corner, np.pi - corner, -corner, np.pi + corner], angle, u.real)
-                values["racking"] = sway[:2].mean() - sway[2:].mean()
+                corners = around([corner, np.pi - corner, -corner, np.pi + corner], angle, u)
+                values["sway"] = corners.real @ [0.5, 0.5, -0.5, -0.5]
+                # The part of the sway that strains the frame, which leaves out its turn as a rigid body.
+                values["racking"] = values["sway"] + np.tan(corner) * corners.imag @ [0.5, -0.5, 0.5, -0.5]
             found[tunnel.name] = {name: float(value) for name, value in values.items()}
         return found

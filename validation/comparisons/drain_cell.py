@@ -4,7 +4,7 @@ from typing import Any
 
 from fem import analytical
 from validation.models import UNDRAINED_LOAD, block, probes, solve, waits
-from validation.rows import Comparison, Row
+from validation.rows import BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
@@ -28,7 +28,7 @@ def compare() -> Comparison:
                 materials={"soil": clay}, ground=block(2, 1, water_table=0, drained=[]), drains=[drains], mesh={"refinement": 0.2},
                 stages=[UNDRAINED_LOAD | {"activate": ["load", "drains"]}, *waits(time, steps=steps)], **shared,
             )["0"].probes["0"]["uy"] / -0.01)
-        rows += [Row(f"{name}: degree, meshed cell", exact, meshed, PUBLISHED, 0.01, "mesh and steps"),
+        rows += [Row(f"{name}: degree, meshed cell", exact, meshed, BOUNDED, 0.01, "mesh and steps"),
                  Row(f"{name}: degree, plane-strain equivalent", exact, smeared, tolerance=0.01, studied="steps")]
     return Comparison("Vertical drains", "Barron (1948); Hansbo (1981)", rows,
                       "The equivalent is built on Hansbo's factor, so only the meshed cell tests that factor independently.")

@@ -4,7 +4,7 @@ from typing import Any
 
 from fem import analytical
 from validation.models import HANOI, deep_tunnel, ring_tunnel
-from validation.rows import APPROXIMATION, PUBLISHED, Comparison, Row
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
@@ -20,8 +20,8 @@ def compare() -> Comparison:
     springs = [forces(joints={"count": 6, "stiffness": k})["max_moment_increment"] for k in (1e10, 1e5, 1e3)]
     equivalent = HANOI._replace(inertia=analytical.muir_wood_inertia(0.35**3 / 12, 6))
     rows = [
-        Row("no friction: thrust of full slip", slip.thrust, thrusts[:1], PUBLISHED, 0.02),
-        Row("rough: thrust of a bonded lining", bonded.thrust, thrusts[2:], PUBLISHED, 0.02),
+        Row("no friction: thrust of full slip", slip.thrust, thrusts[:1], BOUNDED, 0.02),
+        Row("rough: thrust of a bonded lining", bonded.thrust, thrusts[2:], BOUNDED, 0.02),
         Row("0.8 of c = 13, phi = 13, against printed PLAXIS (second-hand)", 366.7, thrusts[1:2], APPROXIMATION),
         Row("rigid joints: moment of the whole ring", whole, springs[:1]),
         Row("Muir Wood's ring, full slip: moment", analytical.wang(equivalent, 0.00167, True).moment,

@@ -4,7 +4,7 @@
 import numpy as np
 
 from validation.models import GRIFFITHS_LANE, SLOPE_SOIL, mohr_coulomb, safety, slope
-from validation.rows import PUBLISHED, Comparison, Row
+from validation.rows import BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
@@ -18,8 +18,8 @@ def compare() -> Comparison:
     weak = safety(slope(GRIFFITHS_LANE, [(mohr_coulomb(5, np.degrees(np.arctan(np.tan(np.radians(20)) / 2)), 20), 0)], mesh={"refinement": 0.6}), True)
     whole = safety(slope(GRIFFITHS_LANE, [(SLOPE_SOIL, 0)], mesh={"refinement": 0.6}), True)
     rows = [Row("cohesionless face: tan(phi)/tan(slope)", 2 * np.tan(np.radians(35)), sand, tolerance=0.03),
-            Row("thin weak seam: the finer mesh against the coarser", seams[0], seams[1:], PUBLISHED, 0.03),
-            Row("refined along the mechanism: Bishop's 1.380", 1.380, refined, PUBLISHED, 0.03),
+            Row("thin weak seam: the finer mesh against the coarser", seams[0], seams[1:], BOUNDED, 0.03),
+            Row("refined along the mechanism: Bishop's 1.380", 1.380, refined, BOUNDED, 0.03),
             Row("half the strength: half the factor", whole / 2, [weak])]
     return Comparison("Cohesionless faces, weak seams and F below 1", "The infinite slope; self-consistency; Bishop's value second-hand", rows,
                       claims={"refinement along the mechanism lowers F at each level": refined == sorted(refined, reverse=True)})

@@ -20,5 +20,5 @@ def compare() -> Comparison:
              Row("fill's weight 10 m below it, against Osterberg", 2 * 17.3 * 14.2 * analytical.osterberg_factor(24.85, 3.8, 10),
                  [built["2"]["syy"] - run.geostatic.probes["2"]["syy"]], APPROXIMATION)]
     return Comparison("Half-space stresses against a meshed embankment", "The railway manual's method; Osterberg (1957)", rows,
-                      "Free slopes cannot spread the train's load as a half-space does, so its stress is higher than the formula's. "
-                      "The fill's own weight arches toward the slopes, so that is lower.")
+                      "On the axis, the train's stress is within about 1 % of the half-space's. The fill's own weight arches toward the "
+                      "slopes, so both hand values for it are high by a sixth or so.")

@@ -29,6 +29,6 @@ def compare() -> Comparison:
         curve = np.geomspace(0.1, 30, 40)
         references[f"Penzien, {contact}"] = (curve, [analytical.racking_ratio(F, HANOI.nu, contact == "slip") for F in curve])
     return Comparison("Racking of a box", "Wang (1993); Penzien (2000)", rows,
-                      "The formula is a circle's, applied to a box. A box also turns as a rigid body, which FE's racking includes and "
-                      "which strains nothing, and a limp box's corners move more than a circle's diameter does.",
+                      "The formula is a circle's, applied to a box twice as wide as it is high. Bonded, it is within a tenth and on the safe side. With "
+                      "slip it is high: flat faces without shear push a box far less than they do a ring. FE's racking leaves out the box's turn as a rigid body.",
                       Curves("flexibility ratio", "racking ratio", references, results, log_x=True))

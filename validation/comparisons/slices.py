@@ -3,13 +3,13 @@
 
 import fem
 from validation.models import GRIFFITHS_LANE, SLOPE_SOIL, safety, slope
-from validation.rows import APPROXIMATION, PUBLISHED, Comparison, Row
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
     run = slope(GRIFFITHS_LANE, [(SLOPE_SOIL, 0)])
     circles = fem.slices(run, "safety")
-    rows = [Row("Bishop, as computed here, against the published value", 1.380, [circles["bishop"].factor], PUBLISHED, 0.01)]
+    rows = [Row("Bishop, as computed here, against the published value", 1.380, [circles["bishop"].factor], BOUNDED, 0.01)]
     rows += [Row(f"FE (associated) against {name}", circle.factor, [safety(run, True)], APPROXIMATION) for name, circle in circles.items()]
     shaken = slope(GRIFFITHS_LANE, [(SLOPE_SOIL, 0)], stage={"activate": ["quake"]}, pseudo_static=[{"name": "quake", "kh": 0.1}])
     rows.append(Row("FE against bishop, with kh = 0.1", fem.slices(shaken, "safety")["bishop"].factor, [safety(shaken, True)], APPROXIMATION))

@@ -3,7 +3,7 @@
 from typing import Any
 
 from validation.models import GRIFFITHS_LANE, SLOPE_SOIL, mohr_coulomb, safety, slope
-from validation.rows import APPROXIMATION, PUBLISHED, Comparison, Row
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
@@ -21,7 +21,7 @@ def compare() -> Comparison:
     rows = []
     for name, (published, *model) in slopes.items():
         run = slope(*model)
-        rows.append(Row(f"{name}: associated", published, [safety(run, associated=True)], PUBLISHED, 0.03))
+        rows.append(Row(f"{name}: associated", published, [safety(run, associated=True)], BOUNDED, 0.03))
         if safety(run) != safety(run, associated=True):
             rows.append(Row(f"{name}: Davis", published, [safety(run)], APPROXIMATION))
     return Comparison("Published slopes", "Griffiths and Lane (1999) and ACADS, second-hand, as xslope's verification pages quote them", rows,

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from validation.models import HANOI, block, ring_tunnel, solve
-from validation.rows import PUBLISHED, Comparison, Row
+from validation.rows import BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
@@ -24,7 +24,7 @@ def compare() -> Comparison:
     rows = []
     for force, column in (("thrust", "thrust [kN/m]"), ("moment", "moment [kNm/m]")):
         static = np.abs(run["static"].tables["linings"][column] - run["dig"].tables["linings"][column]).max()
-        rows += [Row(f"{force}, {label}", static, [run[name].linings["tunnel"][f"max_{force}_increment"]], PUBLISHED, 0.02)
+        rows += [Row(f"{force}, {label}", static, [run[name].linings["tunnel"][f"max_{force}_increment"]], BOUNDED, 0.02)
                  for name, label in (("tied", "tied sides"), ("free-field", "free-field sides"), ("shear", "shear stage with the same motion"))]
     energy = run["ring"].tables["input"]
     total = (energy["kinetic energy [kJ/m]"] + energy["internal work [kJ/m]"])[energy["time [s]"] > 1.2]

@@ -26,6 +26,7 @@ def compare() -> Comparison:
         rows += [Row(f"{force}, tenfold stiffer ground from {offset} radii below the axis", getattr(wang, force), [found[f"max_{force}"]], APPROXIMATION)
                  for offset, found in zip(offsets, straddling, strict=True)]
     return Comparison("Where Wang's formula fails", "Wang (1993), bonded, with the soft layer's stiffness and strain throughout", rows,
-                      "The free-field strain is the same in every run. See the rows for the size of each effect: a free surface matters "
-                      "within about a diameter of cover, and a stiff layer once it touches the lining, which then bends sharply at the contact.",
+                      "The soft layer's free-field strain is the same in every run, and the surface is free. Under less than a diameter of cover, Wang's thrust "
+                      "is unsafe, and under half a diameter his moment is too. Across a stiff layer the error changes sign with the boundary's height: the "
+                      "thrust is worst with the invert just above the stiff layer, and the moment with the boundary at the axis.",
                       Curves("cover / diameter", "FE over Wang", {"Wang": (covers, [1] * 5)}, results, log_x=True))

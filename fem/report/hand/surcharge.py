@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -87,6 +88,11 @@ def disturbances(scene: Scene) -> dict[str, object]:
             "the water table has moved": moved}  # fmt: skip
 
 
+def _total(stage: Any, name: str, at: tuple[float, float]) -> float:
+    values = stage.probes.get(name) or {key: found[0] for key, found in stage.sample(at).items()}
+    return np.nan if values["syy"] is None else float(values["syy"] + values["p"])
+
+
 def stresses(scene: Scene) -> Iterator[HandCheck]:
     if not applies(scene) or not any(isinstance(scene.case.parts[name], Embankment | Load | Region) for name in scene.added):
         return
@@ -99,8 +105,7 @@ def stresses(scene: Scene) -> Iterator[HandCheck]:
     points = {probe.name: probe.at for probe in case.probes} or {"the axis": (load.axis, layers[0].top - min(load.width, depth) / 2)}
     shared = disturbances(scene) | {"the soil yields": scene.yields}
     for name, (x, y) in points.items():
-        now, before = fields.sample((x, y)), scene.natural.sample((x, y))
-        total, z = float(now["syy"][0] + now["p"][0]), strata(case, scene.natural, x)[0].top - y
+        total, z = _total(scene.result, name, (x, y)), strata(case, scene.natural, x)[0].top - y
         if np.isfinite(total) and z > 1e-3:
             faults = broken(shared | ({} if load.one_dimensional else {
                 "the layers differ in stiffness": len({layer.soil.shear_modulus for layer in layers}) > 1,
@@ -108,7 +113,7 @@ def stresses(scene: Scene) -> Iterator[HandCheck]:
                 "the fill has stiffness, and spreads its weight": load.filled,
             }))  # fmt: skip
             yield scene.check("Osterberg (half-space)", f"rise of total vertical stress at {name}", "kPa", load.stress(x, np.array(z)),
-                              total - before["syy"][0] - before["p"][0], faults)  # fmt: skip
+                              total - _total(scene.results.geostatic, name, (x, y)), faults)  # fmt: skip
         elif np.isfinite(total) and load.filled:
             yield from _in_fill(scene, load, name, (x, y), total, broken(shared | {"the fill's slopes are free": not load.one_dimensional}))
 
