@@ -19,7 +19,9 @@ def isolated(function: Callable[..., T], *arguments: Any) -> T:
         job, answer = Path(folder, "job"), Path(folder, "answer")
         job.write_bytes(pickle.dumps((function, arguments)))
         start = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(sys.argv[1])"
-        child = subprocess.run([sys.executable, "-c", start, folder, *sys.path], capture_output=True, stdin=subprocess.DEVNULL)
+        child = subprocess.run(
+            [sys.executable, "-c", start, folder, *sys.path], capture_output=True, stdin=subprocess.DEVNULL
+        )
         if not answer.exists():
             raise ChildProcessError("".join(child.stderr.decode(errors="replace").strip().splitlines()[-1:])[-200:])
         result = pickle.loads(answer.read_bytes())

@@ -27,52 +27,93 @@ def probes(*points: tuple[float, float]) -> list[dict[str, Any]]:
 
 
 def mohr_coulomb(cohesion: float, friction: float, unit_weight: float = 0.0, **keys: Any) -> dict[str, Any]:
-    return {"model": "mohr-coulomb", "E": 1e5, "nu": 0.3, "unit_weight": unit_weight, "cohesion": cohesion,
-            "friction": friction} | keys  # fmt: skip
+    return {
+        "model": "mohr-coulomb",
+        "E": 1e5,
+        "nu": 0.3,
+        "unit_weight": unit_weight,
+        "cohesion": cohesion,
+        "friction": friction,
+    } | keys
 
 
 def waits(*seconds: float, steps: int = 4) -> list[dict[str, Any]]:
     """Consolidation stages "0", "1" and so on, that end at these times."""
-    return [{"name": str(i), "type": "consolidation", "duration": f"{end - start} s", "steps": steps}
-            for i, (start, end) in enumerate(zip((0, *seconds), seconds, strict=False))]  # fmt: skip
+    return [
+        {"name": str(i), "type": "consolidation", "duration": f"{end - start} s", "steps": steps}
+        for i, (start, end) in enumerate(zip((0, *seconds), seconds, strict=False))
+    ]
 
 
-def half_space(loads: list[dict[str, Any]], points: list[tuple[float, float]], extent: float, refinement: float,
-               **tables: Any) -> fem.StageResult:  # fmt: skip
+def half_space(
+    loads: list[dict[str, Any]], points: list[tuple[float, float]], extent: float, refinement: float, **tables: Any
+) -> fem.StageResult:
     """Loads on a weightless block that stands for a half-space."""
     left = 0 if tables.get("geometry") else -extent
-    return solve(materials={"soil": WEIGHTLESS}, ground=block(extent - left, extent, left), probes=probes(*points),
-                 loads=[load | {"name": f"load {i}"} for i, load in enumerate(loads)],
-                 mesh={"refinement": refinement, "size": extent / 3},
-                 stages=[{"name": "load", "activate": [f"load {i}" for i in range(len(loads))]}], **tables)["load"]  # fmt: skip
+    return solve(
+        materials={"soil": WEIGHTLESS},
+        ground=block(extent - left, extent, left),
+        probes=probes(*points),
+        loads=[load | {"name": f"load {i}"} for i, load in enumerate(loads)],
+        mesh={"refinement": refinement, "size": extent / 3},
+        stages=[{"name": "load", "activate": [f"load {i}" for i in range(len(loads))]}],
+        **tables,
+    )["load"]
 
 
-def deep_tunnel(tunnel: dict[str, Any], soil: dict[str, Any], extent: float, refinement: float, stages: list[dict[str, Any]],
-                **tables: Any) -> fem.Results:  # fmt: skip
+def deep_tunnel(
+    tunnel: dict[str, Any],
+    soil: dict[str, Any],
+    extent: float,
+    refinement: float,
+    stages: list[dict[str, Any]],
+    **tables: Any,
+) -> fem.Results:
     """A tunnel called "tunnel" at the origin, in a square of half-width `extent`."""
     ground = {"surface": [[-extent, extent], [extent, extent]], "layers": [{"material": "soil", "bottom": -extent}]}
-    return solve(materials={"soil": soil}, ground=ground | tables.pop("ground", {}), stages=stages,
-                 tunnels=[{"name": "tunnel", "centre": [0, 0]} | tunnel], mesh={"refinement": refinement, "size": extent / 3},
-                 **tables)  # fmt: skip
+    return solve(
+        materials={"soil": soil},
+        ground=ground | tables.pop("ground", {}),
+        stages=stages,
+        tunnels=[{"name": "tunnel", "centre": [0, 0]} | tunnel],
+        mesh={"refinement": refinement, "size": extent / 3},
+        **tables,
+    )
 
 
 def ring_tunnel(ring: Any, contact: Any = "bonded", **lining: Any) -> dict[str, Any]:
-    return {"radius": ring.radius, "lining": {"thickness": ring.thickness, "E": ring.lining_E, "nu": ring.lining_nu,
-                                              "contact": contact} | lining}  # fmt: skip
+    return {
+        "radius": ring.radius,
+        "lining": {"thickness": ring.thickness, "E": ring.lining_E, "nu": ring.lining_nu, "contact": contact} | lining,
+    }
 
 
-def sheared(tunnel: dict[str, Any], extent: float, refinement: float, strain: float = 0.00167, dug: bool = True) -> fem.StageResult:
+def sheared(
+    tunnel: dict[str, Any], extent: float, refinement: float, strain: float = 0.00167, dug: bool = True
+) -> fem.StageResult:
     """The tunnel in Hanoi's weightless ground, under a free-field strain."""
     stage = {"name": "shear", "type": "shear", "strain": strain, "activate": ["tunnel"] * dug}
     return deep_tunnel(tunnel, {"E": HANOI.E, "nu": HANOI.nu, "unit_weight": 0}, extent, refinement, [stage])["shear"]
 
 
-def slope(surface: list[list[float]], layers: list[tuple[dict[str, Any], float]], water_table: Any = None,
-          stage: dict[str, Any] | None = None, **tables: Any) -> fem.Results:  # fmt: skip
+def slope(
+    surface: list[list[float]],
+    layers: list[tuple[dict[str, Any], float]],
+    water_table: Any = None,
+    stage: dict[str, Any] | None = None,
+    **tables: Any,
+) -> fem.Results:
     """A safety stage called "safety" on (material, bottom) layers."""
-    ground = {"surface": surface, "layers": [{"material": str(i), "bottom": bottom} for i, (_, bottom) in enumerate(layers)]}
-    return solve(materials={str(i): soil for i, (soil, _) in enumerate(layers)}, ground=ground | {"water_table": water_table},
-                 stages=[*tables.pop("before", []), {"name": "safety", "type": "safety"} | (stage or {})], **tables)  # fmt: skip
+    ground = {
+        "surface": surface,
+        "layers": [{"material": str(i), "bottom": bottom} for i, (_, bottom) in enumerate(layers)],
+    }
+    return solve(
+        materials={str(i): soil for i, (soil, _) in enumerate(layers)},
+        ground=ground | {"water_table": water_table},
+        stages=[*tables.pop("before", []), {"name": "safety", "type": "safety"} | (stage or {})],
+        **tables,
+    )
 
 
 def safety(results: fem.Results, associated: bool = False) -> float:

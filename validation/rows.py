@@ -26,7 +26,11 @@ class Row:
     scale: float | None = None  # errors are shares of this, where the reference is near zero
 
     def error(self, value: float) -> float:
-        target = min(max(value, self.reference[0]), self.reference[1]) if isinstance(self.reference, tuple) else self.reference
+        target = (
+            min(max(value, self.reference[0]), self.reference[1])
+            if isinstance(self.reference, tuple)
+            else self.reference
+        )
         return (value - target) / abs(self.scale or target)
 
     @property
@@ -73,12 +77,18 @@ class Comparison:
 
     @property
     def misses(self) -> list[str]:
-        missed = [f"{row.quantity}: errors {', '.join(f'{e:+.3%}' for e in row.errors)}" for row in self.rows if not row.met]
+        missed = [
+            f"{row.quantity}: errors {', '.join(f'{e:+.3%}' for e in row.errors)}" for row in self.rows if not row.met
+        ]
         return missed + [claim for claim, holds in self.claims.items() if not holds]
 
 
-def mesh_and_domain(solve: Callable[[float, float], Sequence[float]], references: dict[str, float],
-                    refinements: Sequence[float] = (0.5, 1, 2), scale: float | None = None) -> list[Row]:  # fmt: skip
+def mesh_and_domain(
+    solve: Callable[[float, float], Sequence[float]],
+    references: dict[str, float],
+    refinements: Sequence[float] = (0.5, 1, 2),
+    scale: float | None = None,
+) -> list[Row]:
     """Rows for `solve(refinement, share of the full domain)`: the mesh in the full domain, then the domain."""
     meshes = [solve(refinement, 1.0) for refinement in refinements]
     domains = [solve(refinements[-1], share) for share in (1 / 64, 1 / 8)] + [meshes[-1]]

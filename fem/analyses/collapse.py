@@ -23,11 +23,25 @@ def _search(context: Context, stage: Collapse, state: State) -> Found:
         Ramp(problem).run(1)
     except Stalled:
         raise Stalled("the ground fails before the loads are applied. A safety stage gives its factor.") from None
-    limit = follow(system, problem.external, forces, growing=True, factor=0.0, cap=stage.max_factor,
-                   nodes=len(model.mesh.points), progress=context.progress)  # fmt: skip
+    limit = follow(
+        system,
+        problem.external,
+        forces,
+        growing=True,
+        factor=0.0,
+        cap=stage.max_factor,
+        nodes=len(model.mesh.points),
+        progress=context.progress,
+    )
     reduced = davis and dilates_less(limit_problem(model, stage, state, davis))
-    return Found(problem, limit, {"flow_rule": "non-associated, by Davis's reduction" if reduced else "associated",
-                                  "error": problem.equilibrium_error(limit.factors[-1] * forces)})  # fmt: skip
+    return Found(
+        problem,
+        limit,
+        {
+            "flow_rule": "non-associated, by Davis's reduction" if reduced else "associated",
+            "error": problem.equilibrium_error(limit.factors[-1] * forces),
+        },
+    )
 
 
 def analyse(context: Context, stage: Collapse, state: State) -> Outcome:

@@ -64,14 +64,20 @@ class _Clock:
     def record(self, loading: bool) -> None:
         x, probes = self.ramp.system.x, self.probes
         count = max(len(probes.names), 1)
-        values = {"ux [m]": probes.vector(x, 0), "uy [m]": probes.vector(x, 1), "p [kPa]": probes.steady + probes.excess(x),
-                  "p_excess [kPa]": probes.excess(x)}  # fmt: skip
-        self.rows.append({
-            "time [day]": np.full(count, (self.start + self.elapsed) / DAY),
-            "degree": np.full(count, np.nan if loading else self.degree),
-            "probe": probes.names if len(probes.names) else np.array([""]),
-            **{name: column if len(column) else np.full(1, np.nan) for name, column in values.items()},
-        })  # fmt: skip
+        values = {
+            "ux [m]": probes.vector(x, 0),
+            "uy [m]": probes.vector(x, 1),
+            "p [kPa]": probes.steady + probes.excess(x),
+            "p_excess [kPa]": probes.excess(x),
+        }
+        self.rows.append(
+            {
+                "time [day]": np.full(count, (self.start + self.elapsed) / DAY),
+                "degree": np.full(count, np.nan if loading else self.degree),
+                "probe": probes.names if len(probes.names) else np.array([""]),
+                **{name: column if len(column) else np.full(1, np.nan) for name, column in values.items()},
+            }
+        )
 
     def step_to_degree(self, seconds: float, degree: float) -> bool:
         """One step, shortened by the secant rule if it would pass the degree. True once there."""
@@ -88,8 +94,11 @@ class _Clock:
             seconds = low[0] + (high[0] - low[0]) * min(max((degree - low[1]) / (high[1] - low[1]), 0.02), 0.98)
             self.ramp.system.restore(before)
             self.elapsed = elapsed
-        raise Stalled("the degree of consolidation jumps past its target. Refine the mesh at the drained faces.",
-                      0.0, self.ramp.state())  # fmt: skip
+        raise Stalled(
+            "the degree of consolidation jumps past its target. Refine the mesh at the drained faces.",
+            0.0,
+            self.ramp.state(),
+        )
 
 
 def _for_duration(context: Context, stage: Consolidation, clock: _Clock, loading: bool) -> None:
@@ -145,8 +154,16 @@ def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
             raise
         time, rows = time + (duration if stage.duration else clock.elapsed), rows + clock.rows
     end = replace(ramp.state(), time=time, full_excess=0.0 if loading else clock.full)
-    result = capture(stage.name, stage.type, context.model, end, degree=None if loading else clock.degree,
-                     duration_days=(time - state.time) / DAY, steps=len(rows) - 1, **ramp.report())  # fmt: skip
+    result = capture(
+        stage.name,
+        stage.type,
+        context.model,
+        end,
+        degree=None if loading else clock.degree,
+        duration_days=(time - state.time) / DAY,
+        steps=len(rows) - 1,
+        **ramp.report(),
+    )
     result.tables["history"] = stacked(rows)
     result.warnings.extend(flooding(context.model, state, end))
     if not clock.flow:

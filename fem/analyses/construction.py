@@ -46,8 +46,16 @@ def phases(case: Case, added: list[str], removed: list[str]) -> list[Phase]:
     shares = sorted({0.0, *releases.values()})
     for low, high in zip(shares, [*shares[1:], 1.0], strict=True):
         lined = [name for name, share in releases.items() if share == low]
-        found.append(Phase(start + (1 - start) * low, start + (1 - start) * high, added, removed, lined,
-                           (high - low) / (1 - low) if low < 1 else 1.0))  # fmt: skip
+        found.append(
+            Phase(
+                start + (1 - start) * low,
+                start + (1 - start) * high,
+                added,
+                removed,
+                lined,
+                (high - low) / (1 - low) if low < 1 else 1.0,
+            )
+        )
         added, removed = [], []
     return found
 
@@ -128,8 +136,11 @@ def with_structures(model: Model, state: State, names: set[str]) -> State:
     everywhere = replace(state, active=np.ones_like(state.active))
     for name, operator in structures(model, everywhere, names).items():
         bolt = model.case.parts[name[5:]] if name.startswith("bolt:") else None
-        points[name] = operator.law.start(bolt.pretension if bolt else 0.0)  # type: ignore[attr-defined]
+        points[name] = operator.law.start(bolt.pretension if bolt else 0.0)
         if bolt and len(structures(model, state, {name})[name].dofs) < max(len(operator.dofs) / 2, 1):
-            raise InputError(f'"{bolt.name}" does not lie in the ground when it goes in. Put its head on the '
-                             "opening's edge, and its tip in the ground.", model.case.key_of(bolt))  # fmt: skip
+            raise InputError(
+                f'"{bolt.name}" does not lie in the ground when it goes in. Put its head on the '
+                "opening's edge, and its tip in the ground.",
+                model.case.key_of(bolt),
+            )
     return replace(state, points=points)

@@ -40,8 +40,10 @@ def _resolution(problem: Problem, acceleration: Floats, dt: float) -> list[str]:
     # Four quadratic elements, or eight nodes, to a wavelength (Kuhlemeyer and Lysmer 1973).
     carried = float((speed / (4 * problem.model.mesh.sizes[active])).min())
     if carried < highest:
-        found.append(f"The mesh is too coarse for this motion: it carries {carried:.3g} Hz, and the motion reaches "
-                     f"{highest:.3g} Hz. Multiply mesh.refinement by {highest / carried:.2g} or more.")  # fmt: skip
+        found.append(
+            f"The mesh is too coarse for this motion: it carries {carried:.3g} Hz, and the motion reaches "
+            f"{highest:.3g} Hz. Multiply mesh.refinement by {highest / carried:.2g} or more."
+        )
     if highest * dt > 0.1:
         found.append(f"The time step is too long for {highest:.3g} Hz. Raise substeps.")
     return found
@@ -52,7 +54,9 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
     state, mesh = built(context, stage, state), context.model.mesh
     record = stage.motion.record(context.case.folder)
     dt, samples = record.dt / stage.substeps, len(record.acceleration)
-    ground = np.interp(np.arange((samples - 1) * stage.substeps + 1) / stage.substeps, np.arange(samples), record.acceleration)
+    ground = np.interp(
+        np.arange((samples - 1) * stage.substeps + 1) / stage.substeps, np.arange(samples), record.acceleration
+    )
     frequencies = _frequencies(model, stage, state, where)
     a, b = 2 * np.pi * np.array(frequencies)
     rayleigh = 2 * stage.damping * a * b / (a + b), 2 * stage.damping / (a + b)
@@ -64,34 +68,61 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
         rock = stage.rock.impedance * np.array([1, np.sqrt((2 - 2 * stage.rock.nu) / (1 - 2 * stage.rock.nu))])
     mass = mass_matrix(model, state)
     problem = Problem(
-        model, state, "undrained" if stage.drainage == "undrained" else "held",
+        model,
+        state,
+        "undrained" if stage.drainage == "undrained" else "held",
         held={} if stage.rock else {"base": np.unique(node_dofs(mesh.side_nodes(base)))},
         tied=[tie_nodes(side_pairs(model, state.active, f"{where}.sides"))] if stage.sides == "tied" else [],
         structure=sparse.eye_array(model.size),
-    )  # fmt: skip
+    )
     system = problem.system
     columns = SideColumns(problem, rayleigh, rock, ground[0]) if stage.sides == "free-field" else None
-    viscous = np.zeros(model.size) + (columns.dashpots if columns else 0) + (0 if rock is None else dashpots(model, base, rock))
+    viscous = (
+        np.zeros(model.size)
+        + (columns.dashpots if columns else 0)
+        + (0 if rock is None else dashpots(model, base, rock))
+    )
     damping: Any = sparse.diags_array(viscous)
     if stage.damping:
         stiffness = assembled(problem.solid.dofs, problem.solid.matrices(system.elastic[SOIL]), model.size)
         damping = damping + rayleigh[0] * mass + rayleigh[1] * stiffness
     sideways = np.zeros(model.size)
-    sideways[np.concatenate([np.arange(0, 2 * len(mesh.points), 2), *(f.node_dofs[:, 0] for f in model.frames.values())])] = 1
+    sideways[
+        np.concatenate([np.arange(0, 2 * len(mesh.points), 2), *(f.node_dofs[:, 0] for f in model.frames.values())])
+    ] = 1
     inertia = -(mass @ sideways)
-    motion = Trapezoidal(system, mass, damping, ground[0] * inertia, lambda: problem.external, problem.flow and problem.flow.coupling(0.0))
+    motion = Trapezoidal(
+        system,
+        mass,
+        damping,
+        ground[0] * inertia,
+        lambda: problem.external,
+        problem.flow and problem.flow.coupling(0.0),
+    )
 
     recorder = Recorder(problem, ground, dt, stage.frames)
     for step in range(1, len(ground)):
         beside = columns is None or columns.motion.step(ground[step] * columns.inertia, dt)
         if not (beside and motion.step(ground[step] * inertia + (columns.forces() if columns else 0), dt)):
-            raise Stalled(f"no equilibrium beyond {(step - 1) * dt:.3f} s of the motion. Raise substeps.",
-                          (step - 1) / len(ground), problem.state())  # fmt: skip
+            raise Stalled(
+                f"no equilibrium beyond {(step - 1) * dt:.3f} s of the motion. Raise substeps.",
+                (step - 1) / len(ground),
+                problem.state(),
+            )
         recorder.record(step, motion)
         context.progress(step / len(ground))
-    result = capture(stage.name, stage.type, model, problem.state(), state, steps=len(ground) - 1,
-                     time_step=dt, damping_frequencies=list(frequencies), motion=record.source,
-                     factorisations=system.factors.count if system.factors else 0)  # fmt: skip
+    result = capture(
+        stage.name,
+        stage.type,
+        model,
+        problem.state(),
+        state,
+        steps=len(ground) - 1,
+        time_step=dt,
+        damping_frequencies=list(frequencies),
+        motion=record.source,
+        factorisations=system.factors.count if system.factors else 0,
+    )
     recorder.report(result)
     result.warnings.extend(_resolution(problem, ground, dt))
     return Outcome(result, state)

@@ -48,12 +48,18 @@ def analyse(context: Context, stage: Frame, state: State) -> Outcome:
         raise InputError("a frame on sliding feet cannot carry a sideways load. Pin its feet.", where)
     sideways = {"pinned": feet[:, 0], "sliding": crown[:1], None: feet[:1, 0]}[frame.lining.feet]
     operators = frame.operators()
-    system = System(dict(operators), {name: op.law.start() for name, op in operators.items()},  # type: ignore[attr-defined]
-                    np.zeros(frame.end), Constraints(np.ones(frame.end, bool), [feet[:, 1], sideways]))  # fmt: skip
+    system = System(
+        dict(operators),
+        {name: op.law.start() for name, op in operators.items()},
+        np.zeros(frame.end),
+        Constraints(np.ones(frame.end, bool), [feet[:, 1], sideways]),
+    )
     load, steps = _loads(stage, frame, where), 1 if system.linear else 50
     for step in range(1, steps + 1):
         carried = equilibrate(system, load * step / steps)
-        if not carried or (steps > 1 and np.abs(system.x[crown[:2]]).max() > np.ptp(y) / 2):  # joints sliding without end
+        if not carried or (
+            steps > 1 and np.abs(system.x[crown[:2]]).max() > np.ptp(y) / 2
+        ):  # joints sliding without end
             raise Stalled(f"the frame carries only {(step - 1) / steps:.0%} of the load.", (step - 1) / steps)
     stations = Stations(frame)
     forces = stations.forces(system.points[f"lining:{tunnel.name}"].stress)
@@ -62,6 +68,9 @@ def analyse(context: Context, stage: Frame, state: State) -> Outcome:
         "linings": {tunnel.name: stations.maxima(forces)},
         "sway": float(system.x[frame.node_dofs[highest, 0]].mean()),
         "crown_rise": float(system.x[crown[1]]),
-        "reactions": {side: {"fx": float(fx), "fy": float(fy)} for side, (fx, fy) in zip(("left", "right"), reactions, strict=True)},
+        "reactions": {
+            side: {"fx": float(fx), "fy": float(fy)}
+            for side, (fx, fy) in zip(("left", "right"), reactions, strict=True)
+        },
     }
     return Outcome(StageResult(stage.name, summary, {"linings": stations.table(forces)}), state)

@@ -35,7 +35,9 @@ class Profile(NamedTuple):
 
     def speed(self, where: str) -> Floats:
         if not self.density.all():
-            raise InputError("weightless ground has no wave speed. Give its materials a unit weight or a density.", where)
+            raise InputError(
+                "weightless ground has no wave speed. Give its materials a unit weight or a density.", where
+            )
         return np.sqrt(self.modulus / self.density)
 
     def slice_at(self, y: float) -> int:
@@ -65,7 +67,7 @@ def profiles(model: Model, state: State, x: float) -> tuple[Profile, Profile, Pr
     shear, density = element_moduli(model, state, solid_of(model, state))[1], densities(model, state)
 
     def at(x: float) -> Profile:
-        found = column(model.mesh, state.active, x)
+        found = column(model.mesh, x, state.active)
         cells, levels = found.elements[found.thickness > 1e-5], found.top[found.thickness > 1e-5]
         return Profile(np.array([found.top[0], *levels[1:], found.bottom[-1]]), shear[cells], density[cells])
 

@@ -25,8 +25,15 @@ from fem.results.capture import capture
 def unstressed(model: Model) -> State:
     ground, count = model.case.ground, len(model.mesh.cells)
     soil = PointState(np.zeros((3 * count, 4)), np.zeros((3 * count, 3)))
-    state = State(np.zeros(model.size), {SOIL: soil}, model.natural >= 0, model.natural, np.zeros(0),
-                  np.zeros(count, bool), np.zeros(model.size))  # fmt: skip
+    state = State(
+        np.zeros(model.size),
+        {SOIL: soil},
+        model.natural >= 0,
+        model.natural,
+        np.zeros(0),
+        np.zeros(count, bool),
+        np.zeros(model.size),
+    )
     state = with_water(model, state, hydrostatic(model, ground.water_table), drained=True)
     if ground.excess_pressure:
         vertices = model.mesh.cells[holding(model, state), :3]
@@ -45,8 +52,11 @@ def is_level(model: Model, state: State) -> bool:
     facing = mesh.across // 3
     own = np.repeat(state.material, 3)
     sides = np.flatnonzero((own >= 0) & ((mesh.across < 0) | (state.material[facing] != own)))
-    held = [mesh.edges[name] for name in ("left", "right", "base") if model.support(name) != "free" or name == "left"
-            and model.space.axisymmetric]  # fmt: skip
+    held = [
+        mesh.edges[name]
+        for name in ("left", "right", "base")
+        if model.support(name) != "free" or name == "left" and model.space.axisymmetric
+    ]
     y = mesh.points[mesh.side_nodes(np.setdiff1d(sides, np.concatenate([np.zeros(0, int), *held]))), 1]
     flat = not isinstance(table, tuple) or np.ptp([point[1] for point in table]) < mesh.tolerance
     return bool(flat and (np.ptp(y, axis=1) < mesh.tolerance).all())
@@ -56,17 +66,21 @@ def _at_rest(model: Model, state: State, y: Floats, elements: Ints) -> Floats:
     """Effective stress in level ground at elevations `y`, which lie in `elements`."""
     mesh, water = model.mesh, model.case.water.unit_weight
     deepest = mesh.centroids[state.active][mesh.centroids[state.active, 1].argmin(), 0]
-    layers = column(mesh, state.active, deepest)
+    layers = column(mesh, deepest, state.active)
     table = -1e30 if model.case.ground.water_table is None else float(state.steady[0] / water + mesh.points[0, 1])
-    levels = np.unique([*layers.top, layers.bottom[-1], mesh.points[:, 1].min(), np.clip(table, layers.bottom[-1], layers.top[0])])[::-1]
+    levels = np.unique(
+        [*layers.top, layers.bottom[-1], mesh.points[:, 1].min(), np.clip(table, layers.bottom[-1], layers.top[0])]
+    )[::-1]
     middle = (levels[1:] + levels[:-1]) / 2
     material = state.material[layers.elements[np.searchsorted(-layers.top, -middle) - 1]]
     dry, wet = model.per_element(material, lambda soil: (soil.unit_weight, soil.wet_weight)).T
     overburden = np.concatenate([[0], np.cumsum(np.where(middle < table, wet, dry) * -np.diff(levels))])
     total = np.interp(-y, -levels, overburden) + water * max(table - levels[0], 0)
     pressure = water * np.maximum(table - y, 0) + _excess(model, y) * holding(model, state)[elements]
-    biot, ratio = model.per_element(state.material[elements], lambda soil: (
-        soil.biot, SOILS[soil.model](soil, np.zeros((1, 2))).at_rest() if soil.K0 is None else soil.K0)).T  # fmt: skip
+    biot, ratio = model.per_element(
+        state.material[elements],
+        lambda soil: (soil.biot, SOILS[soil.model](soil, np.zeros((1, 2))).at_rest() if soil.K0 is None else soil.K0),
+    ).T
     vertical = biot * pressure - total
     return np.column_stack([ratio * vertical, vertical, ratio * vertical, 0 * vertical])
 
@@ -85,7 +99,7 @@ def _prestressed(model: Model, state: State, level: bool) -> State:
         axes = face.frames()[0]
         traction = np.einsum("nad,nd->na", axes, np.einsum("ijn,nj->ni", np.array([[xx, xy], [xy, yy]]), axes[:, 0]))
         touching = np.isin(np.arange(len(xx)), face.touching(state.active))
-        points[name] = operator.law.start(traction * touching[:, None])  # type: ignore[attr-defined]
+        points[name] = operator.law.start(traction * touching[:, None])
     return replace(state, points=points)
 
 
@@ -99,7 +113,9 @@ def _settle(model: Model, state: State, reduction: float = 1.0) -> Ramp:
     problem = Problem(model, state, adapt=adapt)
     problem.system.commit(problem.system.respond(np.zeros(model.size)))
     ramp = Ramp(problem)
-    ramp.system.reference = max(ramp.system.reference, 0.01 * float(np.linalg.norm(problem.constraints.reduce(problem.external))))
+    ramp.system.reference = max(
+        ramp.system.reference, 0.01 * float(np.linalg.norm(problem.constraints.reduce(problem.external)))
+    )
     ramp.run(1)
     return ramp
 
@@ -122,8 +138,12 @@ def analyse(context: Context) -> Outcome:
             break
         except Stalled as stall:
             if not isinstance(first, Safety) or reduction < 0.01:
-                raise Stalled(f"the ground carries only {stall.share:.0%} of its own weight. Make the first stage a "
-                              "safety stage to find its factor of safety.", stall.share, stall.state) from None  # fmt: skip
+                raise Stalled(
+                    f"the ground carries only {stall.share:.0%} of its own weight. Make the first stage a "
+                    "safety stage to find its factor of safety.",
+                    stall.share,
+                    stall.state,
+                ) from None
             reduction /= 3
     state = ramp.state()
     solid = solid_of(model, state)
@@ -134,8 +154,10 @@ def analyse(context: Context) -> Outcome:
     x[: model.pressures.start] = 0
     state = replace(state, x=x, reduction=reduction)
     if reduction < 1:
-        warnings.append(f"The ground cannot carry its own weight. These stresses are with {1 / reduction:.0f} times "
-                        "its strength, and serve only to start the safety stage.")  # fmt: skip
+        warnings.append(
+            f"The ground cannot carry its own weight. These stresses are with {1 / reduction:.0f} times "
+            "its strength, and serve only to start the safety stage."
+        )
     method = "K0" if level else "gravity loading"
     result = capture("geostatic", "geostatic", model, state, method=method, stands=reduction == 1, **ramp.report())
     result.warnings.extend(warnings)
@@ -146,5 +168,8 @@ def _check_confined(model: Model, state: State) -> None:
     pressure = invariants(state.points[SOIL].stress)[0].reshape(-1, 3).min(axis=1)
     for index, soil in enumerate(model.materials):
         if soil.model == "cam-clay" and (pressure[state.material == index] <= 0).any():
-            raise InputError("Cam-clay needs effective stress from the start. Give its total unit weight, or a "
-                             "far-field ground.stress.", f"materials.{model.names[index]}.unit_weight")  # fmt: skip
+            raise InputError(
+                "Cam-clay needs effective stress from the start. Give its total unit weight, or a "
+                "far-field ground.stress.",
+                f"materials.{model.names[index]}.unit_weight",
+            )

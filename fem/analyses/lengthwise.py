@@ -35,7 +35,9 @@ def analyse(context: Context, stage: Lengthwise, state: State) -> Outcome:
     acting = _ground_movement(stage, tube.x, 0.1).any(axis=(0, 1)) | (load[tube.dofs[-1, 1, :2]] != 0)
     for name, acts, held in zip(("along", "across"), acting, tube.directions, strict=True):
         if acts and not held and not stage.wave:
-            raise InputError(f"the load acts {name} the axis, but no reach has `{name}` springs. Add them.", f"{where}.ground")
+            raise InputError(
+                f"the load acts {name} the axis, but no reach has `{name}` springs. Add them.", f"{where}.ground"
+            )
         if acts and not held:
             warnings.append(f"No reach has `{name}` springs, so the wave's effect {name} the axis is left out.")
     # A wave passes twice, and the second passage counts, so that yielding springs have settled into their cycle.
@@ -46,20 +48,30 @@ def analyse(context: Context, stage: Lengthwise, state: State) -> Outcome:
         motion = np.zeros(system.size)
         motion[tube.ground] = share * _ground_movement(stage, tube.x, phase) - system.x[tube.ground]
         if not equilibrate(system, share * load, motion):
-            raise Stalled(f"the springs find no equilibrium beyond {step / len(path):.0%} of the stage.", step / len(path))
+            raise Stalled(
+                f"the springs find no equilibrium beyond {step / len(path):.0%} of the stage.", step / len(path)
+            )
         forces = (np.array([TO_START, TO_START[::-1]]) @ system.points["tube"].stress.reshape(-1, 2, 3)).reshape(-1, 3)
         now = np.column_stack([system.x[tube.dofs[:, :2, :2]].reshape(-1, 2), forces])
         peak = now if peak is None or phase <= 1 else np.where(np.abs(now) > np.abs(peak), now, peak)
         context.progress(step / len(path))
     assert peak is not None
     along, across, axial, shear, moment = (np.abs(peak) if stage.wave else peak).T
-    table = {"x [m]": tube.x[:, :2].ravel(), "along [m]": along, "across [m]": across, "axial force [kN]": axial,
-             "shear [kN]": shear, "moment [kNm]": moment}  # fmt: skip
+    table = {
+        "x [m]": tube.x[:, :2].ravel(),
+        "along [m]": along,
+        "across [m]": across,
+        "axial force [kN]": axial,
+        "shear [kN]": shear,
+        "moment [kNm]": moment,
+    }
     values = {"max_axial_force": axial, "max_shear": shear, "max_moment": moment, "max_deflection": across}
     summary = blank_summary(stage.type) | {"tube": {name: float(np.abs(v).max()) for name, v in values.items()}}
     if bed := system.operators.get("across"):
         summary["tube"]["yielded_length"] = float(bed.weights[system.points["across"].history[:, 1] != 0].sum())
     if "layer" in system.operators:
-        warnings.append("The shear layer resists the tunnel's own curvature and not its movement against the ground, "
-                        "as in the published two-parameter formula, so it can only lower the forces.")  # fmt: skip
+        warnings.append(
+            "The shear layer resists the tunnel's own curvature and not its movement against the ground, "
+            "as in the published two-parameter formula, so it can only lower the forces."
+        )
     return Outcome(StageResult(stage.name, summary | {"warnings": warnings}, {"tube": table}), state)

@@ -28,7 +28,9 @@ class Found(NamedTuple):
     values: dict[str, Any]  # more for the summary
 
 
-def limit_problem(model: Model, stage: LimitStage, state: State, davis: bool, reduction: float | None = None) -> Problem:
+def limit_problem(
+    model: Model, stage: LimitStage, state: State, davis: bool, reduction: float | None = None
+) -> Problem:
     """The ground as a perfectly plastic body with associated flow, under pore pressures that do not change."""
     undrained = np.repeat(holding(model, state) & (stage.drainage == "undrained"), 3)
 
@@ -54,8 +56,9 @@ def _shear_band(problem: Problem, mechanism: Floats) -> Floats:
     return band / max(band.max(), 1e-300)
 
 
-def find_limit(context: Context, stage: LimitStage, state: State, key: str,
-               search: Callable[[Context, Any, State], Found]) -> StageResult:  # fmt: skip
+def find_limit(
+    context: Context, stage: LimitStage, state: State, key: str, search: Callable[[Context, Any, State], Found]
+) -> StageResult:
     """The result shows the state from which the search began, with the mechanism. `key` names the factor."""
     levels = []
     for level in range(stage.refine + 1):
@@ -71,12 +74,21 @@ def find_limit(context: Context, stage: LimitStage, state: State, key: str,
         marked = model.mesh.mask(order[: np.searchsorted(np.cumsum(slip[order]), 0.9 * slip.sum()) + 1])
         check_count(len(marked) + 4 * marked.sum(), context.case.limits.elements)
         context, state = context.replay(refine(model.uncut, marked))
-    result = capture(stage.name, stage.type, model, state, levels=levels, equilibrium_error=values.pop("error"),
-                     drainage=stage.drainage, **{key: limit.factor}, **values)  # fmt: skip
+    result = capture(
+        stage.name,
+        stage.type,
+        model,
+        state,
+        levels=levels,
+        equilibrium_error=values.pop("error"),
+        drainage=stage.drainage,
+        **{key: limit.factor},
+        **values,
+    )
     result.tables["curve"] = {"displacement [m]": np.array(limit.displacements), "factor": np.array(limit.factors)}
     assert result.fields
     if limit.factor is None:
-        result.warnings.append(f"Nothing fails: the ground still stands at a factor of {stage.max_factor:g}.")  # type: ignore[attr-defined]
+        result.warnings.append(f"Nothing fails: the ground still stands at a factor of {stage.max_factor:g}.")
         return result
     shown = Recovery(model, problem.start)
     if not np.array_equal(problem.start.active, state.active):
@@ -85,10 +97,19 @@ def find_limit(context: Context, stage: LimitStage, state: State, key: str,
     result.fields.values["mechanism"] = movement / np.linalg.norm(movement, axis=1).max()
     result.fields.values["shear_band"] = shown.smoothed(band)
     sides = model.mesh.side_nodes(np.concatenate([model.mesh.edges["left"], model.mesh.edges["right"]]))
-    if model.support("left") != "tied" and np.linalg.norm(result.fields.values["mechanism"][np.isin(shown.nodes, sides)], axis=1).max(initial=0) > 0.1:
-        result.warnings.append("The mechanism reaches a side of the model. Widen it, unless the failure is meant to be "
-                               "symmetric about that side.")  # fmt: skip
-    if stage.drainage == "drained" and any(model.materials[i].model == "cam-clay" for i in np.unique(state.material[holding(model, state)])):
-        result.warnings.append("Pore pressures are held, but soft Cam-clay builds up more as it shears. For a quick "
-                               'failure, set drainage = "undrained".')  # fmt: skip
+    if (
+        model.support("left") != "tied"
+        and np.linalg.norm(result.fields.values["mechanism"][np.isin(shown.nodes, sides)], axis=1).max(initial=0) > 0.1
+    ):
+        result.warnings.append(
+            "The mechanism reaches a side of the model. Widen it, unless the failure is meant to be "
+            "symmetric about that side."
+        )
+    if stage.drainage == "drained" and any(
+        model.materials[i].model == "cam-clay" for i in np.unique(state.material[holding(model, state)])
+    ):
+        result.warnings.append(
+            "Pore pressures are held, but soft Cam-clay builds up more as it shears. For a quick "
+            'failure, set drainage = "undrained".'
+        )
     return result

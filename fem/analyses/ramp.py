@@ -29,15 +29,23 @@ class Ramp:
     `motion` of held unknowns, a further `force`, and a `source` of stored water grow with it.
     """
 
-    def __init__(self, problem: Problem, phase: Phase | None = None, motion: Floats | None = None,
-                 force: Floats | float = 0.0, source: Floats | float = 0.0) -> None:  # fmt: skip
+    def __init__(
+        self,
+        problem: Problem,
+        phase: Phase | None = None,
+        motion: Floats | None = None,
+        force: Floats | float = 0.0,
+        source: Floats | float = 0.0,
+    ) -> None:
         self.problem, self.system = problem, problem.system
         self.phase = phase or Phase(0.0, 1.0, [], [], [])
         self.motion, self.force, self.source = motion, force, source
         self.unbalanced = problem.external - self.system.internal - problem.start.leftover
         # Errors are judged against the force to be moved, which includes what the water will hand over as it drains.
         water = problem.flow.push @ self.system.x if problem.flow and problem.flow.draining else 0 * self.unbalanced
-        self.system.reference = max(float(np.linalg.norm(problem.constraints.reduce(f))) for f in (self.unbalanced + force, water))
+        self.system.reference = max(
+            float(np.linalg.norm(problem.constraints.reduce(f))) for f in (self.unbalanced + force, water)
+        )
         self.share, self._implicit = 0.0, -1.0
 
     def _load(self, share: float) -> Floats:
@@ -67,13 +75,18 @@ class Ramp:
         while done < 1:
             size = min(size, 1 - done)
             whole = size == 1 and implicit is not None
-            if self._step(start + (done + size) * (share - start), size * seconds, implicit if whole else size * seconds):  # type: ignore[arg-type]
+            if self._step(
+                start + (done + size) * (share - start), size * seconds, implicit if whole else size * seconds
+            ):
                 done, size = done + size, size * (2 if done % (2 * size) else 1)
             elif (size := size / 2) < 2.0**-_CUTS or self.system.linear:
                 carried = self.phase.start + self.share * (self.phase.end - self.phase.start)
-                raise Stalled(f"no equilibrium beyond {carried:.1%} of the stage's load. The ground has probably "
-                              "failed: lower the load, place it more slowly, or find the margin with a safety stage.",
-                              carried, self.state())  # fmt: skip
+                raise Stalled(
+                    f"no equilibrium beyond {carried:.1%} of the stage's load. The ground has probably "
+                    "failed: lower the load, place it more slowly, or find the margin with a safety stage.",
+                    carried,
+                    self.state(),
+                )
 
     def run(self, steps: int, progress: Callable[[float], None] = lambda share: None) -> None:
         """To the end, with no time passing."""
@@ -93,8 +106,10 @@ class Ramp:
 
 def require_standing(state: State) -> None:
     if state.reduction < 1:
-        raise Stalled("the ground cannot carry its own weight, so only a safety stage can follow. Flatten the slope "
-                      "or strengthen the soil.")  # fmt: skip
+        raise Stalled(
+            "the ground cannot carry its own weight, so only a safety stage can follow. Flatten the slope "
+            "or strengthen the soil."
+        )
 
 
 def ramps(context: Context, stage: Any, state: State, water: Water, steady: Floats | None = None) -> Iterator[Ramp]:

@@ -25,13 +25,24 @@ def _foothold(context: Context, stage: Safety, state: State, davis: bool) -> tup
             system.commit(solution.trial)
             return problem.state(), factor
         factor /= 2.5
-    raise Stalled("the ground has no equilibrium at any strength, as when water pressure exceeds the weight of "
-                  "cohesionless soil. Check the unit weights and the water levels.")  # fmt: skip
+    raise Stalled(
+        "the ground has no equilibrium at any strength, as when water pressure exceeds the weight of "
+        "cohesionless soil. Check the unit weights and the water levels."
+    )
 
 
 def _reduce(context: Context, stage: Safety, problem: Problem, factor: float, after: Limit | None = None) -> Limit:
-    return follow(problem.system, problem.external, problem.external, growing=False, factor=factor, cap=stage.max_factor,
-                  nodes=len(context.model.mesh.points), after=after, progress=context.progress)  # fmt: skip
+    return follow(
+        problem.system,
+        problem.external,
+        problem.external,
+        growing=False,
+        factor=factor,
+        cap=stage.max_factor,
+        nodes=len(context.model.mesh.points),
+        after=after,
+        progress=context.progress,
+    )
 
 
 def _search(context: Context, stage: Safety, state: State) -> Found:
@@ -44,7 +55,11 @@ def _search(context: Context, stage: Safety, state: State) -> Found:
     problem = limit_problem(model, stage, state, davis)
     problem.move_to(start)
     limit = _reduce(context, stage, problem, factor)
-    values = {"flow_rule": "associated", "factor_of_safety_associated": limit.factor, "error": problem.equilibrium_error()}
+    values = {
+        "flow_rule": "associated",
+        "factor_of_safety_associated": limit.factor,
+        "error": problem.equilibrium_error(),
+    }
     if davis and dilates_less(problem):
         values["flow_rule"] = "non-associated, by Davis's reduction"
         if limit.factor is not None:

@@ -67,7 +67,9 @@ class Conditions:
             self.faces[mesh.side_nodes(self.open[-1])[:, :2]] = True
         self.faces &= np.isnan(self.head)
         if np.isnan(self.head).all():
-            raise InputError("every water level lies below its boundary, so no water enters. Raise one.", f"{where}.heads")
+            raise InputError(
+                "every water level lies below its boundary, so no water enters. Raise one.", f"{where}.heads"
+            )
 
     def _stand(self, sides: Ints, head: float) -> None:
         mesh = self.model.mesh
@@ -121,16 +123,30 @@ def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Se
         soil.law = law = law.dried(system.points["soil"], np.maximum(share, driest))
         system.restore((system.x, system.respond(0 * y).internal, system.points))
         system.reference, system.tangents = float(np.ptp(y)), system.respond(0 * y).tangents
-        if solution := newton(system, conditions.inflow, iterations=50, tolerance=1e-7 * max(share, 1e-4), chop=chop if share < _BARELY else np.inf):
+        if solution := newton(
+            system,
+            conditions.inflow,
+            iterations=50,
+            tolerance=1e-7 * max(share, 1e-4),
+            chop=chop if share < _BARELY else np.inf,
+        ):
             system.commit(solution.trial)
             reached, drop = share, min(drop**1.5, 10.0)
         elif (drop := drop**0.4) < 1.02 or reached >= 1:
             raise Stalled("the free surface does not settle. Refine the mesh where it meets a change of material.")
     drawn = conditions.inflow < 0
     if conditions.free_surface and (system.x[drawn] < y.min()).any():
-        raise Stalled("the ground cannot supply the water that is drawn: the water table falls below a well's screen. "
-                      "Lower the rate, shorten the screen, or give the well a head.")  # fmt: skip
-    return Seeping(system.x, soil.forces(system.points["soil"].stress, len(y)), permeability, conditions.free_surface, float(conditions.inflow[conditions.inflow > 0].sum()))
+        raise Stalled(
+            "the ground cannot supply the water that is drawn: the water table falls below a well's screen. "
+            "Lower the rate, shorten the screen, or give the well a head."
+        )
+    return Seeping(
+        system.x,
+        soil.forces(system.points["soil"].stress, len(y)),
+        permeability,
+        conditions.free_surface,
+        float(conditions.inflow[conditions.inflow > 0].sum()),
+    )
 
 
 def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
@@ -140,7 +156,9 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     require_permeability(model, built, built.active)
     conditions = Conditions(model, stage, built)
     seeping = _solve(model, built, conditions, where)
-    steady = model.case.water.unit_weight * (model.space.to_nodes @ (seeping.head - model.mesh.points[: len(seeping.head), 1]))
+    steady = model.case.water.unit_weight * (
+        model.space.to_nodes @ (seeping.head - model.mesh.points[: len(seeping.head), 1])
+    )
     values: dict[str, Any] = {}
     if stage.deform:
         ramp = settle(context, stage, state, "held", steady)

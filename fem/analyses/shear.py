@@ -25,18 +25,28 @@ def _free_field_forces(problem: Problem, levels: Floats, shear: Floats, surface:
 
     forces = solid.forces(stress(model.space.xy[..., 1].ravel()[solid.rows])[:, None] * [0.0, 0, 0, 1], model.size)
     edge = Boundary(model.space, np.setdiff1d(model.mesh.rim(problem.start.active), surface))
-    return forces - edge.traction(stress(edge.points.xy[..., 1])[..., None] * edge.points.normals[..., ::-1], model.size)
+    return forces - edge.traction(
+        stress(edge.points.xy[..., 1])[..., None] * edge.points.normals[..., ::-1], model.size
+    )
 
 
 def _warnings(model: Model, stage: Shear, state: State, level: bool, surface: float) -> list[str]:
-    found = [] if level else ["The two sides of the model differ, so there is no one free field. Each side follows its "
-                              "own profile under the same shear stress."]  # fmt: skip
+    found = (
+        []
+        if level
+        else [
+            "The two sides of the model differ, so there is no one free field. Each side follows its "
+            "own profile under the same shear stress."
+        ]
+    )
     for tunnel in model.case.tunnels:
         points = model.mesh.points[model.mesh.side_nodes(model.rims[tunnel.name])].reshape(-1, 2)
         cover, size = surface - points[:, 1].max(), np.ptp(points, axis=0).max()
         if tunnel.name in state.placed and stage.top == "displacement" and cover < 1.5 * size:
-            found.append(f'"{tunnel.name}" has only {cover:.3g} m of cover, and a surface that is made to follow the '
-                         'free field restrains it. Compare top = "traction".')  # fmt: skip
+            found.append(
+                f'"{tunnel.name}" has only {cover:.3g} m of cover, and a surface that is made to follow the '
+                'free field restrains it. Compare top = "traction".'
+            )
     return found
 
 
@@ -60,20 +70,31 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     nodes = np.unique(mesh.side_nodes(np.concatenate(list(sides.values()))))
     node_x, node_y = mesh.points[nodes].T
     if stage.motion:
-        strains = stage.site_strains(case.folder, profile.slice_at(y), profile.thickness, profile.speed(where), profile.density)
+        strains = stage.site_strains(
+            case.folder, profile.slice_at(y), profile.thickness, profile.speed(where), profile.density
+        )
         levels, shear = np.array([profile.levels[0], *profile.middles]), np.array([0, *(strains * profile.modulus)])
-        strain, sway = float(np.interp(-y, -levels, shear)) / profile.modulus_at(y), profile.sway(strains, node_y, low[1])
+        strain, sway = (
+            float(np.interp(-y, -levels, shear)) / profile.modulus_at(y),
+            profile.sway(strains, node_y, low[1]),
+        )
     else:
         speed = profile.speed(where) if stage.strain is None else profile.modulus
         strain = stage.peak_strain(profile.levels[0] - y, profile.thickness, speed)
         levels, shear = profile.levels[:1], np.array([strain * profile.modulus_at(y)])
         # The same shear stress at every depth, so that soft layers strain more.
-        sway = sum(np.interp(node_x, [low[0], x, high[0]], share) * side.sway(shear / side.modulus, node_y, low[1])
-                   for share, side in zip(np.eye(3), (left, profile, right), strict=True))  # fmt: skip
+        sway = sum(
+            np.interp(node_x, [low[0], x, high[0]], share) * side.sway(shear / side.modulus, node_y, low[1])
+            for share, side in zip(np.eye(3), (left, profile, right), strict=True)
+        )
 
     held = {name: np.unique(node_dofs(mesh.side_nodes(found))) for name, found in sides.items()}
     problem = Problem(model, state, "undrained" if stage.drainage == "undrained" else "held", held=held, tied=[])
-    ramp = Ramp(problem, motion=problem.constraints.spread(2 * nodes, sway), force=_free_field_forces(problem, levels, shear, surface))
+    ramp = Ramp(
+        problem,
+        motion=problem.constraints.spread(2 * nodes, sway),
+        force=_free_field_forces(problem, levels, shear, surface),
+    )
     ramp.run(stage.steps, context.progress)
     free_field = {"strain": strain, "at": [float(x), float(y)], "shear_modulus": profile.modulus_at(y), "level": level}
     result = capture(stage.name, stage.type, model, ramp.state(), state, free_field=free_field, **ramp.report())

@@ -29,12 +29,16 @@ def changes_something(stage: Any) -> bool:
 
 def flooding(model: Model, before: State, after: State) -> list[str]:
     mesh, sides = model.mesh, open_sides(model, after)
-    pits = [model.elements(name) for name in after.placed if getattr(model.case.parts[name], "kind", "") == "excavation"]
+    pits = [
+        model.elements(name) for name in after.placed if getattr(model.case.parts[name], "kind", "") == "excavation"
+    ]
     dug = mesh.mask(np.concatenate([np.zeros(0, int), *pits])) & before.active
     sides = sides[(mesh.across[sides] >= 0) & dug[mesh.across[sides] // 3]]
     if (after.steady[mesh.side_nodes(sides)] > 1e-3).any():
-        return ["The excavation reaches below the water table, and fills with water. To keep it dry, give the stage "
-                "a lower water_table, or use a seepage stage."]  # fmt: skip
+        return [
+            "The excavation reaches below the water table, and fills with water. To keep it dry, give the stage "
+            "a lower water_table, or use a seepage stage."
+        ]
     return []
 
 

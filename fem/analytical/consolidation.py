@@ -52,24 +52,41 @@ class Mandel(NamedTuple):
     strain: Values  # vertical, compression positive
 
 
-def mandel(time: Values, half_width: float, stress: float, K: float, G: float, mobility: float, biot: float = 1.0,
-           storage: float = 0.0) -> Mandel:  # fmt: skip
+def mandel(
+    time: Values,
+    half_width: float,
+    stress: float,
+    K: float,
+    G: float,
+    mobility: float,
+    biot: float = 1.0,
+    storage: float = 0.0,
+) -> Mandel:
     """Mandel (1953), as Cheng and Detournay (1988) extended it. `storage` is the inverse of Biot's modulus."""
     softness = storage / (K * storage + biot**2)  # 1 / undrained bulk modulus
     nu, undrained = (3 * K - 2 * G) / (6 * K + 2 * G), (3 - 2 * G * softness) / (6 + 2 * G * softness)
     skempton, cv = biot / (K * storage + biot**2), mobility / (storage + biot**2 / (K + 4 * G / 3))
     starts = np.pi * np.arange(300) + 1e-6
-    a = _roots(lambda a: math.sin(a) - (1 - nu) / (undrained - nu) * a * math.cos(a), np.column_stack([starts, starts + np.pi / 2]))
+    a = _roots(
+        lambda a: math.sin(a) - (1 - nu) / (undrained - nu) * a * math.cos(a),
+        np.column_stack([starts, starts + np.pi / 2]),
+    )
     terms = np.exp(-np.multiply.outer(time, a**2) * cv / half_width**2) * np.sin(a) / (a - np.sin(a) * np.cos(a))
-    return Mandel(2 / 3 * stress * skempton * (1 + undrained) * (terms @ (1 - np.cos(a))),
-                  stress / G * ((1 - nu) / 2 - (1 - undrained) * (terms @ np.cos(a))))  # fmt: skip
+    return Mandel(
+        2 / 3 * stress * skempton * (1 + undrained) * (terms @ (1 - np.cos(a))),
+        stress / G * ((1 - nu) / 2 - (1 - undrained) * (terms @ np.cos(a))),
+    )
 
 
 def cryer_pressure(time_factor: Values, nu: float) -> Values:
     """Cryer (1963): at a sphere's centre, over the load, at cv t / R^2. Water and grains are incompressible."""
     eta, ends = (1 - nu) / (1 - 2 * nu), np.pi * np.arange(1, 300)
-    a = _roots(lambda a: (1 - eta * a**2 / 2) * math.sin(a) - a * math.cos(a), np.column_stack([ends - np.pi + 0.05, ends]))
-    return np.exp(-np.multiply.outer(time_factor, a**2)) @ (eta * (np.sin(a) - a) / (eta * a * np.cos(a) / 2 + (eta - 1) * np.sin(a)))
+    a = _roots(
+        lambda a: (1 - eta * a**2 / 2) * math.sin(a) - a * math.cos(a), np.column_stack([ends - np.pi + 0.05, ends])
+    )
+    return np.exp(-np.multiply.outer(time_factor, a**2)) @ (
+        eta * (np.sin(a) - a) / (eta * a * np.cos(a) / 2 + (eta - 1) * np.sin(a))
+    )
 
 
 def drain_cell_diameter(spacing: float, pattern: str = "triangular") -> float:
@@ -110,6 +127,14 @@ def fit_oedometer(pressures: Values, void_ratios: Values) -> Oedometer:
     if len(p) < 4 or p.min() <= 0 or (np.diff(p) <= 0).any():
         raise ValueError("an oedometer curve needs four or more positive, rising pressures")
     x = np.log10(p)
-    fits = [[np.polyfit(x[part], e[part], 1, full=True) for part in (slice(k), slice(k, None))] for k in range(2, len(p) - 1)]
+    fits = [
+        [np.polyfit(x[part], e[part], 1, full=True) for part in (slice(k), slice(k, None))]
+        for k in range(2, len(p) - 1)
+    ]
     (flat, *_), (steep, *_) = min(fits, key=lambda pair: sum(fit[1].sum() for fit in pair))
-    return Oedometer(-np.diff(e) / np.diff(p) / (1 + e[:-1]), -steep[0], -flat[0], 10 ** ((steep[1] - flat[1]) / (flat[0] - steep[0])))
+    return Oedometer(
+        -np.diff(e) / np.diff(p) / (1 + e[:-1]),
+        -steep[0],
+        -flat[0],
+        10 ** ((steep[1] - flat[1]) / (flat[0] - steep[0])),
+    )

@@ -45,7 +45,10 @@ def synthetic_motion(kind: str, frequency: float, duration: float, dt: float, se
         square = (np.pi * (frequency * t - 1.2)) ** 2
         shape = (1 - 2 * square) * np.exp(-square)
     elif kind == "sine":
-        shape = np.sin(2 * np.pi * frequency * t) * np.sin(np.pi / 2 * np.minimum(3 * np.minimum(t, t[-1] - t) / t[-1], 1)) ** 2
+        shape = (
+            np.sin(2 * np.pi * frequency * t)
+            * np.sin(np.pi / 2 * np.minimum(3 * np.minimum(t, t[-1] - t) / t[-1], 1)) ** 2
+        )
     elif kind == "noise":
         # A sum of sines, so that the motion does not change with dt.
         octaves = np.linspace(-2, 2, 161)

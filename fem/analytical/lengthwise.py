@@ -20,7 +20,9 @@ class SegmentalLining(NamedTuple):
     rotational_spring: float
 
 
-def wave_strain(kind: str, velocity: float, acceleration: float, speed: float, fibre: float, incidence: Values) -> Values:
+def wave_strain(
+    kind: str, velocity: float, acceleration: float, speed: float, fibre: float, incidence: Values
+) -> Values:
     """St John and Zahrah (1987): of a tunnel that follows an "S", "P" or "Rayleigh" wave, at `fibre` from its axis."""
     sin, cos = np.sin(np.radians(incidence)), np.cos(np.radians(incidence))
     axial, bending = {"S": (sin, cos), "P": (cos, sin), "Rayleigh": (cos, sin)}[kind]
@@ -43,14 +45,18 @@ def shear_layer(springs: float, EI: float) -> float:
     return 0.5 * math.sqrt(springs * EI)
 
 
-def wave_bending(EI: float, wavelength: float, amplitude: float, springs: float = math.inf, layer: float = 0.0) -> Bending:
+def wave_bending(
+    EI: float, wavelength: float, amplitude: float, springs: float = math.inf, layer: float = 0.0
+) -> Bending:
     """Under an S wave along the axis. With no springs given, the tunnel follows the ground."""
     k = 2 * math.pi / wavelength
     moment = EI * k**2 * amplitude / (1 + (layer * k**2 + EI * k**4) / springs)
     return Bending(moment, k * moment)
 
 
-def wave_axial_force(EA: float, wavelength: float, amplitude: float, springs: float = math.inf, friction: float = math.inf) -> float:
+def wave_axial_force(
+    EA: float, wavelength: float, amplitude: float, springs: float = math.inf, friction: float = math.inf
+) -> float:
     """Under an S wave at 45 degrees, and no more than `friction` per metre builds up over a quarter wavelength."""
     k = 2 * math.pi / wavelength
     return min(EA * k * amplitude / (2 + EA * k**2 / springs), friction * wavelength / 4)
@@ -63,7 +69,9 @@ def segmental_lining(EA: float, EI: float, joint_stiffness: float, ring_width: f
     target = math.pi * (0.5 + 1 / (EA / (joint_stiffness * ring_width) - 1))
     angle = brentq(lambda a: a + 1 / math.tan(a) - target, 1e-9, math.pi / 2)
     rho = math.cos(angle) ** 3 / (math.cos(angle) + (math.pi / 2 + angle) * math.sin(angle))
-    return SegmentalLining(angle, EI * rho / (1 + rho), ring_width / (ring_width / EA + 1 / joint_stiffness), EI * rho / ring_width)
+    return SegmentalLining(
+        angle, EI * rho / (1 + rho), ring_width / (ring_width / EA + 1 / joint_stiffness), EI * rho / ring_width
+    )
 
 
 def fault_bending(EI: float, springs: float, offset: float) -> Bending:

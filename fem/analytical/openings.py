@@ -23,16 +23,28 @@ def kirsch(radius: float, horizontal: float, vertical: float, G: float, nu: floa
     """Kirsch (1898), at `angle` from the horizontal. The movement is that caused by the excavation."""
     ratio, mean = (radius / r) ** 2, (horizontal + vertical) / 2
     wave = (horizontal - vertical) / 2 * np.cos(2 * np.radians(angle))
-    return Kirsch(mean * (1 - ratio) + wave * (1 - 4 * ratio + 3 * ratio**2), mean * (1 + ratio) - wave * (1 + 3 * ratio**2),
-                  r * ratio * (mean + wave * (4 * (1 - nu) - ratio)) / (2 * G))  # fmt: skip
+    return Kirsch(
+        mean * (1 - ratio) + wave * (1 - 4 * ratio + 3 * ratio**2),
+        mean * (1 + ratio) - wave * (1 + 3 * ratio**2),
+        r * ratio * (mean + wave * (4 * (1 - nu) - ratio)) / (2 * G),
+    )
 
 
 def flow_value(angle: float) -> float:
     return math.tan(math.radians(45 + angle / 2)) ** 2
 
 
-def plastic_opening(radius: float, stress: float, G: float, nu: float, cohesion: float, friction: float,
-                    dilation: float = 0.0, residual: tuple[float, float] | None = None, support: float = 0.0) -> PlasticOpening:  # fmt: skip
+def plastic_opening(
+    radius: float,
+    stress: float,
+    G: float,
+    nu: float,
+    cohesion: float,
+    friction: float,
+    dilation: float = 0.0,
+    residual: tuple[float, float] | None = None,
+    support: float = 0.0,
+) -> PlasticOpening:
     """Salencon (1969) in Mohr-Coulomb ground; with a `residual` (cohesion, friction), its brittle-plastic extension.
 
     The axial stress is taken to stay the intermediate one. Friction angles must be above 0.

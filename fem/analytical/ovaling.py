@@ -52,7 +52,9 @@ def wang(ring: Ring, strain: float, slip: bool) -> Ovaling:
     """Wang (1993). Without slip only the thrust is exact: he keeps the rest from full slip, on the safe side."""
     F, C, nu, r = ring.flexibility, ring.compressibility, ring.nu, ring.radius
     K1, b = 12 * (1 - nu) / (2 * F + 5 - 6 * nu), 1 - 2 * nu
-    K2 = 1 + (F * b * (1 - C) - b**2 * C / 2 + 2) / (F * (3 - 2 * nu + b * C) + C * (2.5 - 8 * nu + 6 * nu**2) + 6 - 8 * nu)
+    K2 = 1 + (F * b * (1 - C) - b**2 * C / 2 + 2) / (
+        F * (3 - 2 * nu + b * C) + C * (2.5 - 8 * nu + 6 * nu**2) + 6 - 8 * nu
+    )
     unit = ring.G * r * strain
     return Ovaling(unit * (K1 / 3 if slip else K2), unit * K1 * r / 3, 2 * unit * K1 / 3, 2 * r * K1 * F * strain / 3)
 

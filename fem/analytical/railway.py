@@ -29,8 +29,16 @@ def train_pressure(wheel_load: float, axles: int, wheelbase: float, sleeper_leng
     return 2 * wheel_load * axles / (wheelbase * sleeper_length)
 
 
-def required_density(loading: Callable[[float], float], unloading: Callable[[float], float], depth: float, track: float,
-                     train: float, grain_weight: float, water_content: float, ke: float = 1.1) -> RequiredDensity:  # fmt: skip
+def required_density(
+    loading: Callable[[float], float],
+    unloading: Callable[[float], float],
+    depth: float,
+    track: float,
+    train: float,
+    grain_weight: float,
+    water_content: float,
+    ke: float = 1.1,
+) -> RequiredDensity:
     """The compaction at which fill stays elastic under traffic.
 
     `loading` and `unloading` give the oedometer's void ratio at a stress; `track` and `train` are their stresses at

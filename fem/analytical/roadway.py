@@ -30,14 +30,17 @@ def arch_reaction(radius: float, legs: float, beta: float) -> float:
     return (beta * third - r**3 * (pi * h / 4 + 2 * r / 3)) / (2 * second)
 
 
-def arch_moment(y: Values, legs: float, beta: float, reaction: float, bolts: Sequence[tuple[float, float]] = ()) -> Values:
+def arch_moment(
+    y: Values, legs: float, beta: float, reaction: float, bolts: Sequence[tuple[float, float]] = ()
+) -> Values:
     """At height y, with outward (height, force) bolts on both sides."""
     loads = (beta * y**2 - np.maximum(y - legs, 0) ** 2) / 2
     return loads - sum(force * np.maximum(y - height, 0) for height, force in ((0.0, reaction), *bolts))
 
 
-def bolt_optimum(radius: float, legs: float, beta: float, count: int = 1, heave_friction: float | None = None,
-                 at_feet: bool = False) -> BoltLayout:  # fmt: skip
+def bolt_optimum(
+    radius: float, legs: float, beta: float, count: int = 1, heave_friction: float | None = None, at_feet: bool = False
+) -> BoltLayout:
     """The `count` bolts a side that make the peak moment least, which is when all the peaks are equal.
 
     On a heaving floor, friction drags the feet inward and fixes their reaction. `at_feet` puts one bolt in each foot.
@@ -50,23 +53,48 @@ def bolt_optimum(radius: float, legs: float, beta: float, count: int = 1, heave_
     def best(heights: Values) -> Values:
         # With the heights fixed, the least peak is a linear programme in the reaction and the forces.
         y = np.concatenate([np.linspace(0, top, 400), np.clip(heights, 0, top)])
-        levers, free, ones = np.maximum(y[:, None] - [0, *heights], 0), arch_moment(y, legs, beta, 0), np.ones((len(y), 1))
-        return linprog([0] * (len(heights) + 1) + [1], np.block([[levers, -ones], [-levers, -ones]]), np.concatenate([free, -free]),
-                       bounds=[feet] + [(0, None)] * (len(heights) + 1))  # fmt: skip
+        levers, free, ones = (
+            np.maximum(y[:, None] - [0, *heights], 0),
+            arch_moment(y, legs, beta, 0),
+            np.ones((len(y), 1)),
+        )
+        return linprog(
+            [0] * (len(heights) + 1) + [1],
+            np.block([[levers, -ones], [-levers, -ones]]),
+            np.concatenate([free, -free]),
+            bounds=[feet] + [(0, None)] * (len(heights) + 1),
+        )
 
     heights = np.zeros(1)
     if not at_feet:
         starts = [top * (np.arange(count) + shift) / (count + 1) for shift in (0.1, 0.2, 0.35, 0.5, 0.65, 0.8)]
         start = min(starts, key=lambda heights: best(heights).fun)
-        heights = np.sort(minimize(lambda h: best(h).fun, start, method="Nelder-Mead", bounds=[(0, top)] * count, options={"xatol": 1e-4, "fatol": 1e-7}).x)
+        heights = np.sort(
+            minimize(
+                lambda h: best(h).fun,
+                start,
+                method="Nelder-Mead",
+                bounds=[(0, top)] * count,
+                options={"xatol": 1e-4, "fatol": 1e-7},
+            ).x
+        )
     reaction, *forces, peak = best(heights).x.tolist()
     return BoltLayout(reaction, tuple(heights.tolist()), tuple(forces), peak)
 
 
-def foot_restraint(side_pressure: float, spacing: float, capacity: float, joint_height: float, legs: float, width: float,
-                   friction: float = 0.0) -> float:  # fmt: skip
+def foot_restraint(
+    side_pressure: float,
+    spacing: float,
+    capacity: float,
+    joint_height: float,
+    legs: float,
+    width: float,
+    friction: float = 0.0,
+) -> float:
     """The force in kN that must hold a foot, where the frame has hinges at `joint_height`."""
-    return side_pressure * spacing * joint_height / 2 - capacity / 2 * ((joint_height - legs) ** 2 / (width * joint_height) + friction)
+    return side_pressure * spacing * joint_height / 2 - capacity / 2 * (
+        (joint_height - legs) ** 2 / (width * joint_height) + friction
+    )
 
 
 def rock_equivalent_stress(major: Values, minor: Values, compressive: float, tensile: float) -> Values:
@@ -96,5 +124,9 @@ def frame_contour_load(angle: Values, vertical: float, side: float, increase: fl
     """At `angle` from the crown. `increase` is the rise in vertical load that mining causes; its term is a regression."""
     theta = np.radians(angle)
     shift, peak = math.radians(5 + 27 * side / vertical), math.radians(51.5 - 46 * side / vertical)
-    skew = (vertical * (1 - math.cos(peak)) + increase - side * math.sin(peak)) / math.sin(2 * (shift + peak)) if increase else 0.0
+    skew = (
+        (vertical * (1 - math.cos(peak)) + increase - side * math.sin(peak)) / math.sin(2 * (shift + peak))
+        if increase
+        else 0.0
+    )
     return vertical * np.cos(theta) + side * np.sin(theta) + skew * np.sin(2 * (theta + shift))

@@ -21,11 +21,15 @@ def hazen_permeability(d10: float, coefficient: float = 100.0) -> float:
     return 0.01 * coefficient * (100 * d10) ** 2
 
 
-def falling_head_permeability(pipe_area: float, area: float, length: float, time: float, first: float, last: float) -> float:
+def falling_head_permeability(
+    pipe_area: float, area: float, length: float, time: float, first: float, last: float
+) -> float:
     return pipe_area * length * math.log(first / last) / (area * time)
 
 
-def confined_well_discharge(k: float, thickness: float, radii: tuple[float, float], heads: tuple[float, float]) -> float:
+def confined_well_discharge(
+    k: float, thickness: float, radii: tuple[float, float], heads: tuple[float, float]
+) -> float:
     """Thiem (1906)."""
     return 2 * math.pi * k * thickness * (heads[1] - heads[0]) / math.log(radii[1] / radii[0])
 

@@ -12,7 +12,9 @@ class SiteResponse(NamedTuple):
     strain: Floats  # at its middle; positive when the ground above moves further right
 
 
-def _transfer(omega: Values, thickness: Values, speed: Values, density: Values, damping: Values, rock: Values) -> Values:
+def _transfer(
+    omega: Values, thickness: Values, speed: Values, density: Values, damping: Values, rock: Values
+) -> Values:
     """Movement at each layer's top, and strain at its middle, per unit of input movement."""
     speed = np.asarray(speed) * np.sqrt(1 + 2j * np.asarray(damping)) * np.ones(len(thickness))
     move, stress, moves, strains = np.ones_like(omega), np.zeros_like(omega), [], []
@@ -27,17 +29,32 @@ def _transfer(omega: Values, thickness: Values, speed: Values, density: Values, 
     return np.array(moves) / source, np.array(strains) / source
 
 
-def site_transfer(frequency: Values, thickness: Values, speed: Values, density: Values, damping: Values = 0.0,
-                  rock_impedance: complex | None = None) -> Values:  # fmt: skip
+def site_transfer(
+    frequency: Values,
+    thickness: Values,
+    speed: Values,
+    density: Values,
+    damping: Values = 0.0,
+    rock_impedance: complex | None = None,
+) -> Values:
     """Surface motion over the input, for layers from the top down with hysteretic `damping`.
 
     The input is the motion at a rigid base or, given the rock's density times wave speed, at its outcrop.
     """
-    return _transfer(2 * np.pi * np.asarray(frequency, complex), thickness, speed, density, damping, rock_impedance)[0][0]
+    return _transfer(2 * np.pi * np.asarray(frequency, complex), thickness, speed, density, damping, rock_impedance)[0][
+        0
+    ]
 
 
-def site_response(acceleration: Floats, dt: float, thickness: Values, speed: Values, density: Values,
-                  damping: Values = 0.0, rock_impedance: complex | None = None) -> SiteResponse:  # fmt: skip
+def site_response(
+    acceleration: Floats,
+    dt: float,
+    thickness: Values,
+    speed: Values,
+    density: Values,
+    damping: Values = 0.0,
+    rock_impedance: complex | None = None,
+) -> SiteResponse:
     """The same ground under a time history."""
     count = len(acceleration)
     padded = 1 << (4 * count).bit_length()
@@ -46,4 +63,6 @@ def site_response(acceleration: Floats, dt: float, thickness: Values, speed: Val
     window, omega = np.exp(-decay * dt * np.arange(count)), 2 * np.pi * np.fft.rfftfreq(padded, dt) - 1j * decay
     spectrum = np.fft.rfft(acceleration * window, padded)
     moves, strains = _transfer(omega, thickness, speed, density, damping, rock_impedance)
-    return SiteResponse(*(np.fft.irfft(part * spectrum, padded)[:, :count] / window for part in (moves, -strains / omega**2)))
+    return SiteResponse(
+        *(np.fft.irfft(part * spectrum, padded)[:, :count] / window for part in (moves, -strains / omega**2))
+    )

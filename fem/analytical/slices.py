@@ -44,8 +44,18 @@ class _Slicer:
         u = section.pore_pressure
         downward = np.gradient(u, axis=1) / np.maximum(step, 1e-9)
         seepage = -(np.gradient(u, section.x, axis=0) + downward * np.gradient(y, section.x, axis=0)) * (u > 0)
-        self.tables = np.stack([above(section.unit_weight), section.cohesion, section.tan_friction, u, above(push),
-                                above(push * y), above(np.clip(seepage, -15, 15))], axis=2)  # fmt: skip
+        self.tables = np.stack(
+            [
+                above(section.unit_weight),
+                section.cohesion,
+                section.tan_friction,
+                u,
+                above(push),
+                above(push * y),
+                above(np.clip(seepage, -15, 15)),
+            ],
+            axis=2,
+        )
 
     def circles(self, trials: Floats) -> tuple[Floats, Floats, Floats]:
         """Centre and radius from the x of both ends, and the share of the widest arc that has no overhang."""
@@ -71,7 +81,9 @@ class _Slicer:
         level = np.clip((top - y) / np.maximum(top - bottom, 1e-9), 0, 0.999999) * (self.tables.shape[1] - 1)
         i, j, s, t = line.astype(int), level.astype(int), (line % 1)[..., None], (level % 1)[..., None]
         table = self.tables
-        values = (1 - s) * ((1 - t) * table[i, j] + t * table[i, j + 1]) + s * ((1 - t) * table[i + 1, j] + t * table[i + 1, j + 1])
+        values = (1 - s) * ((1 - t) * table[i, j] + t * table[i, j + 1]) + s * (
+            (1 - t) * table[i + 1, j] + t * table[i + 1, j + 1]
+        )
         soil, cohesion, tan, u, push, lever, seepage = values.transpose(2, 0, 1)
         weight = (soil + on_lines(ground.surcharge) + pond) * width
         effective, push = np.maximum(weight - u * width, 0), push * width
@@ -88,7 +100,11 @@ class _Slicer:
             holding = holding + np.maximum(-along, 0).sum(axis=1)
             driving = np.maximum(along, 0).sum(axis=1) + np.maximum(-(way * seepage * width).sum(axis=1), 0)
         factor = holding / np.maximum(driving, 1e-12)
-        valid = (y <= top + 1e-9).all(axis=1) & (y >= bottom - 1e-9).all(axis=1) & (np.abs(turning) > 1e-4 * weight.sum(axis=1))
+        valid = (
+            (y <= top + 1e-9).all(axis=1)
+            & (y >= bottom - 1e-9).all(axis=1)
+            & (np.abs(turning) > 1e-4 * weight.sum(axis=1))
+        )
         if self.method == "bishop":
             for _ in range(12):
                 m = np.maximum(cos + way * sin * tan / np.maximum(factor, 1e-6)[:, None], 0.2 * cos)
@@ -119,9 +135,15 @@ def critical_circle(section: SlopeSection, method: str = "bishop") -> SlipCircle
     # A shrinking cloud rather than a grid, which would stall where the best circle just touches the base.
     random, span = np.random.default_rng(0), best[:, 1] - best[:, 0]
     for reach in 0.25 * 0.8 ** np.arange(22):
-        near = best[:, None] + reach * random.uniform(-1, 1, (4, 30, 3)) * np.column_stack([span, span, span / span])[:, None]
+        near = (
+            best[:, None]
+            + reach * random.uniform(-1, 1, (4, 30, 3)) * np.column_stack([span, span, span / span])[:, None]
+        )
         near[..., 0] = near[..., 0].clip(x[0], x[-1] - 1e-3 * np.ptp(x))
-        near[..., 1], near[..., 2] = near[..., 1].clip(near[..., 0] + 1e-3 * np.ptp(x), x[-1]), near[..., 2].clip(0.02, 0.999)
+        near[..., 1], near[..., 2] = (
+            near[..., 1].clip(near[..., 0] + 1e-3 * np.ptp(x), x[-1]),
+            near[..., 2].clip(0.02, 0.999),
+        )
         found = slicer.factors(near.reshape(-1, 3), 80).reshape(4, -1)
         better = found.min(axis=1) < least
         best[better], least[better] = near[np.arange(4), found.argmin(axis=1)][better], found.min(axis=1)[better]

@@ -31,8 +31,15 @@ class CriticalState(NamedTuple):
 def phases(volume: float, mass: float, dry_mass: float, grain_density: float, water_density: float = 1.0) -> Phases:
     """In any consistent units; g and cm3 by default."""
     w, e = mass / dry_mass - 1, grain_density * volume / dry_mass - 1
-    return Phases(w, mass / volume, dry_mass / volume, e, e / (1 + e), w * grain_density / (e * water_density),
-                  (grain_density + e * water_density) / (1 + e))  # fmt: skip
+    return Phases(
+        w,
+        mass / volume,
+        dry_mass / volume,
+        e,
+        e / (1 + e),
+        w * grain_density / (e * water_density),
+        (grain_density + e * water_density) / (1 + e),
+    )
 
 
 def zero_air_voids_density(water_content: Values, grain_density: float, water_density: float = 1.0) -> Values:
@@ -73,7 +80,9 @@ def unconfined_strength(intact: float, remoulded: float) -> tuple[float, float]:
     return intact / 2, intact / remoulded
 
 
-def cam_clay_end_state(p0: float, preconsolidation: float, M: float, lambda_: float, kappa: float, drained: bool) -> CriticalState:
+def cam_clay_end_state(
+    p0: float, preconsolidation: float, M: float, lambda_: float, kappa: float, drained: bool
+) -> CriticalState:
     """Where triaxial compression from an isotropic `p0` ends, in Modified Cam-clay."""
     p = 3 * p0 / (3 - M) if drained else p0 * (preconsolidation / (2 * p0)) ** (1 - kappa / lambda_)
     return CriticalState(p, M * p)

@@ -43,7 +43,11 @@ def coulomb(friction: float, wall_friction: float = 0.0, back: float = 90.0, slo
     def coefficient(sign: int) -> float:
         lean = _sin(back + sign * wall_friction)
         root = math.sqrt(_sin(friction + wall_friction) * _sin(friction - sign * slope) / (lean * _sin(back - slope)))
-        return _sin(back - sign * friction) ** 2 / (_sin(back) ** 2 * lean * (1 + sign * root) ** 2) if sign * root > -1 else math.inf
+        return (
+            _sin(back - sign * friction) ** 2 / (_sin(back) ** 2 * lean * (1 + sign * root) ** 2)
+            if sign * root > -1
+            else math.inf
+        )
 
     return EarthPressure(coefficient(1), coefficient(-1))
 
@@ -56,7 +60,9 @@ def earth_thrust(K: float, unit_weight: float, height: float, cohesion: float = 
 
 def infinite_slope_safety(slope: float, depth: float, unit_weight: float, cohesion: float, friction: float) -> float:
     """On a plane at a vertical `depth`, without seepage."""
-    return 2 * cohesion / (unit_weight * depth * _sin(2 * slope)) + math.tan(math.radians(friction)) / math.tan(math.radians(slope))
+    return 2 * cohesion / (unit_weight * depth * _sin(2 * slope)) + math.tan(math.radians(friction)) / math.tan(
+        math.radians(slope)
+    )
 
 
 def taylor_height(cohesion: float, unit_weight: float, stability_number: float = 3.85) -> float:
@@ -68,19 +74,37 @@ def bearing_factors(friction: float) -> BearingFactors:
     """Prandtl's (1920) Nc, Reissner's (1924) Nq and Meyerhof's (1963) Ngamma."""
     tan = math.tan(math.radians(friction))
     Nq = math.exp(math.pi * tan) * flow_value(friction)
-    return BearingFactors((Nq - 1) / tan if friction else 2 + math.pi, Nq, (Nq - 1) * math.tan(math.radians(1.4 * friction)))
+    return BearingFactors(
+        (Nq - 1) / tan if friction else 2 + math.pi, Nq, (Nq - 1) * math.tan(math.radians(1.4 * friction))
+    )
 
 
-def bearing_capacity(width: float, cohesion: float, unit_weight: float, surcharge: float, factors: BearingFactors,
-                     length: float = math.inf) -> float:  # fmt: skip
+def bearing_capacity(
+    width: float,
+    cohesion: float,
+    unit_weight: float,
+    surcharge: float,
+    factors: BearingFactors,
+    length: float = math.inf,
+) -> float:
     """Terzaghi's sum, with the shape factors of the Japanese foundation guide. A circle counts as a square."""
     shape = 0.2 * width / length
-    return (1 + shape) * cohesion * factors.Nc + (0.5 - shape) * unit_weight * width * factors.Ngamma + surcharge * factors.Nq
+    return (
+        (1 + shape) * cohesion * factors.Nc
+        + (0.5 - shape) * unit_weight * width * factors.Ngamma
+        + surcharge * factors.Nq
+    )
 
 
-def pile_capacity(diameter: float, length: float, tip_blows: float, shaft_blows: float, method: str = "driven") -> float:
+def pile_capacity(
+    diameter: float, length: float, tip_blows: float, shaft_blows: float, method: str = "driven"
+) -> float:
     """In sand, from SPT counts. `method` is "driven", "cast in place" or "pre-bored" (the same guide), or "meyerhof"."""
-    tip, most, shaft = {"driven": (300, 60, 2.0), "cast in place": (100, 75, 3.3), "pre-bored": (200, 60, 2.5),
-                        "meyerhof": (9.81 * 40, math.inf, 9.81 / 5)}[method]  # fmt: skip
+    tip, most, shaft = {
+        "driven": (300, 60, 2.0),
+        "cast in place": (100, 75, 3.3),
+        "pre-bored": (200, 60, 2.5),
+        "meyerhof": (9.81 * 40, math.inf, 9.81 / 5),
+    }[method]
     shaft_blows = shaft_blows if method == "meyerhof" else min(shaft_blows, 50)
     return math.pi * diameter * (tip * min(tip_blows, most) * diameter / 4 + shaft * shaft_blows * length)

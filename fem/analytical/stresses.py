@@ -26,8 +26,9 @@ class Overburden(NamedTuple):
     effective: float
 
 
-def overburden(z: float, layers: Sequence[tuple[float, float, float]], water_depth: float = np.inf,
-               water: float = 9.81) -> Overburden:  # fmt: skip
+def overburden(
+    z: float, layers: Sequence[tuple[float, float, float]], water_depth: float = np.inf, water: float = 9.81
+) -> Overburden:
     """Vertical stress under (thickness, unit weight, saturated unit weight) layers. A negative water depth ponds."""
     total, top = water * max(-water_depth, 0), 0.0
     for thickness, dry, wet in layers:
@@ -42,8 +43,11 @@ def point_load_stress(force: float, r: Values, z: Values, nu: float) -> PointLoa
     """Boussinesq (1885)."""
     R = np.hypot(r, z)
     unit = force / (2 * np.pi * R**2)
-    return PointLoadStress(3 * unit * (z / R) ** 3, unit * (3 * r**2 * z / R**3 - (1 - 2 * nu) * R / (R + z)),
-                           unit * (1 - 2 * nu) * (R / (R + z) - z / R))  # fmt: skip
+    return PointLoadStress(
+        3 * unit * (z / R) ** 3,
+        unit * (3 * r**2 * z / R**3 - (1 - 2 * nu) * R / (R + z)),
+        unit * (1 - 2 * nu) * (R / (R + z) - z / R),
+    )
 
 
 def line_load_stress(force: float, x: Values, z: Values) -> PlaneStress:
@@ -58,9 +62,16 @@ def profile_stress(edges: Sequence[float], pressures: Sequence[float], x: Values
     def integral(s: Values, level: Values, slope: float) -> Values:
         # The pressure is level + slope * s, at s to the right of the point.
         angle, r2 = np.arctan2(s, z), s**2 + z**2
-        return np.array([level * (angle + s * z / r2) - slope * z**3 / r2,
-                         level * (angle - s * z / r2) + slope * z * (np.log(r2) + z**2 / r2),
-                         level * z**2 / r2 - slope * z * (angle - s * z / r2)]) / np.pi  # fmt: skip
+        return (
+            np.array(
+                [
+                    level * (angle + s * z / r2) - slope * z**3 / r2,
+                    level * (angle - s * z / r2) + slope * z * (np.log(r2) + z**2 / r2),
+                    level * z**2 / r2 - slope * z * (angle - s * z / r2),
+                ]
+            )
+            / np.pi
+        )
 
     total: Values = 0.0
     for a, b, pa, pb in zip(edges, edges[1:], pressures, pressures[1:], strict=False):

@@ -28,21 +28,40 @@ def khasenevich_depth(A: float, B: float, C: float, neutral_depth: float) -> flo
     return neutral_depth + (B + math.sqrt(max(B**2 + 4 * A * C, 0))) / (2 * A) if A > 0 else math.inf
 
 
-def khasenevich(layers: Sequence[TrenchSoil], width: float, slurry: float, water_depth: float | None = None,
-                surcharge: float | tuple[float, float] = 0.0, inclination: float = 0.0, footing_stress: float = 0.0,
-                water: float = 9.81) -> TrenchLimit:  # fmt: skip
+def khasenevich(
+    layers: Sequence[TrenchSoil],
+    width: float,
+    slurry: float,
+    water_depth: float | None = None,
+    surcharge: float | tuple[float, float] = 0.0,
+    inclination: float = 0.0,
+    footing_stress: float = 0.0,
+    water: float = 9.81,
+) -> TrenchLimit:
     """Khasenevich's limit depth, in which the slurry's weight resists the net thrust below the neutral depth.
 
     Layers are averaged by thickness. Two surcharges give the mean of the two sides. `footing_stress` is the vertical
     stress that a footing nearby adds. `inclination` is from the vertical; `water_depth` is None in dry ground.
     """
     if isinstance(surcharge, tuple):
-        sides = [khasenevich(layers, width, slurry, water_depth, q, inclination, footing_stress, water) for q in surcharge]
+        sides = [
+            khasenevich(layers, width, slurry, water_depth, q, inclination, footing_stress, water) for q in surcharge
+        ]
         return TrenchLimit(*np.mean(sides, axis=0).tolist())
     lean, q = abs(inclination), surcharge + footing_stress
     dry, buoyant, cohesion, K, other = np.average(
-        [(s.unit_weight, s.buoyant_weight, s.cohesion, *(coulomb(s.friction, back=90 + side).active for side in (lean, -lean)))
-         for s in layers], axis=0, weights=[s.thickness for s in layers]).tolist()  # fmt: skip
+        [
+            (
+                s.unit_weight,
+                s.buoyant_weight,
+                s.cohesion,
+                *(coulomb(s.friction, back=90 + side).active for side in (lean, -lean)),
+            )
+            for s in layers
+        ],
+        axis=0,
+        weights=[s.thickness for s in layers],
+    ).tolist()
     if water_depth is None:
         water_depth, water, buoyant = 0.0, 0.0, dry
     guide = q * K / (slurry - dry * K) if slurry > dry * K else math.inf if q else 0.0

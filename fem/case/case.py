@@ -17,8 +17,18 @@ from fem.errors import InputError, nearest
 
 FORMAT = 1
 # The lists whose items a stage can activate. They share one set of names.
-PARTS = ("embankments", "regions", "trenches", "tunnels", "bolts", "loads", "displacements", "platens",
-         "pseudo_static", "drains")  # fmt: skip
+PARTS = (
+    "embankments",
+    "regions",
+    "trenches",
+    "tunnels",
+    "bolts",
+    "loads",
+    "displacements",
+    "platens",
+    "pseudo_static",
+    "drains",
+)
 
 
 class Case(Table):
@@ -34,8 +44,9 @@ class Case(Table):
     ground: Ground = key("The natural ground.", Ground())
     supports: dict[str, Support] = key(
         'By boundary name. Unless given here, "base" is fixed, "left" and "right" are on rollers, and the rest is '
-        'free. "tied" on both sides makes them move alike.', {}
-    )  # fmt: skip
+        'free. "tied" on both sides makes them move alike.',
+        {},
+    )
     embankments: tuple[Embankment, ...] = key("Fill.", ())
     regions: tuple[Region, ...] = key("Free polygons.", ())
     trenches: tuple[Trench, ...] = key("Slurry trenches.", ())
@@ -113,8 +124,12 @@ class Case(Table):
 
     def key_of(self, item: Any) -> str:
         """Where a list item stands in the file, for messages."""
-        return next(f"{kind}[{number}]" for kind in (*PARTS, "planes", "walls", "probes", "stages")
-                    for number, other in enumerate(getattr(self, kind), 1) if other is item)  # fmt: skip
+        return next(
+            f"{kind}[{number}]"
+            for kind in (*PARTS, "planes", "walls", "probes", "stages")
+            for number, other in enumerate(getattr(self, kind), 1)
+            if other is item
+        )
 
 
 def _assign(node: Any, rest: str, value: Any, path: str) -> None:

@@ -44,25 +44,36 @@ def _names(case: Case) -> None:
     lined = [tunnel.name for tunnel in case.tunnels if tunnel.lining]
     for bolt in case.bolts:
         if bolt.tied_to is not None and bolt.tied_to not in lined:
-            raise InputError(f'no lined tunnel is called "{bolt.tied_to}". {nearest(bolt.tied_to, lined)}',
-                             f"{case.key_of(bolt)}.tied_to")  # fmt: skip
+            raise InputError(
+                f'no lined tunnel is called "{bolt.tied_to}". {nearest(bolt.tied_to, lined)}',
+                f"{case.key_of(bolt)}.tied_to",
+            )
 
 
 def _ground(case: Case) -> None:
     ground = case.ground
     if not case.has_ground and (not case.stages or any(stage.needs_ground for stage in case.stages)):
-        raise InputError("a value is missing. Give [ground] a surface and layers, or name a mesh file.", "ground.layers")
+        raise InputError(
+            "a value is missing. Give [ground] a surface and layers, or name a mesh file.", "ground.layers"
+        )
     if ground.layers and ground.boreholes:
         raise InputError("give layers or boreholes, not both.", "ground.boreholes")
-    drawn = [*case.embankments, *case.trenches, *(r for r in case.regions if r.polygon),
-             *(t for t in case.tunnels if t.shape != "mesh")]  # fmt: skip
+    drawn = [
+        *case.embankments,
+        *case.trenches,
+        *(r for r in case.regions if r.polygon),
+        *(t for t in case.tunnels if t.shape != "mesh"),
+    ]
     grouped = [*(r for r in case.regions if not r.polygon), *(t for t in case.tunnels if t.shape == "mesh")]
     if case.mesh.file:
         if ground.surface or ground.layers or ground.boreholes:
             raise InputError("the mesh file is the geometry. Remove surface, layers and boreholes.", "ground")
         if drawn:
-            raise InputError("cannot be drawn into a mesh file. Make it a group there, and name that in [[regions]], "
-                             'or in [[tunnels]] with shape = "mesh".', case.key_of(drawn[0]))  # fmt: skip
+            raise InputError(
+                "cannot be drawn into a mesh file. Make it a group there, and name that in [[regions]], "
+                'or in [[tunnels]] with shape = "mesh".',
+                case.key_of(drawn[0]),
+            )
     elif grouped:
         raise InputError("groups belong to a mesh file. Give [mesh] file.", case.key_of(grouped[0]))
     tied = {name for name, kind in case.supports.items() if kind == "tied"}
@@ -81,8 +92,10 @@ def _materials(case: Case) -> None:
             raise InputError(f'"{name}" is not in [materials]. {nearest(name, case.materials)}', where)
     for part in case.parts.values():
         if is_fill(part) and case.materials[part.material].model == "cam-clay":
-            raise InputError("Cam-clay has no stiffness without stress, so it cannot be placed as fill. Use "
-                             "Mohr-Coulomb.", f"{case.key_of(part)}.material")  # fmt: skip
+            raise InputError(
+                "Cam-clay has no stiffness without stress, so it cannot be placed as fill. Use Mohr-Coulomb.",
+                f"{case.key_of(part)}.material",
+            )
     for name, material in case.materials.items():
         if case.water.bulk_modulus and material.porosity is None and not material.free_draining:
             raise InputError("a value is missing. Compressible water needs it.", f"materials.{name}.porosity")
@@ -91,8 +104,12 @@ def _materials(case: Case) -> None:
 def _axisymmetry(case: Case) -> None:
     if case.geometry != "axisymmetric":
         return
-    for item in (*case.tunnels, *case.bolts, *case.pseudo_static,
-                 *(stage for stage in case.stages if isinstance(stage, SeismicStage))):  # fmt: skip
+    for item in (
+        *case.tunnels,
+        *case.bolts,
+        *case.pseudo_static,
+        *(stage for stage in case.stages if isinstance(stage, SeismicStage)),
+    ):
         raise InputError("this needs plane strain. Remove it, or the geometry key.", case.key_of(item))
 
 
@@ -118,5 +135,8 @@ def _stages(case: Case) -> None:
             else:
                 steps = int(motion.duration / motion.interval)
             if (steps := steps * getattr(stage, "substeps", 1)) > case.limits.steps:
-                raise InputError(f"takes {steps} steps, over the limit of {case.limits.steps}. Shorten the motion, "
-                                 "or raise limits.steps.", f"{where}.motion")  # fmt: skip
+                raise InputError(
+                    f"takes {steps} steps, over the limit of {case.limits.steps}. Shorten the motion, "
+                    "or raise limits.steps.",
+                    f"{where}.motion",
+                )

@@ -23,7 +23,9 @@ def doubts(case: Case) -> list[str]:
         if case.ground.water_table is None and any(hole.water_depth is not None for hole in holes):
             found.append("ground.water_table: the boreholes met water, but the ground is dry without this key.")
         if (deepest := max(hole.depth for hole in holes)) > 1000:
-            found.append(f"ground.boreholes: one is {deepest:g} m deep. If that is not metres, put the unit in the heading.")
+            found.append(
+                f"ground.boreholes: one is {deepest:g} m deep. If that is not metres, put the unit in the heading."
+            )
     used = {name for _, added, _ in timeline(case) for name in added}
     used |= {getattr(stage, "tunnel", "") for stage in case.stages}
     lifted = {fill.name for fill in case.embankments}
@@ -50,5 +52,7 @@ def _material(soil: Material) -> Iterator[str]:
     if max(soil.conductivity) > 1:
         yield f"permeability: {max(soil.conductivity):g} m/s is beyond clean gravel. Check the unit."
     if soil.model == "elastic" and (soil.cohesion is not None or soil.friction is not None):
-        yield ('model: is elastic, so the material never yields, and its strength only feeds the point-safety map '
-               'and the slices. Set model = "mohr-coulomb" to let it fail.')  # fmt: skip
+        yield (
+            "model: is elastic, so the material never yields, and its strength only feeds the point-safety map "
+            'and the slices. Set model = "mohr-coulomb" to let it fail.'
+        )

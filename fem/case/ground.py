@@ -34,8 +34,11 @@ class Ground(Table):
     boreholes: str | None = key("A CSV or xlsx borehole table, in place of `layers`.", None)
     encoding: str | None = key('The table\'s code page, such as "cp1251", if it is not Unicode.', None)
     water_table: Level | None = key("An elevation or a polyline; above the surface it ponds. Omit if dry.", None)
-    drained: tuple[str | int, ...] = key('Boundaries where excess pore pressure escapes: "top" (of the saturated '
-                                         'ground), "base", "left", "right", or a mesh group.', ("top",))  # fmt: skip
+    drained: tuple[str | int, ...] = key(
+        'Boundaries where excess pore pressure escapes: "top" (of the saturated '
+        'ground), "base", "left", "right", or a mesh group.',
+        ("top",),
+    )
     stress: FarField | None = key("Far-field stress, for deep openings and laboratory samples.", None)
     excess_pressure: Annotated[tuple[tuple[Length, Stress], ...], Field(min_length=2)] | None = key(
         "Excess pore pressure at the start, as [elevation, pressure] pairs. The total stress is unchanged.", None

@@ -25,8 +25,11 @@ class Residual(Table):
     cohesion: Stress = key("Residual cohesion.", ge=0)
     friction: Angle | None = key("Residual friction angle; the peak one if omitted.", None, ge=0, lt=90)
     strain: Ratio = key("Plastic shear strain at which the residual strength is reached; 0 is brittle.", 0.0, ge=0)
-    length: Length = key("Radius over which that strain is averaged. It sets the width of a shear band, which "
-                         "otherwise follows the mesh; 0 turns averaging off.", ge=0)  # fmt: skip
+    length: Length = key(
+        "Radius over which that strain is averaged. It sets the width of a shear band, which "
+        "otherwise follows the mesh; 0 turns averaging off.",
+        ge=0,
+    )
 
 
 class Compaction(Table):
@@ -41,7 +44,9 @@ class Compaction(Table):
 
     @model_validator(mode="after")
     def _curves(self) -> Self:
-        if not len(self.pressures) == len(self.loading) == len(self.unloading) or list(self.pressures) != sorted(self.pressures):
+        if not len(self.pressures) == len(self.loading) == len(self.unloading) or list(self.pressures) != sorted(
+            self.pressures
+        ):
             raise Refused("pressures", "must rise, with one loading and one unloading void ratio for each")
         return self
 
@@ -57,8 +62,12 @@ class Material(Table):
     unit_weight: UnitWeight = key("Total unit weight; 0 is allowed.", ge=0)
     saturated_unit_weight: UnitWeight | None = key("Used below the water table.", None, ge=0)
     density: Density | None = key("For `Vs` and inertia; unit weight / 9.81 if omitted.", None, gt=0)
-    K0: Ratio | None = key("At-rest ratio in level ground. Default: nu/(1 - nu) if elastic, 1 - sin(phi) for "
-                           "Mohr-Coulomb, and for Cam-clay the model's own.", None, ge=0)  # fmt: skip
+    K0: Ratio | None = key(
+        "At-rest ratio in level ground. Default: nu/(1 - nu) if elastic, 1 - sin(phi) for "
+        "Mohr-Coulomb, and for Cam-clay the model's own.",
+        None,
+        ge=0,
+    )
 
     cohesion: Stress | None = key("Cohesion, or undrained strength with `friction = 0`.", None, ge=0)
     cohesion_gradient: UnitWeight = key("Rise of cohesion per metre below `datum`.", 0.0, ge=0)
@@ -80,9 +89,9 @@ class Material(Table):
     OCR: Ratio | None = key("Cam-clay: greatest past vertical stress over today's; 1 if omitted.", None, ge=1)
     preconsolidation: Stress | None = key("Cam-clay: isotropic yield pressure p'c, in place of `OCR`.", None, gt=0)
 
-    permeability: Annotated[Annotated[_Positive, ONE] | Annotated[tuple[_Positive, _Positive], MANY], BY_SHAPE] | None = (
-        key("One value, or [horizontal, vertical].", None)
-    )
+    permeability: (
+        Annotated[Annotated[_Positive, ONE] | Annotated[tuple[_Positive, _Positive], MANY], BY_SHAPE] | None
+    ) = key("One value, or [horizontal, vertical].", None)
     free_draining: bool = key("True if it never holds excess pore pressure, even in an undrained stage.", False)
     porosity: Ratio | None = key("Needed with compressible water or grains.", None, gt=0, lt=1)
     biot: Ratio = key("Biot's coefficient.", 1.0, gt=0, le=1)
@@ -117,8 +126,14 @@ class Material(Table):
         return self
 
     def _check_cam_clay(self) -> None:
-        self.forbids("Cam-clay takes its stiffness from kappa and its strength from M",
-                     "E", "Vs", "cohesion", "cohesion_gradient", "tension")  # fmt: skip
+        self.forbids(
+            "Cam-clay takes its stiffness from kappa and its strength from M",
+            "E",
+            "Vs",
+            "cohesion",
+            "cohesion_gradient",
+            "tension",
+        )
         for pair in (("lambda_", "Cc"), ("kappa", "Cs"), ("M", "friction"), ("nu", "G")):
             self.one_of(*pair)
         self.one_of("OCR", "preconsolidation", optional=True)

@@ -33,7 +33,9 @@ def schema() -> dict[str, Any]:
             return node
         # A stage's type has a default, so more than one of them may fit; and TOML has no null.
         names = {"oneOf": "anyOf", "gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
-        return {names.get(key, key): for_editors(value) for key, value in node.items() if (key, value) != ("default", None)}
+        return {
+            names.get(key, key): for_editors(value) for key, value in node.items() if (key, value) != ("default", None)
+        }
 
     return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | for_editors(Case.model_json_schema())
 
@@ -49,10 +51,24 @@ def reference() -> str:
     def describe(table: type[BaseModel], path: str) -> None:
         kind = table.model_fields["type"].default if "type" in table.model_fields else None
         title = f"`{path}`, type `{kind}`" if kind else f"`{path}`" if path else "Top level"
-        lines.extend([f"{'###' if '.' in path or kind else '##'} {title}", "", f"`fem.{table.__name__}`. " + " ".join((table.__doc__ or "").split()),
-                      "", "| Key | Unit | Default | Meaning |", "|---|---|---|---|"])  # fmt: skip
+        lines.extend(
+            [
+                f"{'###' if '.' in path or kind else '##'} {title}",
+                "",
+                f"`fem.{table.__name__}`. " + " ".join((table.__doc__ or "").split()),
+                "",
+                "| Key | Unit | Default | Meaning |",
+                "|---|---|---|---|",
+            ]
+        )
         for name, field in table.model_fields.items():
-            default = "required" if field.is_required() else "" if field.default in (None, (), {}, "") or _tables(field) else f"`{json.dumps(field.default)}`"
+            default = (
+                "required"
+                if field.is_required()
+                else ""
+                if field.default in (None, (), {}, "") or _tables(field)
+                else f"`{json.dumps(field.default)}`"
+            )
             words = ", ".join(f'`"{word}"`' for word in literals(field.annotation))
             inner = [f"`fem.{found.__name__}`" for found in _tables(field) if found in seen]
             extra = f" One of {words}." * bool(words) + f" Keys as in {', '.join(inner)}." * bool(inner)
@@ -62,7 +78,7 @@ def reference() -> str:
         for name, field in table.model_fields.items():
             for found in _tables(field):
                 if found not in seen:
-                    seen.add(found)  # type: ignore[arg-type]
+                    seen.add(found)
                     describe(found, f"{path}.{name}".strip(".") + ".NAME" * (name == "materials"))
 
     describe(Case, "")

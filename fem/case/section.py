@@ -20,8 +20,9 @@ GRID = 1e-6
 def level_line(level: Any, left: float, right: float) -> Floats:
     """An elevation or a polyline, as a polyline that runs on level to both sides."""
     points = np.array(level if isinstance(level, tuple) else [(left, level), (right, level)], dtype=float)
-    return np.vstack([[min(left, points[0, 0]) - 1, points[0, 1]], points,
-                      [max(right, points[-1, 0]) + 1, points[-1, 1]]])  # fmt: skip
+    return np.vstack(
+        [[min(left, points[0, 0]) - 1, points[0, 1]], points, [max(right, points[-1, 0]) + 1, points[-1, 1]]]
+    )
 
 
 def solid(shape: Any) -> Any:
@@ -113,8 +114,11 @@ class Section:
             crossing = without(below, below_surface) if last else solid(Polygon())
             crossing = merged([crossing, without(overlap(below, below_surface), above)])
             if not crossing.is_empty:
-                raise InputError(f"crosses the boundary above it near x = {crossing.centroid.x:.4g}. Layers go from "
-                                 "the top down; to pinch one out, let its bottom follow that boundary.", where)  # fmt: skip
+                raise InputError(
+                    f"crosses the boundary above it near x = {crossing.centroid.x:.4g}. Layers go from "
+                    "the top down; to pinch one out, let its bottom follow that boundary.",
+                    where,
+                )
             shape = self.shapes[f"layer.{number}"] = without(above, below)
             if shape.is_empty:
                 raise InputError("leaves the layer no thickness anywhere. Lower it, or remove the layer.", where)
@@ -127,8 +131,11 @@ class Section:
         for (x, y), edge in ((bottom[0], self.left), (bottom[-1], self.right)):
             if self.left + GRID < x < self.right - GRID:
                 if last or y < (top_of(above, x) or 0) - 1e-3:
-                    raise InputError(f"stops at x = {x:g}. Carry it on to x = {edge:g}"
-                                     + ("." if last else ", or up to the boundary above."), where)  # fmt: skip
+                    raise InputError(
+                        f"stops at x = {x:g}. Carry it on to x = {edge:g}"
+                        + ("." if last else ", or up to the boundary above."),
+                        where,
+                    )
                 beyond = shapely.box(min(x, edge), self.floor, max(x, edge), 1e7)
                 below = merged([without(below, beyond), overlap(above, beyond)])
         return below
@@ -153,23 +160,31 @@ class Section:
             base = self._level(self.ground, fill.centre, where)
             body = without(overlap(embankment_polygon(fill, base, self.floor), self._band(self.floor, 1e7)), taken)
             # A face carried downward may come out again on a hillside; that is not fill.
-            crest = shapely.box(fill.centre - fill.crest_width / 2 - GRID, base + fill.height - GRID,
-                                fill.centre + fill.crest_width / 2 + GRID, base + fill.height + GRID)  # fmt: skip
+            crest = shapely.box(
+                fill.centre - fill.crest_width / 2 - GRID,
+                base + fill.height - GRID,
+                fill.centre + fill.crest_width / 2 + GRID,
+                base + fill.height + GRID,
+            )
             body = merged(part for part in body.geoms if part.intersects(crest))
             tops = base + np.cumsum(fill.thicknesses)
             for name, low, high in zip(fill.lift_names, [self.floor, *tops], tops, strict=False):
                 self.shapes[name] = overlap(body, self._band(low, high))
                 if self.shapes[name].is_empty:
-                    raise InputError(f'"{name}" lies wholly inside an earlier embankment. Raise or widen it; its '
-                                     "height counts from the natural ground.", where)  # fmt: skip
+                    raise InputError(
+                        f'"{name}" lies wholly inside an earlier embankment. Raise or widen it; its '
+                        "height counts from the natural ground.",
+                        where,
+                    )
             self.fills += fill.lift_names
             taken = merged([taken, body])
 
     def _level(self, shape: Any, x: float, where: str) -> float:
         level = top_of(shape, x)
         if level is None:
-            raise InputError(f"lies outside the ground. Keep it between {self.left:g} and {self.right:g}.",
-                             f"{where}.centre")  # fmt: skip
+            raise InputError(
+                f"lies outside the ground. Keep it between {self.left:g} and {self.right:g}.", f"{where}.centre"
+            )
         return level
 
     def _add_openings(self) -> None:
@@ -188,19 +203,25 @@ class Section:
             where = f"{self.case.key_of(tunnel)}.centre"
             shape = self.shapes[tunnel.name] = tunnel_polygon(tunnel)
             if not self.whole.contains(shape.buffer(1e-3)):
-                raise InputError(f'tunnel "{tunnel.name}" is not wholly inside the ground, which {self.extent}. '
-                                 "y points up, so a tunnel under a surface at 0 has a negative y.", where)  # fmt: skip
+                raise InputError(
+                    f'tunnel "{tunnel.name}" is not wholly inside the ground, which {self.extent}. '
+                    "y points up, so a tunnel under a surface at 0 has a negative y.",
+                    where,
+                )
             for other in self.case.tunnels[:number]:
                 if shape.distance(self.shapes[other.name]) < 1e-3:
                     raise InputError(f'tunnel "{tunnel.name}" touches "{other.name}". Move them apart.', where)
 
     def _check_points(self) -> None:
         points = [(probe, "at", probe.at) for probe in self.case.probes]
-        points += [(bolt, end, getattr(bolt, end)) for bolt in self.case.bolts for end in ("head", "tip")]  # type: ignore[misc]
+        points += [(bolt, end, getattr(bolt, end)) for bolt in self.case.bolts for end in ("head", "tip")]
         for item, name, point in points:
             if self.whole.distance(shapely.Point(point)) > 10 * GRID:
-                raise InputError(f'"{item.name}" at [{point[0]:g}, {point[1]:g}] is outside the ground, which '
-                                 f"{self.extent}. Move it; y points up.", f"{self.case.key_of(item)}.{name}")  # fmt: skip
+                raise InputError(
+                    f'"{item.name}" at [{point[0]:g}, {point[1]:g}] is outside the ground, which '
+                    f"{self.extent}. Move it; y points up.",
+                    f"{self.case.key_of(item)}.{name}",
+                )
 
     @property
     def extent(self) -> str:

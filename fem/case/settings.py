@@ -25,8 +25,11 @@ class MeshSettings(Table):
     refinement: Ratio = key("2 halves every element size. A ready mesh takes 1, 2, 4 and so on.", 1.0, gt=0)
     zones: tuple[Zone, ...] = key("Further refinement.", ())
     file: str | None = key("A .msh file, another 2D format that meshio reads, or a .geo script.", None)
-    materials: dict[str, str] = key('The material of each surface group of the file, by name or number; "*" is '
-                                    "every other cell. A group named after a material needs no entry.", {})  # fmt: skip
+    materials: dict[str, str] = key(
+        'The material of each surface group of the file, by name or number; "*" is '
+        "every other cell. A group named after a material needs no entry.",
+        {},
+    )
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

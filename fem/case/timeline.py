@@ -25,7 +25,9 @@ def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str
     added, removed = found.values()
     for name in removed:
         if isinstance(parts[name], Tunnel | Trench) or getattr(parts[name], "kind", "") == "excavation":
-            raise InputError(f'the opening "{name}" cannot be undone. Place a fill region in it.', f"{where}.deactivate")
+            raise InputError(
+                f'the opening "{name}" cannot be undone. Place a fill region in it.', f"{where}.deactivate"
+            )
     after = (set(placed) - set(removed)) | set(added)
     for fill in case.embankments:
         for lower, upper in zip(fill.lift_names, fill.lift_names[1:], strict=False):
@@ -37,8 +39,11 @@ def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str
     if isinstance(stage, Collapse):
         loads = {load.name for load in (*case.loads, *case.platens, *case.pseudo_static)}
         if removed or not loads.issuperset(added):
-            raise InputError("only loads, platens and pseudo-static forces can grow to collapse. Make other changes "
-                             "in an earlier stage.", f"{where}.activate")  # fmt: skip
+            raise InputError(
+                "only loads, platens and pseudo-static forces can grow to collapse. Make other changes "
+                "in an earlier stage.",
+                f"{where}.activate",
+            )
     # Dig before filling, and fill from the bottom up, whatever order the user listed.
     order = list(parts)
     added.sort(key=lambda p: (is_fill(parts[p]), order.index(p) if isinstance(parts[p], Embankment) else -1))

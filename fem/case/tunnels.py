@@ -14,8 +14,12 @@ class Joints(Table):
 
     count: int = key("Number of segments.", ge=2, le=60)
     first: Angle = key("Of one joint, anticlockwise from the right springline.", 90.0)
-    stiffness: Force | None = key("Of each rotational spring, kN m/rad per metre of tunnel. If omitted, the ring is "
-                                  "continuous, with Muir Wood's reduced second moment.", None, ge=0)  # fmt: skip
+    stiffness: Force | None = key(
+        "Of each rotational spring, kN m/rad per metre of tunnel. If omitted, the ring is "
+        "continuous, with Muir Wood's reduced second moment.",
+        None,
+        ge=0,
+    )
     thickness: Length = key("Depth of contact at a joint, for Muir Wood's formula.", 0.0, ge=0)
 
     @model_validator(mode="after")
@@ -138,8 +142,12 @@ class Tunnel(Table):
         if len(set(offsets)) < len(offsets) or any(abs(x) >= (self.width or 0) / 2 for x in offsets):
             raise Refused("columns", "must stand apart, inside the box. x counts from its centre")
         if lining := self.lining:
-            for name, shapes in {"joints": ("circle",), "roof": ("box",), "feet": ("arch", "mesh"),
-                                 "floor": ("box", "arch", "mesh")}.items():  # fmt: skip
+            for name, shapes in {
+                "joints": ("circle",),
+                "roof": ("box",),
+                "feet": ("arch", "mesh"),
+                "floor": ("box", "arch", "mesh"),
+            }.items():
                 if getattr(lining, name) and self.shape not in shapes:
                     raise Refused(f"lining.{name}", f"does not apply to {shape}. Remove the key")
         return self

@@ -16,23 +16,50 @@ GRAVITY = 9.81
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _UNIT = re.compile(r"(?:[^\W\d]+(?:(?:\^|\*\*)?-?\d)?|[°%/*·() ])*")
 # Spellings that would otherwise be unknown, or a thousand million times too small.
-_SPELLINGS = {unit.lower(): unit for unit in ("Pa", "kPa", "MPa", "GPa", "kN", "Hz", "cm", "day", "days", "year",
-                                              "years", "month", "months", "deg", "kg", "gal")}  # fmt: skip
-_SPELLINGS |= {"sec": "s", "s": "s", "m": "m", "yr": "year"}
+_SPELLINGS = {
+    unit.lower(): unit
+    for unit in (
+        "Pa",
+        "kPa",
+        "MPa",
+        "GPa",
+        "kN",
+        "Hz",
+        "cm",
+        "day",
+        "days",
+        "year",
+        "years",
+        "month",
+        "months",
+        "deg",
+        "kg",
+        "gal",
+    )
+}
+_SPELLINGS |= {"sec": "s", "s": "s", "m": "m", "yr": "year", "psf": "(lbf/ft2)", "ksf": "(kip/ft2)", "pcf": "(lbf/ft3)"}
+# The commonest units, which spare most cases the second that pint takes to load.
+COMMON = {("MPa", "kPa"): 1e3, ("GPa", "kPa"): 1e6, ("mm", "m"): 1e-3, ("g", "m/s2"): 9.80665} | {
+    (name + plural, "s"): 86400 * days
+    for name, days in (("day", 1.0), ("month", 30.4375), ("year", 365.25))
+    for plural in ("", "s")
+}
 
 
 @cache
 def _registry() -> Any:
-    import pint  # a second to load, so only cases that write units pay for it
+    import pint
 
     return pint.UnitRegistry()
 
 
-@cache
 def factor(written: str, unit: str) -> float:
     """How many of `unit` make one of `written`."""
-    if written == unit:
-        return 1.0
+    return 1.0 if written == unit else COMMON.get((written, unit)) or converted(written, unit)
+
+
+@cache
+def converted(written: str, unit: str) -> float:
     if "mPa" in written:
         raise ValueError('"mPa" is a millipascal. Write "MPa" for a megapascal')
     text = written.replace("²", "2").replace("³", "3").replace("⁴", "4")
@@ -49,8 +76,10 @@ def factor(written: str, unit: str) -> float:
     # pint takes angles and percentages alike as plain numbers, so their root units are compared too.
     mixed = source.dimensionless and source.to_root_units().units != target.to_root_units().units
     if mixed or not source.is_compatible_with(target):
-        raise ValueError(f'"{written}" is the wrong kind of unit here. ' + (f'Use one like "{unit}"' if unit else
-                                                                           "Write a plain number"))  # fmt: skip
+        raise ValueError(
+            f'"{written}" is the wrong kind of unit here. '
+            + (f'Use one like "{unit}"' if unit else "Write a plain number")
+        )
     return float(source.to(target.units).magnitude)
 
 
@@ -64,7 +93,7 @@ def split_quantity(value: Any, example: str = '"2.5 MPa"') -> tuple[float, str]:
         if not (match := _QUANTITY.fullmatch(text)):
             raise ValueError(f'"{value}" is not a quantity. Write it like {example}')
         value, written = float(match[1]), match[2]
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e30:  # type: ignore[operator]
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e30:
         raise ValueError(f"expected a finite number, like {example}")
     return float(value), written
 

@@ -45,7 +45,9 @@ def parser() -> argparse.ArgumentParser:
     inspect.add_argument("--units", help="of a record that does not state them: g, m/s2 or cm/s2")
     inspect.add_argument("--dt", type=float, metavar="SECONDS", help="time step of a one-column record")
     inspect.add_argument("--encoding", help="code page of a table or a case that is not Unicode, such as cp1251")
-    inspect.add_argument("--max-size", type=float, metavar="MB", help="raise the limit on the file's size, and that on cells with it")
+    inspect.add_argument(
+        "--max-size", type=float, metavar="MB", help="raise the limit on the file's size, and that on cells with it"
+    )
     converge = command("converge", "studying", "put an error bar on every headline number", case=True)
     converge.add_argument("--deepen", action="store_true", help="lower the base too, if it is not real rock")
     sweep = command("sweep", "studying", "run a case over a grid or a random sample of its inputs", case=True)

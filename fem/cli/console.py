@@ -20,7 +20,12 @@ class Progress:
             self.name, self.started, self.shown = name, now, now - live
         if now - self.shown > (0.1 if live else 5):
             self.shown = now
-            print(f"\r{name[:60]}: {share:4.0%}" if live else f"{name}: {share:.0%}", end="" if live else "\n", file=sys.stderr, flush=True)
+            print(
+                f"\r{name[:60]}: {share:4.0%}" if live else f"{name}: {share:.0%}",
+                end="" if live else "\n",
+                file=sys.stderr,
+                flush=True,
+            )
 
     def close(self) -> None:
         if self.name:

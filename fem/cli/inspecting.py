@@ -15,26 +15,47 @@ def _mesh(path: Path, limits: Any) -> dict[str, Any]:
     from fem.meshing import read_mesh
 
     mesh = read_mesh(path, limits)
-    return {"kind": "mesh", "cells": len(mesh.cells) - mesh.split, "triangles": len(mesh.cells), "area": float(mesh.areas.sum()),
-            "regions": list(mesh.regions), "boundaries": list(mesh.edges), "notes": list(mesh.notes)}  # fmt: skip
+    return {
+        "kind": "mesh",
+        "cells": len(mesh.cells) - mesh.split,
+        "triangles": len(mesh.cells),
+        "area": float(mesh.areas.sum()),
+        "regions": list(mesh.regions),
+        "boundaries": list(mesh.edges),
+        "notes": list(mesh.notes),
+    }
 
 
 def _record(path: Path, arguments: Namespace) -> dict[str, Any]:
     from fem.readers.records import read_record
 
     record = read_record(path, arguments.units, arguments.dt)
-    return {"kind": "record", "format": record.source, "samples": len(record.acceleration), "dt": record.dt, "pga_g": record.pga_g,
-            "peak_at_s": float(abs(record.acceleration).argmax() * record.dt)}  # fmt: skip
+    return {
+        "kind": "record",
+        "format": record.source,
+        "samples": len(record.acceleration),
+        "dt": record.dt,
+        "pga_g": record.pga_g,
+        "peak_at_s": float(abs(record.acceleration).argmax() * record.dt),
+    }
 
 
 def _boreholes(path: Path, encoding: str | None, megabytes: float) -> dict[str, Any]:
     from fem.readers.boreholes import read_boreholes
 
     holes = read_boreholes(path, encoding, megabytes)
-    layers = [{"borehole": hole.name, "material": material, "top": top, "bottom": bottom} for hole in holes
-              for (material, bottom), (_, top) in zip(hole.layers, [("", 0.0), *hole.layers], strict=False)]  # fmt: skip
-    return {"kind": "boreholes", "layers": layers,
-            "boreholes": [{"name": h.name, "x": h.x, "elevation": h.elevation, "water_depth": h.water_depth} for h in holes]}  # fmt: skip
+    layers = [
+        {"borehole": hole.name, "material": material, "top": top, "bottom": bottom}
+        for hole in holes
+        for (material, bottom), (_, top) in zip(hole.layers, [("", 0.0), *hole.layers], strict=False)
+    ]
+    return {
+        "kind": "boreholes",
+        "layers": layers,
+        "boreholes": [
+            {"name": h.name, "x": h.x, "elevation": h.elevation, "water_depth": h.water_depth} for h in holes
+        ],
+    }
 
 
 def _describe(path: Path, arguments: Namespace) -> dict[str, Any]:
@@ -45,7 +66,9 @@ def _describe(path: Path, arguments: Namespace) -> dict[str, Any]:
 
     limits, suffix = Limits(), path.suffix.lower()
     if arguments.max_size:
-        limits = limits.model_copy(update={"file_size": arguments.max_size, "elements": max(limits.elements, int(arguments.max_size * 2e4))})
+        limits = limits.model_copy(
+            update={"file_size": arguments.max_size, "elements": max(limits.elements, int(arguments.max_size * 2e4))}
+        )
     check_size(path, limits.file_size)
     if suffix == ".toml":
         return {"kind": "case"} | load_case(path, arguments.encoding).to_dict()
@@ -72,7 +95,16 @@ def inspect(arguments: Namespace) -> None:
             print(f"{name}:")
             table([list(value[0]), *(["" if cell is None else str(cell) for cell in row.values()] for row in value)])
         else:
-            print(f"{name}: " + (f"{value:.6g}" if isinstance(value, float) else ", ".join(map(str, value)) if isinstance(value, list) else str(value)))
+            print(
+                f"{name}: "
+                + (
+                    f"{value:.6g}"
+                    if isinstance(value, float)
+                    else ", ".join(map(str, value))
+                    if isinstance(value, list)
+                    else str(value)
+                )
+            )
 
 
 def schema(arguments: Namespace) -> None:

@@ -21,7 +21,10 @@ def check(arguments: Namespace) -> None:
     folder = Folder(out_folder(arguments))
     model, warnings = prepare(case)
     warn(warnings)
-    print(f"{arguments.case} is valid: {len(case.stages)} stages" + (f", {len(model.mesh.cells)} elements." if model else "."))
+    print(
+        f"{arguments.case} is valid: {len(case.stages)} stages"
+        + (f", {len(model.mesh.cells)} elements." if model else ".")
+    )
     if model:
         fills = [name for name in case.expand(tuple(case.parts)) if is_fill(case.parts[name])]
         material = place(model, unstressed(model), list(dict.fromkeys(fills)), []).material
@@ -37,16 +40,44 @@ def _publish(results: "fem.Results", draw: bool, progress: Progress) -> None:
     made = publish(results, None, draw)
     progress.close()
     for stage in results.values():
-        print(f"\n{stage.name}" + (f" (flow rule: {stage.summary['flow_rule']})" if "flow_rule" in stage.summary else ""))
-        table([(line.label, f"{figure(line.value)} {line.unit}") for line in headlines(stage) if not line.key.startswith("tunnels.")])
+        print(
+            f"\n{stage.name}" + (f" (flow rule: {stage.summary['flow_rule']})" if "flow_rule" in stage.summary else "")
+        )
+        table(
+            [
+                (line.label, f"{figure(line.value)} {line.unit}")
+                for line in headlines(stage)
+                if not line.key.startswith("tunnels.")
+            ]
+        )
         if checks := [check for check in made.checks if check.stage == stage.name]:
             print()
-            table([("beside the hand formula", "", "hand", "FE", "")] + [
-                (c.formula, c.quantity + f" [{c.unit}]" * bool(c.unit), figure(c.hand), figure(c.fe), "" if c.difference is None else f"{c.difference:+.1%}")
-                for c in checks])  # fmt: skip
+            table(
+                [("beside the hand formula", "", "hand", "FE", "")]
+                + [
+                    (
+                        c.formula,
+                        c.quantity + f" [{c.unit}]" * bool(c.unit),
+                        figure(c.hand),
+                        figure(c.fe),
+                        "" if c.difference is None else f"{c.difference:+.1%}",
+                    )
+                    for c in checks
+                ]
+            )
     print(flush=True)
-    warn([*results.warnings, *(f"{stage.name}: {text}" for stage in results.everything for text in stage.warnings), *made.notes])
-    print(f"Report: {made.path}\n" + (f"{made.pictures} pictures, with the numbers" if made.pictures else "Numbers") + f", in {results.folder}")
+    warn(
+        [
+            *results.warnings,
+            *(f"{stage.name}: {text}" for stage in results.everything for text in stage.warnings),
+            *made.notes,
+        ]
+    )
+    print(
+        f"Report: {made.path}\n"
+        + (f"{made.pictures} pictures, with the numbers" if made.pictures else "Numbers")
+        + f", in {results.folder}"
+    )
 
 
 def run(arguments: Namespace) -> None:

@@ -28,7 +28,10 @@ def new(arguments: Namespace) -> None:
         raise InputError(f'no starter is called "{name}". {nearest(name, starters)}')
     path = place if place.suffix == ".toml" else place / f"{name}.toml"
     files = {path: starters[name].replace("../meshes/", "")}
-    files |= {path.with_name(mesh): (_home() / "meshes" / mesh).read_text("utf-8") for mesh in re.findall(r'"\.\./meshes/(.*)"', starters[name])}
+    files |= {
+        path.with_name(mesh): (_home() / "meshes" / mesh).read_text("utf-8")
+        for mesh in re.findall(r'"\.\./meshes/(.*)"', starters[name])
+    }
     for file, text in files.items():
         if file.exists() and (file == path or file.read_bytes() != text.encode()):
             raise InputError("this file exists, and will not be replaced. Give another PATH.", file=file)

@@ -13,17 +13,41 @@ from fem.report.page import figure
 def converge(arguments: Namespace) -> None:
     out, progress = out_folder(arguments), Progress()
     progress("converge", 0.0)
-    estimates = fem.converge(fem.load_case(arguments.case), out, deepen=arguments.deepen, workers=arguments.workers,
-                             scheduler=arguments.scheduler, progress=progress)  # fmt: skip
+    estimates = fem.converge(
+        fem.load_case(arguments.case),
+        out,
+        deepen=arguments.deepen,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+        progress=progress,
+    )
     progress.close()
     studied = list(estimates[0].trends) if estimates else []
-    table([("quantity", "value", "+/-", "extrapolated", *(f"{name}: order" for name in studied))] + [
-        (e.quantity + f" [{e.unit}]" * bool(e.unit), figure(e.value), "unknown" if e.error is None else f"{e.error:.2g}", figure(e.extrapolated),
-         *(f"{t.order:.1f}" if t.order else t.verdict for t in e.trends.values()))
-        for e in estimates])  # fmt: skip
+    table(
+        [("quantity", "value", "+/-", "extrapolated", *(f"{name}: order" for name in studied))]
+        + [
+            (
+                e.quantity + f" [{e.unit}]" * bool(e.unit),
+                figure(e.value),
+                "unknown" if e.error is None else f"{e.error:.2g}",
+                figure(e.extrapolated),
+                *(f"{t.order:.1f}" if t.order else t.verdict for t in e.trends.values()),
+            )
+            for e in estimates
+        ]
+    )
     print(f"\nTable: {out / 'converge.csv'}", flush=True)
-    warn(f"{name} could not be refined in this case, and adds nothing to the bars." for name in ("mesh", "domain") if name not in studied)
-    warn(f"{e.quantity} has no error bar ({name}: {t.verdict})." for e in estimates for name, t in e.trends.items() if t.error is None)
+    warn(
+        f"{name} could not be refined in this case, and adds nothing to the bars."
+        for name in ("mesh", "domain")
+        if name not in studied
+    )
+    warn(
+        f"{e.quantity} has no error bar ({name}: {t.verdict})."
+        for e in estimates
+        for name, t in e.trends.items()
+        if t.error is None
+    )
 
 
 def _grid(text: str) -> dict[str, Any]:
@@ -45,18 +69,35 @@ def sweep(arguments: Namespace) -> None:
     if arguments.vary:
         case = case.replace({"sweep": {"vary": [_grid(text) for text in arguments.vary]}})
     progress("sweep", 0.0)
-    result = fem.sweep(case, out, workers=arguments.workers, scheduler=arguments.scheduler, plots=not arguments.no_plots, progress=progress)
+    result = fem.sweep(
+        case,
+        out,
+        workers=arguments.workers,
+        scheduler=arguments.scheduler,
+        plots=not arguments.no_plots,
+        progress=progress,
+    )
     progress.close()
     summary = result.summary
     print(f"{summary['runs']} runs, of which {summary['failed']} failed and {summary['reused']} were already there.")
     if target := summary.get("target"):
-        reached = "is not reached by any" if target["value"] is None else f"at {target['value']:.3g} {target['unit']}".strip() + " for"
+        reached = (
+            "is not reached by any"
+            if target["value"] is None
+            else f"at {target['value']:.3g} {target['unit']}".strip() + " for"
+        )
         print(f"{target['stage']}: F = {target['factor_of_safety']:g} {reached} {target['key']}")
     for row in summary.get("failure", ()):
         at = "".join(f", {key} = {value}" for key, value in row["at"].items())
-        print(f"{row['stage']}{at}: probability of F < 1 is {figure(row['probability'])} in {row['runs']} runs "
-              f"(95 %: {row['interval'][0]:.2g} to {row['interval'][1]:.2g}; {row['runs_without_factor']} more gave no factor)")  # fmt: skip
+        print(
+            f"{row['stage']}{at}: probability of F < 1 is {figure(row['probability'])} in {row['runs']} runs "
+            f"(95 %: {row['interval'][0]:.2g} to {row['interval'][1]:.2g}; {row['runs_without_factor']} more gave no factor)"
+        )
     print(f"Table: {out / 'sweep.csv'}")
     if summary["failed"] == summary["runs"]:
         reason = f"every run failed. The first: {result.table['reason'][0]}"
-        raise ConvergenceError(reason) if result.table["status"][0] == "no convergence" else InputError(reason, file=case.source)
+        raise (
+            ConvergenceError(reason)
+            if result.table["status"][0] == "no convergence"
+            else InputError(reason, file=case.source)
+        )

@@ -43,8 +43,8 @@ class Factors:
 
             self._backend = SuperLU(self.pattern)
         self._data, self._scale = data[:0], scale
-        scaled = data * scale[self.pattern.rows] * scale[self.pattern.indices]
-        if not np.isfinite(scaled).all():
+        scaled = self.pattern.scaled(data, scale)
+        if not np.isfinite(scaled.sum()):
             return False
         try:
             self._backend.factor(scaled)

@@ -1,5 +1,7 @@
 """Intel MKL's supernodal PARDISO: definite, indefinite and unsymmetric matrices alike."""
 
+from typing import Any
+
 import numpy as np
 
 # The package's public wrapper checks the rows in a Python loop, which takes as long as the factorisation.
@@ -8,22 +10,39 @@ from pymklpardiso import _PardisoSolver
 from fem.arrays import Floats
 from fem.linalg.pattern import Pattern
 
-_SYMMETRIC, _STRUCTURALLY_SYMMETRIC = -2, 1
-# iparm, from 0: own settings; minimum degree, which costs least in all in 2D; perturb only pivots below 1e-16.
-_SETTINGS = {0: 1, 1: 0, 9: 16}
+_DEFINITE, _INDEFINITE, _UNSYMMETRIC = 2, -2, 1
 
 
 class Pardiso:
     def __init__(self, pattern: Pattern) -> None:
-        self._solver = _PardisoSolver(_SYMMETRIC if pattern.symmetric else _STRUCTURALLY_SYMMETRIC, 0)
-        for index, value in _SETTINGS.items():
-            self._solver.set_iparm(index, value)
-        self._solver.set_pattern(ia=pattern.indptr, ja=pattern.indices.astype(np.int64), n=pattern.size)
-        self._analysed = False
+        self.pattern, self._kind = pattern, _DEFINITE if pattern.symmetric else _UNSYMMETRIC
+        self._solver: Any = None
 
     def factor(self, data: Floats) -> None:
-        (self._solver.refactor_values if self._analysed else self._solver.factor)(data)
-        self._analysed = True
+        try:
+            self._factor(data)
+        except RuntimeError:
+            self._solver = None
+            if self._kind != _DEFINITE:
+                raise
+            self._kind = _INDEFINITE  # Cholesky's method is a quarter quicker, where it works
+            self._factor(data)
+
+    def _factor(self, data: Floats) -> None:
+        if self._solver is not None:
+            self._solver.refactor_values(data)
+            return
+        pattern = self.pattern
+        if self._kind == _DEFINITE and data[pattern.diagonal].min() <= 0:
+            self._kind = _INDEFINITE
+        self._solver = _PardisoSolver(self._kind, 0)
+        # iparm, from 0: own settings; minimum degree, unless already in order; perturb only pivots below 1e-16.
+        for index, value in {0: 1, 1: 0, 4: int(pattern.ordered), 9: 16}.items():
+            self._solver.set_iparm(index, value)
+        self._solver.set_pattern(ia=pattern.indptr, ja=pattern.indices.astype(np.int64), n=pattern.size)
+        if pattern.ordered:
+            self._solver.set_perm(np.arange(pattern.size))
+        self._solver.factor(data)
 
     def solve(self, load: Floats) -> Floats:
         return self._solver.solve(load)

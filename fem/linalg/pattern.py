@@ -13,18 +13,27 @@ from fem.arrays import Floats, Ints
 class Pattern:
     """Structurally symmetric CSR with a full diagonal; only the upper triangle if `symmetric`.
 
-    Each block lists the equations (elements, n) that its elements couple, with -1 for a held unknown.
+    Each block lists the equations (elements, n) that its elements couple, with -1 for a held unknown. They are
+    `ordered` if their numbers are already a good order of elimination.
     """
 
-    def __init__(self, size: int, blocks: Sequence[Ints], symmetric: bool) -> None:
-        self.size, self.symmetric = size, symmetric
+    def __init__(self, size: int, blocks: Sequence[Ints], symmetric: bool, ordered: bool = False) -> None:
+        self.size, self.symmetric, self.ordered = size, symmetric, ordered
         starts = np.cumsum([0, *(block.size for block in blocks)])
-        bounds = np.concatenate([start + np.arange(len(b)) * b.shape[1] for start, b in zip(starts, blocks, strict=False)]
-                                + [starts[-1:]])  # fmt: skip
+        bounds = np.concatenate(
+            [start + np.arange(len(b)) * b.shape[1] for start, b in zip(starts, blocks, strict=False)] + [starts[-1:]]
+        )
         members = np.concatenate([block.ravel() for block in blocks]).astype(np.int32)
         self.indptr, self.indices = _couple(size, bounds, members, symmetric)
-        self.rows = np.repeat(np.arange(size, dtype=np.int32), np.diff(self.indptr))
-        self.diagonal = np.flatnonzero(self.rows == self.indices)
+        self.diagonal = self.indptr[:-1] if symmetric else np.flatnonzero(self.rows == self.indices)
+
+    @property
+    def rows(self) -> Ints:
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.indptr))
+
+    def scaled(self, data: Floats, scale: Floats) -> Floats:
+        """With its rows and columns both multiplied by `scale`."""
+        return _scaled(self.indptr, self.indices, data, scale)
 
     def slots(self, block: Ints) -> Ints:
         """Where each entry of each element matrix goes; -1 for nowhere."""
@@ -32,9 +41,7 @@ class Pattern:
 
     def values(self, rows: Ints, columns: Ints, entries: Floats) -> Floats:
         """Scattered entries as data in this pattern."""
-        data = np.zeros(len(self.indices))
-        add(data, np.ascontiguousarray(self.slots(np.column_stack([rows, columns]))[:, 0, 1]), entries)
-        return data
+        return _values(self.indptr, self.indices, rows, columns, entries, self.symmetric)
 
     def matrix(self, data: Floats) -> Any:
         """The whole matrix."""
@@ -47,6 +54,31 @@ def add(data: Floats, slots: Ints, entries: Floats) -> None:
     for i in range(len(slots)):
         if slots[i] >= 0:
             data[slots[i]] += entries[i]
+
+
+@njit(cache=True)
+def _values(indptr: Ints, indices: Ints, rows: Ints, columns: Ints, entries: Floats, upper: bool) -> Floats:
+    data = np.zeros(len(indices))
+    for k in range(len(rows)):
+        row, column = rows[k], columns[k]
+        if row >= 0 and column >= (row if upper else 0):
+            low, high = indptr[row], indptr[row + 1] - 1
+            while low < high:
+                middle = (low + high) // 2
+                low, high = (middle + 1, high) if indices[middle] < column else (low, middle)
+            if indices[low] != column:
+                raise ValueError("an entry lies outside the sparsity pattern")
+            data[low] += entries[k]
+    return data
+
+
+@njit(cache=True)
+def _scaled(indptr: Ints, indices: Ints, data: Floats, scale: Floats) -> Floats:
+    scaled = np.empty_like(data)
+    for row in range(len(scale)):
+        for slot in range(indptr[row], indptr[row + 1]):
+            scaled[slot] = data[slot] * scale[row] * scale[indices[slot]]
+    return scaled
 
 
 @njit(cache=True)

@@ -15,8 +15,12 @@ class SuperLU:
 
     def factor(self, data: Floats) -> None:
         # The matrices are scaled and quasi-definite, so the diagonal serves as pivots and fill stays low.
-        self._factors = splu(self.pattern.matrix(data).tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0,
-                             options={"SymmetricMode": True})  # fmt: skip
+        self._factors = splu(
+            self.pattern.matrix(data).tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0.0,
+            options={"SymmetricMode": True},
+        )
 
     def solve(self, load: Floats) -> Floats:
         return self._factors.solve(load)

@@ -74,9 +74,14 @@ class CamClay(Soil):
     def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
         history = old.history.copy()
         stress, history[:, PRECONSOLIDATION], slip, tangent = _update(
-            old.stress, history[:, PRECONSOLIDATION].copy(), strain, self.moduli(old)[1], self.stiffening,
-            self.hardening, self.M**2,
-        )  # fmt: skip
+            old.stress,
+            history[:, PRECONSOLIDATION].copy(),
+            strain,
+            self.moduli(old)[1],
+            self.stiffening,
+            self.hardening,
+            self.M**2,
+        )
         history[:, PLASTIC_STRAIN] += slip
         return PointState(stress, history), tangent
 
@@ -95,7 +100,7 @@ def _compaction(flow: float, p0: float, pc0: float, a: float, b: float) -> float
     """The plastic volume strain x = flow (2p - pc), which lies between 0 and that of the critical state."""
     critical = math.log(2 * p0 / pc0) / (a + b)
     low, high, x = min(critical, 0.0), max(critical, 0.0), 0.0
-    for _ in range(80):
+    for _ in range(300):
         p, pc = p0 * math.exp(-a * x), pc0 * math.exp(b * x)
         miss = x - flow * (2 * p - pc)
         step = miss / (1 + flow * (2 * a * p + b * pc))
@@ -117,10 +122,14 @@ def _update(
     for k in range(count):
         g, pc0 = shear[k], preconsolidation[k]
         mean, volume = (old[k, 0] + old[k, 1] + old[k, 2]) / 3, strain[k, 0] + strain[k, 1] + strain[k, 2]
-        p0 = max(-mean, 1e-6) * math.exp(min(max(-a * volume, -30.0), 30.0))
+        p0 = max(-mean, 1e-6) * math.exp(max(-a * volume, -30.0))
         shift = mean + 2 * g * volume / 3
-        s = (old[k, 0] + 2 * g * strain[k, 0] - shift, old[k, 1] + 2 * g * strain[k, 1] - shift,
-             old[k, 2] + 2 * g * strain[k, 2] - shift, old[k, 3] + g * strain[k, 3])  # fmt: skip
+        s = (
+            old[k, 0] + 2 * g * strain[k, 0] - shift,
+            old[k, 1] + 2 * g * strain[k, 1] - shift,
+            old[k, 2] + 2 * g * strain[k, 2] - shift,
+            old[k, 3] + g * strain[k, 3],
+        )
         q2 = 1.5 * (s[0] ** 2 + s[1] ** 2 + s[2] ** 2) + 3 * s[3] ** 2
         p, pc, flow, shrink, c = p0, pc0, 0.0, 1.0, 6 * g / m2
         k11 = k22 = 1.0
@@ -142,6 +151,9 @@ def _update(
             flow -= miss / slope
             if not low < flow < high:
                 flow = (low + high) / 2 if high < math.inf else 4 * low + 1 / c
+        else:
+            if plastic:
+                p = math.nan  # a wild trial step, which Newton's method will shorten
         hardened[k], slip[k] = pc, flow * shrink * math.sqrt(12 * q2) / m2
         for j in range(4):
             r1 = r2 = 0.0
@@ -152,6 +164,7 @@ def _update(
             stress[k, j] = shrink * s[j] - p * unit[j]
             for i in range(4):
                 deviator = (i == j) * (1 + unit[j]) - 2 / 3 * unit[i] * unit[j]
-                tangent[k, i, j] = (shrink * g * deviator - s[i] * shrink**2 * c * dflow
-                                    + unit[i] * a * p * (unit[j] + dx))  # fmt: skip
+                tangent[k, i, j] = (
+                    shrink * g * deviator - s[i] * shrink**2 * c * dflow + unit[i] * a * p * (unit[j] + dx)
+                )
     return stress, hardened, slip, tangent

@@ -22,11 +22,11 @@ class Contact(Law):
     breaks: bool = True
 
     @property
-    def symmetric(self) -> bool:  # type: ignore[override]
+    def symmetric(self) -> bool:
         return self.tan_friction == self.tan_dilation
 
     @property
-    def lagging(self) -> bool:  # type: ignore[override]
+    def lagging(self) -> bool:
         return self.breaks and bool(self.cohesion.any() or self.tension.any())
 
     def start(self, stress: Floats | float = 0.0) -> PointState:

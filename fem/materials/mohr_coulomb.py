@@ -21,8 +21,14 @@ def reduce_strength(law: Any, factor: float) -> Any:
     """Divide the strength of a Coulomb law. Davis's factor is taken at the reduced angles."""
     tan_friction, tan_dilation = law.tan_friction / factor, law.tan_dilation / factor
     beta = davis_factor(tan_friction, tan_dilation) if law.davis else 1.0
-    return replace(law, cohesion=beta * law.cohesion / factor, tan_friction=beta * tan_friction,
-                   tan_dilation=beta * tan_friction, tension=law.tension / factor, davis=False)  # fmt: skip
+    return replace(
+        law,
+        cohesion=beta * law.cohesion / factor,
+        tan_friction=beta * tan_friction,
+        tan_dilation=beta * tan_friction,
+        tension=law.tension / factor,
+        davis=False,
+    )
 
 
 @dataclass(frozen=True)
@@ -51,11 +57,11 @@ class MohrCoulomb(Soil):
         )
 
     @property
-    def symmetric(self) -> bool:  # type: ignore[override]
+    def symmetric(self) -> bool:
         return np.array_equal(self.tan_friction, self.tan_dilation)
 
     @property
-    def lagging(self) -> bool:  # type: ignore[override]
+    def lagging(self) -> bool:
         return self.residual is not None
 
     def moduli(self, state: PointState) -> tuple[Floats, Floats]:
@@ -73,15 +79,22 @@ class MohrCoulomb(Soil):
         tan_friction = self.tan_friction + lost * (last - self.tan_friction)
         cohesion = self.cohesion + lost * (self.residual.cohesion - self.cohesion)
         tension = self.tension * np.divide(cohesion, self.cohesion, out=np.ones_like(lost), where=self.cohesion > 0)
-        return replace(self, cohesion=cohesion, tan_friction=tan_friction, tension=tension, residual=None,
-                       tan_dilation=np.minimum(self.tan_dilation, tan_friction))  # fmt: skip
+        return replace(
+            self,
+            cohesion=cohesion,
+            tan_friction=tan_friction,
+            tension=tension,
+            residual=None,
+            tan_dilation=np.minimum(self.tan_dilation, tan_friction),
+        )
 
     def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
         from fem.materials.principal_return import mohr_coulomb_update
 
         law = self.softened(old)
-        stress, slip, tangent = mohr_coulomb_update(old.stress, strain, law.bulk, law.shear, law.cohesion,
-                                                    law.tan_friction, law.tan_dilation, law.tension)  # fmt: skip
+        stress, slip, tangent = mohr_coulomb_update(
+            old.stress, strain, law.bulk, law.shear, law.cohesion, law.tan_friction, law.tan_dilation, law.tension
+        )
         history = old.history.copy()
         history[:, PLASTIC_STRAIN] += slip
         return PointState(stress, history), tangent

@@ -82,9 +82,15 @@ def _return(trial: Vector, lame: float, shear: float, n: float, m: float, crush:
 
 @njit(cache=True, error_model="numpy")
 def mohr_coulomb_update(
-    old: Floats, strain: Floats, bulk: Floats, shear: Floats, cohesion: Floats, tan_friction: Floats,
-    tan_dilation: Floats, tension: Floats,
-) -> tuple[Floats, Floats, Floats]:  # fmt: skip
+    old: Floats,
+    strain: Floats,
+    bulk: Floats,
+    shear: Floats,
+    cohesion: Floats,
+    tan_friction: Floats,
+    tan_dilation: Floats,
+    tension: Floats,
+) -> tuple[Floats, Floats, Floats]:
     """Stress, plastic shear strain of this increment, and tangent."""
     count = len(old)
     stress, slip, tangent = np.empty((count, 4)), np.zeros(count), np.zeros((count, 4, 4))

@@ -20,7 +20,7 @@ class Springs(Law):
     compression: Values = None  # the stiffness when shortened, if it differs
 
     @property
-    def linear(self) -> bool:  # type: ignore[override]
+    def linear(self) -> bool:
         return self.compression is None and bool(np.isinf(self.limit).all())
 
     def start(self, stress: Values = 0.0) -> PointState:

@@ -1,7 +1,7 @@
 """Several soils acting as one law."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -15,6 +15,7 @@ class Zoned(Law):
 
     laws: list[Soil]
     runs: list[slice]
+    _constant: list[Floats] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "linear", all(law.linear for law in self.laws))
@@ -26,10 +27,14 @@ class Zoned(Law):
             yield law, run, PointState(state.stress[run], state.history[run])
 
     def each(self, change: Callable[[Soil], Law]) -> "Zoned":
-        return Zoned([change(law) for law in self.laws], self.runs)  # type: ignore[misc]
+        return Zoned([change(law) for law in self.laws], self.runs)
 
     def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
         states, tangents = zip(*(law.update(part, strain[run]) for law, run, part in self.zones(old)), strict=True)
+        if self.linear:  # neither its tangent nor its history ever changes
+            if not self._constant:
+                self._constant.append(_joined(tangents))
+            return PointState(_joined(tuple(state.stress for state in states)), old.history), self._constant[0]
         return PointState(*map(_joined, zip(*states, strict=True))), _joined(tangents)
 
     def elastic(self, state: PointState) -> Floats:
@@ -46,7 +51,7 @@ class Zoned(Law):
 
     def at_limit(self, state: PointState, undrained: Bools, davis: bool) -> "Zoned":
         laws = [law.at_limit(part, undrained[run], davis) for law, run, part in self.zones(state)]
-        return Zoned(laws, self.runs)  # type: ignore[arg-type]
+        return Zoned(laws, self.runs)
 
 
 def _joined(parts: tuple[Floats, ...]) -> Floats:

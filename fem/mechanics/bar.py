@@ -34,7 +34,15 @@ def bar(mesh: Mesh, bolt: Bolt, points: Floats, active: Bools, frame: LiningFram
     span = points[1] - points[0]
     length = float(np.linalg.norm(span))
     B = np.hstack([-values[rows], values[rows + 1]])[:, :, None] * span / length**2
-    law = Springs(np.full((len(rows), 1), bolt.EA), bolt.capacity or np.inf,
-                  compression=0.0 if bolt.kind == "geotextile" else None)  # fmt: skip
-    return Discrete(np.hstack([dofs[rows], dofs[rows + 1]]).reshape(-1, 24), B.reshape(-1, 1, 1, 24),
-                    np.full(len(rows), length / bolt.spacing), law, rows)  # fmt: skip
+    law = Springs(
+        np.full((len(rows), 1), bolt.EA),
+        bolt.capacity or np.inf,
+        compression=0.0 if bolt.kind == "geotextile" else None,
+    )
+    return Discrete(
+        np.hstack([dofs[rows], dofs[rows + 1]]).reshape(-1, 24),
+        B.reshape(-1, 1, 1, 24),
+        np.full(len(rows), length / bolt.spacing),
+        law,
+        rows,
+    )

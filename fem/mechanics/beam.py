@@ -26,8 +26,12 @@ def beam(nodes: Floats, dofs: Ints, EA: Values, EI: Values, **law: Any) -> Discr
     B[:, :, 2, :, 2] = points.slopes
     ones = np.ones(len(nodes))
     stiffness = np.column_stack([EA * ones, _THIN * EI * ones / points.stretch.mean() ** 2, EI * ones])
-    return Discrete(dofs.reshape(-1, 9), B.reshape(-1, 2, 3, 9), points.stretch * _WEIGHTS,
-                    Springs(np.repeat(stiffness, 2, axis=0), **law))  # fmt: skip
+    return Discrete(
+        dofs.reshape(-1, 9),
+        B.reshape(-1, 2, 3, 9),
+        points.stretch * _WEIGHTS,
+        Springs(np.repeat(stiffness, 2, axis=0), **law),
+    )
 
 
 def links(pairs: Ints, law: Law, weights: Values = 1.0) -> Discrete:

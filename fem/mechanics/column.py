@@ -24,8 +24,9 @@ class Column(NamedTuple):
         return (self.top + self.bottom) / 2
 
 
-def column(mesh: Mesh, among: Bools, x: float) -> Column:
-    corners = mesh.points[mesh.cells[:, :3]]
+def column(mesh: Mesh, x: float, among: Bools | None = None) -> Column:
+    among = np.ones(len(mesh.cells), bool) if among is None else among
+    corners = mesh.corners
     xs = corners[among, :, 0]
     # Just off the given line, so that it runs along no edge.
     x = float(np.clip(x + 1.3e-7, xs.min() + 1.3e-7, xs.max() - 1.3e-7))

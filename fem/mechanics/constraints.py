@@ -12,8 +12,11 @@ from fem.meshing.mesh import components
 
 
 class Constraints:
-    def __init__(self, alive: Bools, held: Iterable[Ints] = (), ties: Iterable[Ints] = ()) -> None:
-        self.size = len(alive)
+    def __init__(
+        self, alive: Bools, held: Iterable[Ints] = (), ties: Iterable[Ints] = (), rank: Ints | None = None
+    ) -> None:
+        """With a `rank` for each unknown, equations are numbered in its order."""
+        self.size, self.ordered = len(alive), rank is not None
         pairs = np.vstack([np.zeros((0, 2), int), *(tie.reshape(-1, 2) for tie in ties)])
         self.group = components(self.size, pairs) if len(pairs) else np.arange(self.size)
         free = np.zeros(self.size, bool)
@@ -21,7 +24,13 @@ class Constraints:
         for dofs in held:
             free[self.group[dofs]] = False
         self.count = int(free.sum())
-        self.equations = np.where(free, np.cumsum(free) - 1, -1)[self.group].astype(np.int32)
+        groups, numbers = np.flatnonzero(free), np.full(self.size, -1, np.int32)
+        if rank is not None:
+            latest = np.zeros(self.size, int)
+            np.maximum.at(latest, self.group, rank)
+            groups = groups[np.argsort(latest[groups], kind="stable")]
+        numbers[groups] = np.arange(self.count)
+        self.equations = numbers[self.group]
         self._bins = self.equations.astype(np.intp) + 1
 
     def reduce(self, forces: Floats) -> Floats:

@@ -17,7 +17,6 @@ from fem.mechanics.system import System, times
 _LEVEL = 1.5e-3  # relative rise of the factor, for each e-fold growth of the work, at which it has levelled off
 _RIGID = 0.02  # and the elastic share of the strain below which the movement is a mechanism
 _TOLERANCE = 1e-5
-DEBUG = False
 
 
 class Limit(NamedTuple):
@@ -40,8 +39,18 @@ def _elastic_share(system: System, before: dict, dx: Floats) -> float:
     return float(np.sqrt(actual / elastic)) if elastic else 1.0
 
 
-def follow(system: System, load: Floats, forces: Floats, *, growing: bool, factor: float, cap: float, nodes: int,
-           after: Limit | None = None, progress: Callable[[float], None] = lambda share: None) -> Limit:  # fmt: skip
+def follow(
+    system: System,
+    load: Floats,
+    forces: Floats,
+    *,
+    growing: bool,
+    factor: float,
+    cap: float,
+    nodes: int,
+    after: Limit | None = None,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Limit:
     """From an equilibrium at `factor`. `forces` do the work; `nodes` counts the ground's nodes.
 
     `after` is a limit just found with a slightly different strength, whose mechanism this search goes on from.
@@ -64,10 +73,14 @@ def follow(system: System, load: Floats, forces: Floats, *, growing: bool, facto
         reach = cap if growing else min(cap, 1.25 * factor)
         system.reference = scale * (max(abs(factor), 1e-9) if growing else 1.0)
         guess = None if last is None else last[0] * min(work / last[1], 4.0)
-        solution = newton(system, load, guess=guess, control=Control(forces, work, factor, reach, growing),
-                          tolerance=_TOLERANCE, iterations=30)  # fmt: skip
-        if DEBUG:
-            print(step, f"{work:.3g}", solution and (solution.factor, solution.iterations), system.factors.count)
+        solution = newton(
+            system,
+            load,
+            guess=guess,
+            control=Control(forces, work, factor, reach, growing),
+            tolerance=_TOLERANCE,
+            iterations=30,
+        )
         if solution is None:
             if (failures := failures + 1) > 12:
                 break
@@ -92,6 +105,16 @@ def follow(system: System, load: Floats, forces: Floats, *, growing: bool, facto
         last = (dx, done) if done > 0 else None
         if after and not step:
             continue
-        work *= 3.0 if solution.iterations <= 5 else 2.0 if solution.iterations <= 10 else 1.0 if solution.iterations <= 18 else 0.6
-    raise ConvergenceError(f"the factor had reached {factor:.4g} and not levelled off, when equilibrium was lost. Give "
-                           "cohesionless soil at a free face a little cohesion, or refine the mesh.")  # fmt: skip
+        work *= (
+            3.0
+            if solution.iterations <= 5
+            else 2.0
+            if solution.iterations <= 10
+            else 1.0
+            if solution.iterations <= 18
+            else 0.6
+        )
+    raise ConvergenceError(
+        f"the factor had reached {factor:.4g} and not levelled off, when equilibrium was lost. Give "
+        "cohesionless soil at a free face a little cohesion, or refine the mesh."
+    )

@@ -43,8 +43,9 @@ def line_points(nodes: Floats, at: Floats) -> LinePoints:
 class Boundary:
     """Integrals over sides. `x` and `y` cut each to its part in a range, so a load need not end at a node."""
 
-    def __init__(self, space: Space, sides: Ints, x: tuple[float, float] | None = None,
-                 y: tuple[float, float] | None = None) -> None:  # fmt: skip
+    def __init__(
+        self, space: Space, sides: Ints, x: tuple[float, float] | None = None, y: tuple[float, float] | None = None
+    ) -> None:
         self.nodes = space.mesh.side_nodes(sides)
         xy = space.mesh.points[self.nodes]
         low, high = np.zeros(len(sides)), np.ones(len(sides))

@@ -25,8 +25,14 @@ def equilibrate(system: System, load: Floats, motion: Floats | None = None) -> b
     for _ in range(400):
         # A pass that is bound to be followed by another need not be exact.
         rough = max(RELAXED_TOLERANCE / 3, 0.1 * min(error / (system.reference or 1), 0.02))
-        solution = newton(system, load, motion, viscosity=viscosity, iterations=12 if viscosity else 25,
-                          tolerance=rough if viscosity or error < math.inf else None)  # fmt: skip
+        solution = newton(
+            system,
+            load,
+            motion,
+            viscosity=viscosity,
+            iterations=12 if viscosity else 25,
+            tolerance=rough if viscosity or error < math.inf else None,
+        )
         if solution is None:
             # With associated flow and no softening the energy is convex, and failure means too large a step.
             if (system.symmetric and not system.lagging) or viscosity > 10:

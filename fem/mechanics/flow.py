@@ -35,9 +35,11 @@ def _swelling(p: Any, v: Any, w: Any) -> Any:
 def require_permeability(model: Model, state: State, elements: np.ndarray) -> None:
     for index in np.unique(state.material[elements]):
         if model.materials[index].permeability is None:
-            raise InputError('a value is missing. Water flows through this material: give it one, such as "1e-9 m/s" '
-                             "(or, for consolidation only, free_draining = true).",
-                             f"materials.{model.names[index]}.permeability")  # fmt: skip
+            raise InputError(
+                'a value is missing. Water flows through this material: give it one, such as "1e-9 m/s" '
+                "(or, for consolidation only, free_draining = true).",
+                f"materials.{model.names[index]}.permeability",
+            )
 
 
 def pressure_ties(model: Model) -> Ints:
@@ -62,10 +64,19 @@ class Flow:
         self.capacity = mass_form.assemble(space.linear, c=self._field(self.compressibility))
         self.volume = mass_form.assemble(space.linear, c=self._field(1.0)) @ np.ones(mesh.vertex_count)
         hoop = 1 / space.xy[..., 0] if space.axisymmetric else 0.0
-        parts = [_swelling.assemble(space.linear, space.quadratic, alpha=self._field(biot), axis=axis,
-                                    hoop=hoop * (axis == 0)).tocoo() for axis in (0, 1)]  # fmt: skip
-        swelling = sum(sparse.csr_array((part.data, (2 * part.row + axis, part.col)), shape=(model.size, mesh.vertex_count))
-                       for axis, part in enumerate(parts)) + joint_water(model, state) @ space.to_nodes  # fmt: skip
+        parts = [
+            _swelling.assemble(
+                space.linear, space.quadratic, alpha=self._field(biot), axis=axis, hoop=hoop * (axis == 0)
+            ).tocoo()
+            for axis in (0, 1)
+        ]
+        swelling = (
+            sum(
+                sparse.csr_array((part.data, (2 * part.row + axis, part.col)), shape=(model.size, mesh.vertex_count))
+                for axis, part in enumerate(parts)
+            )
+            + joint_water(model, state) @ space.to_nodes
+        )
         first = model.pressures.start
         self._place = sparse.eye_array(model.size, mesh.vertex_count, k=-first, format="csr")
         self.push = (swelling @ self._place.T).tocsr()  # forces from a change of excess pressure
@@ -75,9 +86,15 @@ class Flow:
         self.outlets, self.outlet_pressure = np.zeros(0, int), np.zeros(0)
         if draining:
             require_permeability(model, state, self.wet)
-            self.mobility = model.per_element(state.material, lambda soil: soil.conductivity) / model.case.water.unit_weight
-            self.darcy = darcy_form.assemble(space.linear, kx=self._field(self.mobility[:, 0]),
-                                         ky=self._field(self.mobility[:, 1])) + self._drains()  # fmt: skip
+            self.mobility = (
+                model.per_element(state.material, lambda soil: soil.conductivity) / model.case.water.unit_weight
+            )
+            self.darcy = (
+                darcy_form.assemble(
+                    space.linear, kx=self._field(self.mobility[:, 0]), ky=self._field(self.mobility[:, 1])
+                )
+                + self._drains()
+            )
             self._find_outlets()
 
     def _field(self, values: Any) -> Floats:

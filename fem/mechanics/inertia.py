@@ -47,8 +47,15 @@ def dashpots(model: Model, sides: Ints, impedance: Floats) -> Floats:
 class Trapezoidal:
     """Motion from rest. `static` gives the forces that hold the system at rest; `coupling` is that of pore water."""
 
-    def __init__(self, system: System, mass: Any, damping: Any, force: Floats,
-                 static: Callable[[], Floats] | None = None, coupling: Any = None) -> None:  # fmt: skip
+    def __init__(
+        self,
+        system: System,
+        mass: Any,
+        damping: Any,
+        force: Floats,
+        static: Callable[[], Floats] | None = None,
+        coupling: Any = None,
+    ) -> None:
         self.system, self.mass, self.damping, self.water = system, mass, damping, coupling
         self.static = static or (lambda: 0 * force)
         self.rest = system.internal - self.static()  # the supports' reactions stay on, wherever supports are lifted

@@ -57,8 +57,12 @@ class Interface:
         law: Any
         if contact := self.contact:
             ones = np.ones(len(rows))
-            law = Contact(normal[:, None] * [0.2, 0.05], contact.cohesion * ones,
-                          float(np.tan(np.radians(contact.friction))), contact.tension * ones)  # fmt: skip
+            law = Contact(
+                normal[:, None] * [0.2, 0.05],
+                contact.cohesion * ones,
+                float(np.tan(np.radians(contact.friction))),
+                contact.tension * ones,
+            )
         else:
             law = Springs(normal[:, None] * [1, 1e-9])  # a trace of shear keeps a ring from spinning
         return Discrete(dofs, np.concatenate([-axes, axes], axis=2)[:, None], area, law, rows)
@@ -69,5 +73,7 @@ class Interface:
         axes, area, _ = (values[rows] for values in self.frames())
         push = axes[:, 0] * area[:, None]
         dofs = np.concatenate([node_dofs(self.nodes), self.facing], axis=2).reshape(-1, 4)[rows]
-        return sparse.csr_array((np.hstack([-push, push]).ravel(), (dofs.ravel(), np.repeat(self.nodes.ravel()[rows], 4))),
-                                shape=(size, len(self.space.mesh.points)))  # fmt: skip
+        return sparse.csr_array(
+            (np.hstack([-push, push]).ravel(), (dofs.ravel(), np.repeat(self.nodes.ravel()[rows], 4))),
+            shape=(size, len(self.space.mesh.points)),
+        )

@@ -64,7 +64,9 @@ def applied(model: Model, state: State, name: str) -> Floats:
         low, high = part.y or (surface.min(), surface.max())
         if high - low < model.mesh.tolerance:
             low = model.mesh.points[:, 1].min()
-        return weight_times(model, state, lambda y: np.interp(y, [low, high], [1, part.amplification]) * [part.kh, -part.kv])
+        return weight_times(
+            model, state, lambda y: np.interp(y, [low, high], [1, part.amplification]) * [part.kh, -part.kv]
+        )
     if not isinstance(part, Load | Platen):
         return forces
     sides = state.sides[name][state.active[state.sides[name] // 3]]
@@ -73,7 +75,9 @@ def applied(model: Model, state: State, name: str) -> Floats:
         ends = None if span is None else (xs[span[0]], xs[span[1]])
         edge = Boundary(space, sides, x=ends)
         x = edge.points.xy[..., 0]
-        pressure = np.interp(x, ends, pressures[span[0] : span[1] + 1]) if span and ends else np.full_like(x, pressures[0])
+        pressure = (
+            np.interp(x, ends, pressures[span[0] : span[1] + 1]) if span and ends else np.full_like(x, pressures[0])
+        )
         if isinstance(part, Load) and not part.vertical:
             forces += edge.pressure(pressure, model.size)
         else:
@@ -85,7 +89,9 @@ def applied(model: Model, state: State, name: str) -> Floats:
 def open_sides(model: Model, state: State) -> Ints:
     """The sides that no support and no tunnel covers."""
     covered = [model.boundary(name, state.active, f"supports.{name}") for name in model.supported]
-    return np.setdiff1d(model.mesh.rim(state.active), np.concatenate([np.zeros(0, int), *covered, *model.rims.values()]))
+    return np.setdiff1d(
+        model.mesh.rim(state.active), np.concatenate([np.zeros(0, int), *covered, *model.rims.values()])
+    )
 
 
 def trench_faces(model: Model, state: State, name: str) -> Ints:
@@ -115,7 +121,11 @@ def trench_level(model: Model, trench: Trench) -> float:
 def far_field(model: Model) -> Floats:
     """[xx, yy, zz, xy], tension positive."""
     stress = model.case.ground.stress
-    return -np.array([stress.sxx, stress.syy, stress.sxx if stress.szz is None else stress.szz, 0]) if stress else np.zeros(4)
+    return (
+        -np.array([stress.sxx, stress.syy, stress.sxx if stress.szz is None else stress.szz, 0])
+        if stress
+        else np.zeros(4)
+    )
 
 
 def external_forces(model: Model, state: State, solid: Any) -> Floats:
@@ -124,7 +134,9 @@ def external_forces(model: Model, state: State, solid: Any) -> Floats:
     pressure = pore_pressures(model, state) * model.per_element(state.material, lambda soil: soil.biot)[:, None]
     if pressure.any():
         forces += solid.forces(pressure.ravel()[solid.rows, None] * [1.0, 1.0, 1.0, 0.0], model.size)
-        forces += joint_water(model, state) @ (np.maximum(state.steady, 0) + model.space.to_nodes @ state.x[model.pressures])
+        forces += joint_water(model, state) @ (
+            np.maximum(state.steady, 0) + model.space.to_nodes @ state.x[model.pressures]
+        )
     if model.case.ground.stress:
         sides = model.mesh.rim(model.natural >= 0)
         edge = Boundary(model.space, sides[state.active[sides // 3] & ~model.in_hole[sides]])

@@ -10,6 +10,7 @@ from fem.case import Case, Friction, Material
 from fem.case.ground import Seam
 from fem.case.section import ground_layers
 from fem.errors import InputError
+from fem.linalg.ordering import dissect
 from fem.mechanics.bar import stations
 from fem.mechanics.interface import Interface
 from fem.mechanics.lining import LiningFrame
@@ -44,7 +45,9 @@ class Model:
         for plane in case.planes:
             sides = planes[plane.name]
             facing = node_dofs(mesh.side_nodes(mesh.across[sides])[:, REVERSED])
-            self.interfaces[f"plane:{plane.name}"] = Interface(self.space, sides, facing, plane, mesh.across[sides] // 3)
+            self.interfaces[f"plane:{plane.name}"] = Interface(
+                self.space, sides, facing, plane, mesh.across[sides] // 3
+            )
         self.pressures = slice(self.size, self.size + mesh.vertex_count)
         self.size = self.pressures.stop
         self.bolts = {bolt.name: stations(mesh, bolt) for bolt in case.bolts}
@@ -56,7 +59,9 @@ class Model:
     def _seam(self, seam: Seam) -> Ints:
         """One side of each edge along a wall or a plane: the one that faces up or, if upright, right."""
         mesh, where = self.uncut, self.case.key_of(seam)
-        sides = along(mesh, np.array(seam.points)) if seam.points else group(mesh, 1, seam.boundary, f"{where}.boundary")
+        sides = (
+            along(mesh, np.array(seam.points)) if seam.points else group(mesh, 1, seam.boundary, f"{where}.boundary")
+        )
         sides = sides[mesh.across[sides] >= 0]
         if not len(sides):
             raise InputError(f'"{seam.name}" follows no edges inside the ground. Move it.', where)
@@ -86,14 +91,20 @@ class Model:
         for region in case.regions:
             if region.kind == "ground":
                 natural[self.elements(region.name)] = self.names.index(region.material or "")
-        fill, dug = (mesh.mask(self._joined([self.elements(r.name) for r in case.regions if r.kind == kind]))
-                     for kind in ("fill", "excavation"))  # fmt: skip
+        fill, dug = (
+            mesh.mask(self._joined([self.elements(r.name) for r in case.regions if r.kind == kind]))
+            for kind in ("fill", "excavation")
+        )
         if case.mesh.file:
             natural[fill & ~dug] = -1  # a file's fill is absent at first, unless its cells are dug out before it
         if case.mesh.file and (bare := (natural < 0) & ~fill).any():
             groups = [name for name, cells in mesh.regions.items() if bare[cells].any()]
-            raise InputError(f"{bare.sum()} cells have no material" + (f" (groups: {', '.join(groups)})" if groups else "")
-                             + '. Add an entry for each group, or "*" for all the rest.', "mesh.materials")  # fmt: skip
+            raise InputError(
+                f"{bare.sum()} cells have no material"
+                + (f" (groups: {', '.join(groups)})" if groups else "")
+                + '. Add an entry for each group, or "*" for all the rest.',
+                "mesh.materials",
+            )
         self.natural = natural
         self.materials = [self._with_datum(i, material) for i, material in enumerate(case.materials.values())]
 
@@ -101,7 +112,9 @@ class Model:
         if material.datum is not None or not material.cohesion_gradient:
             return material
         parts = [name for name, part in self.case.parts.items() if getattr(part, "material", "") == self.names[index]]
-        cells = self._joined([np.flatnonzero(self.natural == index), *map(self.elements, self.case.expand(tuple(parts)))])
+        cells = self._joined(
+            [np.flatnonzero(self.natural == index), *map(self.elements, self.case.expand(tuple(parts)))]
+        )
         top = self.mesh.points[self.mesh.cells[cells], 1].max(initial=-1e30)
         return material.model_copy(update={"datum": float(top)})
 
@@ -124,9 +137,12 @@ class Model:
                 self.size = frame.end
                 if (contact := tunnel.lining.contact) != "bonded":
                     self.interfaces[f"contact:{tunnel.name}"] = Interface(
-                        self.space, frame.sides, self.facing(frame), contact if isinstance(contact, Friction) else None,
+                        self.space,
+                        frame.sides,
+                        self.facing(frame),
+                        contact if isinstance(contact, Friction) else None,
                         frame.sides // 3,
-                    )  # fmt: skip
+                    )
 
     @staticmethod
     def facing(frame: LiningFrame) -> Ints:
@@ -137,6 +153,21 @@ class Model:
         """A property of each element's material; 0 where there is none."""
         values = np.array([value(soil) for soil in self.materials], float)
         return np.concatenate([values, np.zeros_like(values[:1])])[material]
+
+    @cached_property
+    def elimination_order(self) -> Ints | None:
+        """A rank for every unknown; None for a small mesh, where the solver's own order is as good."""
+        if len(self.mesh.cells) < 3000:
+            return None
+        nodes = np.zeros(len(self.mesh.points), int)
+        nodes[self.mesh.cells] = dissect(self.uncut.centroids, self.uncut.cells, len(self.uncut.points))[
+            self.uncut.cells
+        ]
+        rank = np.full(self.size, len(nodes))
+        rank[: 2 * len(nodes)], rank[self.pressures] = np.repeat(nodes, 2), nodes[: self.mesh.vertex_count]
+        for frame in self.frames.values():
+            rank[frame.dofs[: len(frame.sides), REVERSED]] = nodes[self.mesh.side_nodes(frame.sides), None]
+        return rank
 
     @cached_property
     def _walled(self) -> Bools:

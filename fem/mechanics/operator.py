@@ -37,8 +37,9 @@ class Discrete(Operator):
         self.dofs, self.B, self.weights, self.law, self.rows = dofs, B, weights.ravel(), law, rows
         columns = np.broadcast_to(dofs[:, None, None, :], B.shape).ravel()
         self._reach = int(dofs.max(initial=0)) + 1
-        self._strain = sparse.csr_array((B.ravel(), columns, np.arange(0, B.size + 1, B.shape[3])),
-                                        shape=(B.size // B.shape[3], self._reach))  # fmt: skip
+        self._strain = sparse.csr_array(
+            (B.ravel(), columns, np.arange(0, B.size + 1, B.shape[3])), shape=(B.size // B.shape[3], self._reach)
+        )
         self._force = self._strain.T.tocsr()
 
     def strains(self, x: Floats) -> Floats:

@@ -82,11 +82,16 @@ def structures(model: Model, state: State, names: Any) -> dict[str, Operator]:
             found |= frame.operators()
     for bolt in model.case.bolts:
         if f"bolt:{bolt.name}" in names:
-            found[f"bolt:{bolt.name}"] = bar(model.mesh, bolt, model.bolts[bolt.name], state.active,
-                                             model.frames.get(bolt.tied_to or ""))  # fmt: skip
+            found[f"bolt:{bolt.name}"] = bar(
+                model.mesh, bolt, model.bolts[bolt.name], state.active, model.frames.get(bolt.tied_to or "")
+            )
     # A penalty is fixed for good, since the contact's history is measured with it. Cam-clay's is that at 100 kPa.
-    modulus = model.per_element(np.maximum(state.material, 0), lambda soil: 4 / 3 * soil.shear_modulus + (
-        100 * (1 + soil.e0) / soil.slopes[1] if soil.e0 else soil.bulk_modulus))  # fmt: skip
+    modulus = model.per_element(
+        np.maximum(state.material, 0),
+        lambda soil: (
+            4 / 3 * soil.shear_modulus + (100 * (1 + soil.e0) / soil.slopes[1] if soil.e0 else soil.bulk_modulus)
+        ),
+    )
     found |= {name: face.operator(state.active, modulus) for name, face in model.interfaces.items() if name in names}
     return found
 
@@ -94,13 +99,23 @@ def structures(model: Model, state: State, names: Any) -> dict[str, Operator]:
 class Problem:
     """`held` and `tied` replace the supports of the outer boundaries. `adapt` swaps the laws for others."""
 
-    def __init__(self, model: Model, state: State, water: Water = "held", *, held: dict[str, Ints] | None = None,
-                 tied: list[Ints] | None = None, structure: Any = None,
-                 adapt: Callable[[Operator, PointState], Law] | None = None) -> None:  # fmt: skip
+    def __init__(
+        self,
+        model: Model,
+        state: State,
+        water: Water = "held",
+        *,
+        held: dict[str, Ints] | None = None,
+        tied: list[Ints] | None = None,
+        structure: Any = None,
+        adapt: Callable[[Operator, PointState], Law] | None = None,
+    ) -> None:
         self.model, self.start = model, state
         self.solid = solid_of(model, state)
         self.modulus, self.shear_modulus = element_moduli(model, state, self.solid)
-        operators = {SOIL: self.solid} | {name: op for name, op in structures(model, state, state.points).items() if len(op.dofs)}
+        operators = {SOIL: self.solid} | {
+            name: op for name, op in structures(model, state, state.points).items() if len(op.dofs)
+        }
         points = {name: part_of(state, name, op) for name, op in operators.items()}
         if adapt:
             for name, op in operators.items():
@@ -110,7 +125,8 @@ class Problem:
             alive[op.dofs] = True
         self.held = supports.held_dofs(model, state) if held is None else held
         fixed = list(self.held.values())
-        ties = supports.ties(model, state) + (supports.side_ties(model, state) if tied is None else tied)
+        tied = supports.side_ties(model, state) if tied is None else tied
+        ties = supports.ties(model, state) + tied
         self.flow: Flow | None = None
         if water != "held" and holding(model, state).any():
             self.flow = Flow(model, state, self.modulus, draining=water == "flowing")
@@ -119,7 +135,10 @@ class Problem:
             fixed.append(first + self.flow.outlets)
             ties.append(first + pressure_ties(model))
             structure = self.flow.structure if structure is None else self.flow.structure + abs(structure)
-        self.constraints = Constraints(alive, fixed, ties)
+        far_reaching = (
+            tied or model.case.platens or model.case.bolts
+        )  # which the mesh's own dissection knows nothing of
+        self.constraints = Constraints(alive, fixed, ties, None if far_reaching else model.elimination_order)
         self.system = System(operators, points, state.x, self.constraints, structure, model.pressures)
         self._external = external_forces(model, state, self.solid)
 
@@ -159,5 +178,7 @@ class Problem:
         taken = np.zeros(0, int)
         for name, dofs in reversed(self.held.items()):
             own, taken = np.setdiff1d(dofs, taken), np.union1d(taken, dofs)
-            found[name] = {axis: self.constraints.total(forces, own[own % 2 == i]) for i, axis in enumerate(("fx", "fy"))}
+            found[name] = {
+                axis: self.constraints.total(forces, own[own % 2 == i]) for i, axis in enumerate(("fx", "fy"))
+            }
         return dict(reversed(found.items()))

@@ -54,7 +54,9 @@ class Percolation(Law):
 
 def percolation(space: Space, active: Bools, permeability: Floats) -> Discrete:
     """Saturated throughout. `permeability` is each element's [horizontal, vertical]."""
-    gradients = np.array([field.grad for (field,) in space.linear.basis])[:, :, active]  # (vertex, axis, element, point)
+    gradients = np.array([field.grad for (field,) in space.linear.basis])[
+        :, :, active
+    ]  # (vertex, axis, element, point)
     weighted = gradients * permeability[active].T[:, :, None] * space.weights[active]
     conductance = -np.einsum("kaeq,kaeq->ek", weighted[_ENDS[:, 0]], gradients[_ENDS[:, 1]])
     cells = space.mesh.cells[active, :3]

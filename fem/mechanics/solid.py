@@ -62,7 +62,9 @@ def _forces(
             fx = fy = 0.0
             for q in range(3):
                 k, dx, dy = 3 * e + q, gradients[e, q, i, 0], gradients[e, q, i, 1]
-                fx += weights[k] * (dx * stress[k, 0] + values[q, i] * curvature[e, q] * stress[k, 2] + dy * stress[k, 3])
+                fx += weights[k] * (
+                    dx * stress[k, 0] + values[q, i] * curvature[e, q] * stress[k, 2] + dy * stress[k, 3]
+                )
                 fy += weights[k] * (dy * stress[k, 1] + dx * stress[k, 3])
             forces[dofs[e, 2 * i]] += fx
             forces[dofs[e, 2 * i + 1]] += fy
@@ -78,7 +80,9 @@ def _matrices(gradients: Floats, values: Floats, curvature: Floats, weights: Flo
             for j in range(6):
                 dx, dy, hoop = gradients[e, q, j, 0], gradients[e, q, j, 1], values[q, j] * curvature[e, q]
                 for s in range(4):
-                    DB[s, 2 * j] = weights[k] * (tangent[k, s, 0] * dx + tangent[k, s, 2] * hoop + tangent[k, s, 3] * dy)
+                    DB[s, 2 * j] = weights[k] * (
+                        tangent[k, s, 0] * dx + tangent[k, s, 2] * hoop + tangent[k, s, 3] * dy
+                    )
                     DB[s, 2 * j + 1] = weights[k] * (tangent[k, s, 1] * dy + tangent[k, s, 3] * dx)
             for i in range(6):
                 dx, dy, hoop = gradients[e, q, i, 0], gradients[e, q, i, 1], values[q, i] * curvature[e, q]

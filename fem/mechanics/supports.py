@@ -31,15 +31,17 @@ def held_dofs(model: Model, state: State) -> dict[str, Ints]:
         if kind != "tied":
             held[name] = np.unique(dofs)
     if model.space.axisymmetric:
-        held["left"] = np.union1d(held.get("left", np.zeros(0, int)), 2 * np.flatnonzero(mesh.points[:, 0] < mesh.tolerance))
+        held["left"] = np.union1d(
+            held.get("left", np.zeros(0, int)), 2 * np.flatnonzero(mesh.points[:, 0] < mesh.tolerance)
+        )
     parts = model.case.parts
     for name in state.placed:
         part = parts[name]
         if isinstance(part, Displacement):
-            held[name] = node_dofs(place_nodes(model, state, name))[:, [part.ux is not None, part.uy is not None]].ravel()
-        elif isinstance(part, Platen) and part.rough:
-            held[name] = 2 * place_nodes(model, state, name)
-        elif getattr(part, "guide_wall", 0):
+            held[name] = node_dofs(place_nodes(model, state, name))[
+                :, [part.ux is not None, part.uy is not None]
+            ].ravel()
+        elif isinstance(part, Platen) and part.rough or getattr(part, "guide_wall", 0):
             held[name] = 2 * place_nodes(model, state, name)
     return held
 
@@ -50,8 +52,11 @@ def side_pairs(model: Model, active: Bools, where: str) -> Ints:
     left, right = (np.unique(mesh.side_nodes(model.boundary(side, active, where))) for side in ("left", "right"))
     left, right = (nodes[np.argsort(mesh.points[nodes, 1], kind="stable")] for nodes in (left, right))
     if not len(left) or len(left) != len(right) or np.ptp(mesh.points[right, 1] - mesh.points[left, 1]) > 1e-4:
-        raise InputError("tied sides must match: the same layers, water table and nodes on the left as on the right. "
-                         "Make them alike, or choose other supports.", where)  # fmt: skip
+        raise InputError(
+            "tied sides must match: the same layers, water table and nodes on the left as on the right. "
+            "Make them alike, or choose other supports.",
+            where,
+        )
     return np.column_stack([left, right])
 
 
@@ -110,5 +115,8 @@ def check_restraint(model: Model, state: State, where: str) -> None:
         if stiffness[0] < 1e-10:
             way = ("slide sideways", "fall", "turn")[1 if model.space.axisymmetric else np.abs(shapes[:, 0]).argmax()]
             at = mesh.points[nodes].mean(axis=0)
-            raise InputError(f"the ground near [{at[0]:.4g}, {at[1]:.4g}] is unrestrained, and free to {way}. Fix a "
-                             "boundary in [supports], or keep that part joined to the rest.", where)  # fmt: skip
+            raise InputError(
+                f"the ground near [{at[0]:.4g}, {at[1]:.4g}] is unrestrained, and free to {way}. Fix a "
+                "boundary in [supports], or keep that part joined to the rest.",
+                where,
+            )

@@ -33,8 +33,15 @@ def times(tangent: Floats, strain: Floats) -> Floats:
 class System:
     """Holds the last converged `x` and `points`. `structure` is a matrix with every entry that a coupling may have."""
 
-    def __init__(self, operators: dict[str, Operator], points: dict[str, PointState], x: Floats,
-                 constraints: Constraints, structure: Any = None, pressures: slice = slice(0)) -> None:  # fmt: skip
+    def __init__(
+        self,
+        operators: dict[str, Operator],
+        points: dict[str, PointState],
+        x: Floats,
+        constraints: Constraints,
+        structure: Any = None,
+        pressures: slice = slice(0),
+    ) -> None:
         self.operators, self.constraints, self.size = operators, constraints, len(x)
         self.linear = all(op.law.linear for op in operators.values())
         self.symmetric = all(op.law.symmetric for op in operators.values())
@@ -95,7 +102,9 @@ class System:
     def _analyse(self) -> None:
         blocks = {name: self.constraints.equations[op.dofs] for name, op in self.operators.items()}
         pairs = [] if self._structure is None else [np.column_stack(self.constraints.entries(self._structure)[:2])]
-        self.pattern = Pattern(self.constraints.count, [*blocks.values(), *pairs], self.symmetric)
+        self.pattern = Pattern(
+            self.constraints.count, [*blocks.values(), *pairs], self.symmetric, self.constraints.ordered
+        )
         self._slots = {name: self.pattern.slots(block).ravel() for name, block in blocks.items()}
         self.factors = Factors(self.pattern)
 
@@ -131,8 +140,10 @@ class System:
         """Judge each pressure by the diagonal of its Schur complement, since its own may be zero."""
         pattern = self.pattern
         if not len(self.flow_weight):
-            mixed = np.flatnonzero(~self.flow[pattern.rows] & self.flow[pattern.indices])
-            solid, water, squares = pattern.rows[mixed], pattern.indices[mixed], data[mixed] ** 2
+            rows = pattern.rows
+            mixed = np.flatnonzero((self.flow[rows] != self.flow[pattern.indices]) & (rows < pattern.indices))
+            ends, squares = (rows[mixed], pattern.indices[mixed]), data[mixed] ** 2
+            solid, water = np.where(self.flow[ends[0]], ends[::-1], ends)
             stiffness = np.abs(self.assemble(self.elastic)[pattern.diagonal])
             self._compliance = np.bincount(water, squares / stiffness[solid], pattern.size)[self.flow]
             self._area = np.sqrt(np.bincount(water, squares, pattern.size))[self.flow]

@@ -24,8 +24,14 @@ class TubeModel:
         if tube.segments and tube.segments.model == "discrete":
             check_count((high - low) / tube.segments.width, limit)
             joints = np.arange(low + tube.segments.width / 2, high - 1e-6, tube.segments.width)
-        marks = [low, high, *joints, *(x for reach in stage.ground for x in reach.x or ()), stage.fault.x if stage.fault else low]
-        marks = np.unique(np.clip(marks, low, high).round(6))  # type: ignore[assignment]
+        marks = [
+            low,
+            high,
+            *joints,
+            *(x for reach in stage.ground for x in reach.x or ()),
+            stage.fault.x if stage.fault else low,
+        ]
+        marks = np.unique(np.clip(marks, low, high).round(6))
         size = stage.element_size
         check_count((high - low) / size, limit)
         counts = np.ceil(np.diff(marks) / size).astype(int)
@@ -48,10 +54,18 @@ class TubeModel:
             if not {"along", "across"} & set(operators):
                 raise InputError("no springs hold the tunnel. Give a reach `across` or `along`.", f"{where}.ground")
             # A direction without springs is not analysed.
-            held += [self.dofs[..., axes].ravel() for name, axes in (("along", [0]), ("across", [1, 2])) if name not in operators]
+            held += [
+                self.dofs[..., axes].ravel()
+                for name, axes in (("along", [0]), ("across", [1, 2]))
+                if name not in operators
+            ]
         self.directions = [name in operators or stage.ends == "cantilever" for name in ("along", "across")]
-        self.system = System(dict(operators), {name: op.law.start() for name, op in operators.items()},  # type: ignore[attr-defined]
-                             np.zeros(15 * count), Constraints(np.ones(15 * count, bool), held, ties))  # fmt: skip
+        self.system = System(
+            dict(operators),
+            {name: op.law.start() for name, op in operators.items()},
+            np.zeros(15 * count),
+            Constraints(np.ones(15 * count, bool), held, ties),
+        )
 
     def _tube(self, lines: Floats, joints: Ints) -> dict[str, Discrete]:
         tube = self.stage.tube
@@ -60,9 +74,13 @@ class TubeModel:
         tension, rotation = tube.joint_springs
         width = tube.segments.width
         if tube.segments.model == "equivalent":
-            soft = beam(lines, self.dofs, 1 / (1 / tube.EA + 1 / (tension * width)), 1 / (1 / tube.EI + 1 / (rotation * width)))
-            stiffness = soft.law.stiffness  # type: ignore[attr-defined]
-            soft.law = Springs(stiffness, compression=np.column_stack([np.full(len(stiffness), tube.EA), stiffness[:, 1:]]))
+            soft = beam(
+                lines, self.dofs, 1 / (1 / tube.EA + 1 / (tension * width)), 1 / (1 / tube.EI + 1 / (rotation * width))
+            )
+            stiffness = soft.law.stiffness
+            soft.law = Springs(
+                stiffness, compression=np.column_stack([np.full(len(stiffness), tube.EA), stiffness[:, 1:]])
+            )
             return {"tube": soft}
         ones = np.ones((len(joints), 1))
         found = {"tube": beam(lines, self.dofs, tube.EA, tube.EI)}
@@ -79,7 +97,11 @@ class TubeModel:
             for axis, (bed, width) in enumerate(((reach.along, np.pi), (reach.across, 1.0))):
                 if bed:
                     width *= stage.tube.diameter
-                    springs[axis, inside] = bed.stiffness or (bed.modulus or 0) * width, (bed.limit or np.inf) * width, bed.hardening
+                    springs[axis, inside] = (
+                        bed.stiffness or (bed.modulus or 0) * width,
+                        (bed.limit or np.inf) * width,
+                        bed.hardening,
+                    )
             if reach.shear is not None:
                 shear[inside] = reach.shear
         lengths = (self.x[:, 1] - self.x[:, 0])[:, None] * SIMPSON
@@ -90,5 +112,7 @@ class TubeModel:
                 found[name] = links(pairs, law, lengths[bedded].ravel())
         if shear.any():
             points = line_points(lines, AT)
-            found["layer"] = Discrete(self.dofs[..., 1], points.slopes[:, :, None], points.stretch / 2, Springs(np.repeat(shear, 2)[:, None]))
+            found["layer"] = Discrete(
+                self.dofs[..., 1], points.slopes[:, :, None], points.stretch / 2, Springs(np.repeat(shear, 2)[:, None])
+            )
         return found

@@ -48,7 +48,9 @@ def _lines(section: Section) -> list[Any]:
 def _segments(lines: list[Any], marks: list[Any]) -> Floats:
     """The lines as segments that meet only at their ends, broken at each mark."""
     parts = [part for part in shapely.get_parts(lines) if part.length]
-    points, line = shapely.get_coordinates(shapely.get_parts(shapely.union_all(parts, grid_size=GRID)), return_index=True)
+    points, line = shapely.get_coordinates(
+        shapely.get_parts(shapely.union_all(parts, grid_size=GRID)), return_index=True
+    )
     segments = np.stack([points[:-1], points[1:]], axis=1)[line[:-1] == line[1:]]
     for mark in np.reshape(marks, (-1, 2)):
         distance = shapely.distance(shapely.linestrings(segments), shapely.Point(mark))
@@ -87,8 +89,9 @@ def _mesh(section: Section, raw: Triangulation) -> Mesh:
     if mesh.areas.min() <= 0 or abs(mesh.areas.sum() / section.whole.area - 1) > 1e-4:
         raise InputError("Gmsh's mesh does not fill the section. Look for lines that nearly touch.", "mesh")
 
-    regions = {name: np.flatnonzero(shapely.contains_xy(shape, *hearts.T)[patch])
-               for name, shape in section.shapes.items()}  # fmt: skip
+    regions = {
+        name: np.flatnonzero(shapely.contains_xy(shape, *hearts.T)[patch]) for name, shape in section.shapes.items()
+    }
     drawn = np.flatnonzero(np.isin(keys, edge_keys(raw.straight)))
     middles = shapely.points(straight[:, 3:].reshape(-1, 2)[drawn])
     edges = {name: drawn[shapely.dwithin(middles, line, 10 * GRID)] for name, line in section.lines.items()}

@@ -11,8 +11,19 @@ from fem.arrays import Floats, Ints
 from fem.errors import InputError
 
 # Cell data in which formats keep a cell's group.
-_TAGS = ("gmsh:physical", "medit:ref", "nastran:ref", "su2:tag", "avsucd:material", "cell_tags", "physical", "group",
-         "material", "materialids", "region")  # fmt: skip
+_TAGS = (
+    "gmsh:physical",
+    "medit:ref",
+    "nastran:ref",
+    "su2:tag",
+    "avsucd:material",
+    "cell_tags",
+    "physical",
+    "group",
+    "material",
+    "materialids",
+    "region",
+)
 
 
 class Block(NamedTuple):
@@ -41,11 +52,17 @@ def read_by_meshio(path: Path) -> Contents:
     names = {(int(v[1]), int(v[0])): name for name, v in data.field_data.items() if np.shape(v) == (2,)}
     blocks = []
     for i, cells in enumerate(data.cells):
-        groups = {name: np.asarray(sets[i], int) for name, sets in data.cell_sets.items()
-                  if not name.startswith("gmsh:") and i < len(sets) and sets[i] is not None}  # fmt: skip
+        groups = {
+            name: np.asarray(sets[i], int)
+            for name, sets in data.cell_sets.items()
+            if not name.startswith("gmsh:") and i < len(sets) and sets[i] is not None
+        }
         if tags is not None:
             tag = np.asarray(tags[i]).astype(int).ravel()
-            groups |= {names.get((cells.dim, n), str(n)): np.flatnonzero(tag == n) for n in np.unique(tag)
-                       if n or "gmsh:physical" not in data.cell_data}  # fmt: skip
+            groups |= {
+                names.get((cells.dim, n), str(n)): np.flatnonzero(tag == n)
+                for n in np.unique(tag)
+                if n or "gmsh:physical" not in data.cell_data
+            }
         blocks.append(Block(cells.type, cells.dim, np.asarray(cells.data, np.int64), groups))
     return Contents(np.asarray(data.points, float), blocks, {(d, str(n)): name for (d, n), name in names.items()})

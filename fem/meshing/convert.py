@@ -8,8 +8,11 @@ from fem.errors import InputError
 
 def check_count(elements: float, limit: int) -> None:
     if elements > limit:
-        raise InputError(f"the mesh would have about {elements:.3g} elements, over the limit of {limit}. Coarsen it, "
-                         "or raise the limit with [limits] elements.", "mesh")  # fmt: skip
+        raise InputError(
+            f"the mesh would have about {elements:.3g} elements, over the limit of {limit}. Coarsen it, "
+            "or raise the limit with [limits] elements.",
+            "mesh",
+        )
 
 
 def signed_areas(corners: Floats) -> Floats:

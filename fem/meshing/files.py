@@ -9,8 +9,8 @@ import numpy as np
 from fem.arrays import Floats, Ints
 from fem.case import Limits
 from fem.errors import InputError
-from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles
 from fem.meshing.contents import Block, Contents, read_by_meshio
+from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles
 from fem.meshing.gmsh_files import read_msh, run_geo
 from fem.meshing.mesh import SIDE_NODES, Mesh, components, edge_keys
 from fem.readers.text import check_size
@@ -38,8 +38,10 @@ def _triangles(points: Floats, block: Block) -> tuple[Ints, Floats, Ints]:
         cells = anticlockwise(points, cells)
         return cells[:, :3], points[cells] if cells.shape[1] == 6 else with_middles(points[cells]), index
     if block.kind not in ("quad", "quad8", "quad9"):
-        raise InputError(f"it has {len(cells)} cells of type {block.kind}. Only first- and second-order triangles "
-                         "and quadrilaterals can be used; mesh it again in 2D, at order 1 or 2.")  # fmt: skip
+        raise InputError(
+            f"it has {len(cells)} cells of type {block.kind}. Only first- and second-order triangles "
+            "and quadrilaterals can be used; mesh it again in 2D, at order 1 or 2."
+        )
     nodes = points[cells]
     if block.kind == "quad":
         nodes = with_middles(nodes)
@@ -67,8 +69,9 @@ def _assemble(contents: Contents, limits: Limits) -> Mesh:
 
     surfaces = [block for block in contents.blocks if block.dimension >= 2 and len(block.cells)]
     if not surfaces:
-        raise InputError("it has no 2D cells. With physical groups, Gmsh saves only their cells: put the surfaces in "
-                         "a group too.")  # fmt: skip
+        raise InputError(
+            "it has no 2D cells. With physical groups, Gmsh saves only their cells: put the surfaces in a group too."
+        )
     if solids := [block for block in surfaces if block.dimension > 2]:
         raise InputError(f"it has 3D cells ({solids[0].kind}). Mesh a 2D section.")
     check_count(sum(len(block.cells) for block in surfaces), limits.elements)
@@ -95,7 +98,9 @@ def _assemble(contents: Contents, limits: Limits) -> Mesh:
     start = 0
     for block, (_, _, source) in zip(surfaces, parts, strict=True):
         for name, members in block.groups.items():
-            regions[name] = np.union1d(regions.get(name, element[:0]), element[start + np.flatnonzero(np.isin(source, members))])
+            regions[name] = np.union1d(
+                regions.get(name, element[:0]), element[start + np.flatnonzero(np.isin(source, members))]
+            )
         start += len(source)
     corners, nodes = corners[kept], nodes[kept]
     flat = signed_areas(nodes) <= 1e-12 * np.ptp(nodes, axis=1).max(axis=1) ** 2
@@ -119,8 +124,10 @@ def _assemble(contents: Contents, limits: Limits) -> Mesh:
 def _refuse(nodes: Floats, bad: Any, fault: str) -> None:
     if bad.any():
         x, y = nodes[bad][0].mean(axis=0)
-        raise InputError(f"{bad.sum()} cells {fault}, the first near [{x:.5g}, {y:.5g}]. Mend the mesh there; in Gmsh, "
-                         "join surfaces with BooleanFragments or Coherence.")  # fmt: skip
+        raise InputError(
+            f"{bad.sum()} cells {fault}, the first near [{x:.5g}, {y:.5g}]. Mend the mesh there; in Gmsh, "
+            "join surfaces with BooleanFragments or Coherence."
+        )
 
 
 def _check_fit(mesh: Mesh) -> None:

@@ -25,7 +25,7 @@ def read_msh(path: Path) -> Contents | None:
     if not (header and header[1] == b"1"):
         if b"MeshFormat" not in raw[:4000].replace(b"\0", b""):
             return None
-        text = read_text(path, cure='or rename its groups in Latin letters')
+        text = read_text(path, cure="or rename its groups in Latin letters")
         text = "\n".join(line.strip() for line in text[max(text.find("$MeshFormat"), 0) :].split("\n") if line.strip())
         raw = text.encode() + b"\n"
     if not raw.startswith(b"$MeshFormat") or b"$EndElements" not in raw:

@@ -82,6 +82,10 @@ class Mesh:
         return int(self.cells[:, :3].max()) + 1
 
     @cached_property
+    def corners(self) -> Floats:
+        return self.points[self.cells[:, :3]]
+
+    @cached_property
     def centroids(self) -> Floats:
         return np.einsum("i,eid->ed", np.repeat([-1 / 9, 4 / 9], 3), self.points[self.cells])
 
@@ -96,7 +100,7 @@ class Mesh:
     @cached_property
     def sizes(self) -> Floats:
         """Each element's longest side."""
-        corners = (self.points @ [1, 1j])[self.cells[:, :3]]
+        corners = self.corners @ [1, 1j]
         return np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
 
     @cached_property

@@ -19,7 +19,7 @@ _CHILDREN = {
 def refine(mesh: Mesh, marked: Bools) -> Mesh:
     """Quarter the marked elements of an uncut mesh, and split their neighbours to match."""
     count = len(mesh.cells)
-    corners = mesh.points[mesh.cells[:, :3]]
+    corners = mesh.corners
     longest = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2).argmax(axis=1)
     turned = (longest[:, None] + np.arange(3)) % 3
     turned = np.hstack([turned, turned + 3])

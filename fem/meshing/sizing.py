@@ -168,7 +168,9 @@ def _water(section: Section, far: float) -> Iterator[Spot]:
     loaded = [x for name in section.fills for x in section.shapes[name].bounds[::2]]
     loaded += [x for load in case.loads for x in load.profile[0] or (section.left, section.right)]
     loaded = loaded or [section.left, section.right]
-    layers = [(section.shapes[f"layer.{i}"], case.materials[layer.material]) for i, layer in enumerate(section.layers, 1)]
+    layers = [
+        (section.shapes[f"layer.{i}"], case.materials[layer.material]) for i, layer in enumerate(section.layers, 1)
+    ]
     boxes = []
     for shape, soil in layers:
         left, bottom, right, top = shape.bounds

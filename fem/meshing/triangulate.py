@@ -66,11 +66,15 @@ def triangulate(gmsh: Any, sketch: Sketch) -> Triangulation:
 
 def _match_sides(gmsh: Any) -> None:
     """Give the right side the left side's nodes, where their lines correspond."""
-    ends = {tag: np.sort([gmsh.model.getValue(*end, [])[:2] for end in gmsh.model.getBoundary([(1, tag)])], axis=0)
-            for _, tag in gmsh.model.getEntities(1)}  # fmt: skip
+    ends = {
+        tag: np.sort([gmsh.model.getValue(*end, [])[:2] for end in gmsh.model.getBoundary([(1, tag)])], axis=0)
+        for _, tag in gmsh.model.getEntities(1)
+    }
     xs = np.array(list(ends.values()))[:, :, 0]
-    left, right = (sorted((tag for tag in ends if np.abs(ends[tag][:, 0] - x).max() < 1e-5),
-                          key=lambda tag: ends[tag][0, 1]) for x in (xs.min(), xs.max()))  # fmt: skip
+    left, right = (
+        sorted((tag for tag in ends if np.abs(ends[tag][:, 0] - x).max() < 1e-5), key=lambda tag: ends[tag][0, 1])
+        for x in (xs.min(), xs.max())
+    )
     if not left or len(left) != len(right):
         return  # the supports refuse sides that differ
     shift = ends[right[0]][0] - ends[left[0]][0]
@@ -91,15 +95,30 @@ def _set_sizes(gmsh: Any, sizing: Sizing) -> None:
             field.setString(tags[-1], "F", f"{spot.size:.12f}+{spot.growth:.9f}*{distance}")
             continue
         tags.append(field.add("Box"))
-        numbers = {"XMin": x, "XMax": right, "YMin": y, "YMax": top, "ZMin": -1, "ZMax": 1, "VIn": spot.size,
-                   "VOut": sizing.far, "Thickness": (sizing.far - spot.size) / spot.growth}  # fmt: skip
+        numbers = {
+            "XMin": x,
+            "XMax": right,
+            "YMin": y,
+            "YMax": top,
+            "ZMin": -1,
+            "ZMax": 1,
+            "VIn": spot.size,
+            "VOut": sizing.far,
+            "Thickness": (sizing.far - spot.size) / spot.growth,
+        }
         for name, value in numbers.items():
             field.setNumber(tags[-1], name, value)
     if tags:
         least = field.add("Min")
         field.setNumbers(least, "FieldsList", tags)
         field.setAsBackgroundMesh(least)
-    options = {"MeshSizeMax": sizing.far, "MeshSizeExtendFromBoundary": 0, "MeshSizeFromPoints": 0, "Algorithm": 6,
-               "MinimumCirclePoints": 24, "LcIntegrationPrecision": 1e-4}  # fmt: skip
+    options = {
+        "MeshSizeMax": sizing.far,
+        "MeshSizeExtendFromBoundary": 0,
+        "MeshSizeFromPoints": 0,
+        "Algorithm": 6,
+        "MinimumCirclePoints": 24,
+        "LcIntegrationPrecision": 1e-4,
+    }
     for name, value in options.items():
         gmsh.option.setNumber(f"Mesh.{name}", value)

@@ -38,7 +38,9 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
-def chart(title: str, rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4), **options: Any) -> tuple[Figure, Any]:
+def chart(
+    title: str, rows: int = 1, columns: int = 1, size: tuple[float, float] = (8, 4), **options: Any
+) -> tuple[Figure, Any]:
     figure = Figure(figsize=size, layout="constrained")
     figure.suptitle(plain(title), fontsize=11)
     axes = figure.subplots(rows, columns, squeeze=False, **options).ravel()
@@ -50,7 +52,9 @@ def chart(title: str, rows: int = 1, columns: int = 1, size: tuple[float, float]
 def window_of(case: Case, points: Floats) -> Window:
     """The whole model, or the part round its works if that is far smaller."""
     low, high = points.min(axis=0), points.max(axis=0)
-    works = [np.add(t.centre, side * (t.radius or t.width or np.ptp(points) / 20)) for t in case.tunnels for side in (-1, 1)]
+    works = [
+        np.add(t.centre, side * (t.radius or t.width or np.ptp(points) / 20)) for t in case.tunnels for side in (-1, 1)
+    ]
     if not case.tunnels and not case.embankments:
         works = [np.array([x, high[1]]) for load in case.loads for x in load.profile[0]]
     if works and not case.embankments:
@@ -74,8 +78,13 @@ def cross_section(case: Case, fields: Fields, title: str, window: Window) -> tup
     """Equal axes in metres, with the layers' outlines."""
     aspect = (window[3] - window[2]) / (window[1] - window[0])
     figure = Figure(figsize=(10, float(np.clip(9 * aspect + 0.8, 2.2, 7.5))))
-    ax = figure.add_subplot(xlim=window[:2], ylim=window[2:], aspect="equal", ylabel="y [m]",
-                            xlabel="r [m]" if case.geometry == "axisymmetric" else "x [m]")  # fmt: skip
+    ax = figure.add_subplot(
+        xlim=window[:2],
+        ylim=window[2:],
+        aspect="equal",
+        ylabel="y [m]",
+        xlabel="r [m]" if case.geometry == "axisymmetric" else "x [m]",
+    )
     ax.set_title(plain(title), fontsize=11)
     ax.add_collection(LineCollection(list(outlines(fields)), colors="0.1", linewidths=0.7, zorder=3), autolim=False)
     return figure, ax

@@ -45,12 +45,20 @@ def _limit(stage: StageResult) -> Picture:
 def _shaking(stage: StageResult) -> Picture:
     figure, axes = chart(stage.name, 3, size=(9, 8))
     given = stage.tables["input"]
-    axes[0].plot(given["time [s]"], given["acceleration [g]"], color="0.5", linewidth=0.7, label=f"input ({stage.summary['motion']})")
+    axes[0].plot(
+        given["time [s]"],
+        given["acceleration [g]"],
+        color="0.5",
+        linewidth=0.7,
+        label=f"input ({stage.summary['motion']})",
+    )
     axes[0].set(xlabel="time [s]", ylabel="acceleration [g]")
     if motion := stage.tables.get("motion"):
         _by_probe(axes[0], motion, "time [s]", "acceleration [g]", "acceleration [g]")
         _by_probe(axes[1], motion, "time [s]", "ux [m]", "sway from the input [mm]", 1e3)
-    _by_probe(axes[2], stage.tables["spectra"], "period [s]", "acceleration [g]", "spectral acceleration, 5 % damping [g]")
+    _by_probe(
+        axes[2], stage.tables["spectra"], "period [s]", "acceleration [g]", "spectral acceleration, 5 % damping [g]"
+    )
     axes[2].set_xscale("log")
     axes[0].legend(fontsize=8)
     return Picture(stage, "motion.png", "Acceleration histories and response spectra", png(figure))
@@ -58,7 +66,9 @@ def _shaking(stage: StageResult) -> Picture:
 
 def _tube(stage: StageResult) -> Picture:
     table = stage.tables["tube"]
-    shown = [name for name, values in table.items() if name != "x [m]" and np.abs(values).max() > 1e-9] or ["across [m]"]
+    shown = [name for name, values in table.items() if name != "x [m]" and np.abs(values).max() > 1e-9] or [
+        "across [m]"
+    ]
     figure, axes = chart(stage.name, len(shown), size=(8, 1.9 * len(shown) + 0.5), sharex=True)
     for ax, name in zip(axes, shown, strict=True):
         ax.plot(table["x [m]"], table[name])
@@ -70,4 +80,8 @@ def _tube(stage: StageResult) -> Picture:
 def curves(results: Results) -> Iterator[Picture]:
     yield from _consolidation(results)
     for stage in results.values():
-        yield from (draw(stage) for name, draw in (("curve", _limit), ("input", _shaking), ("tube", _tube)) if name in stage.tables)
+        yield from (
+            draw(stage)
+            for name, draw in (("curve", _limit), ("input", _shaking), ("tube", _tube))
+            if name in stage.tables
+        )

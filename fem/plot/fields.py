@@ -33,7 +33,13 @@ def quantities(stage: StageResult) -> Iterator[Quantity]:
     ux, uy, _ = 1e3 * values["displacement"].T
     if kind in ("safety", "collapse"):
         if "shear_band" in values:
-            yield Quantity("mechanism", "shear strain in the mechanism, over its peak", values["shear_band"], "YlOrRd", (0, float(np.percentile(values["shear_band"], 97)) or 1.0))
+            yield Quantity(
+                "mechanism",
+                "shear strain in the mechanism, over its peak",
+                values["shear_band"],
+                "YlOrRd",
+                (0, float(np.percentile(values["shear_band"], 97)) or 1.0),
+            )
         return
     if kind in ("shear", "dynamic"):
         yield Quantity("sway", "horizontal displacement [mm]", ux)
@@ -73,9 +79,14 @@ def _framed(case: Case, stage: StageResult, title: str, label: str, shot: Shot, 
     wide = shot.window[1] - shot.window[0] > 1.2 * (shot.window[3] - shot.window[2])
     inches = ax.get_position().height * figure.get_figheight()
     bar = ax.inset_axes([0.15, -0.68 / inches, 0.7, 0.13 / inches]) if wide else None
-    figure.colorbar(ScalarMappable(Normalize(*shot.limits), colormaps[shot.colours].resampled(BANDS)), cax=bar, ax=ax, label=label,
-                    orientation="horizontal" if wide else "vertical",
-                    extend=("neither", "min", "max", "both")[beyond[0] + 2 * beyond[1]])  # fmt: skip
+    figure.colorbar(
+        ScalarMappable(Normalize(*shot.limits), colormaps[shot.colours].resampled(BANDS)),
+        cax=bar,
+        ax=ax,
+        label=label,
+        orientation="horizontal" if wide else "vertical",
+        extend=("neither", "min", "max", "both")[beyond[0] + 2 * beyond[1]],
+    )
     return figure, ax
 
 
@@ -89,11 +100,25 @@ def _overlay(ax: Any, stage: StageResult, quantity: Quantity, circles: dict[str,
     spacing = np.ptp(ax.get_xlim()) / 45
     picked = np.unique((points / spacing).round(), axis=0, return_index=True)[1]
     picked = picked[np.linalg.norm(movement[picked], axis=1) > 0.03]
-    ax.quiver(*points[picked].T, *movement[picked, :2].T, angles="xy", scale_units="xy", scale=0.8 / spacing, width=0.0018, color="0.25")
+    ax.quiver(
+        *points[picked].T,
+        *movement[picked, :2].T,
+        angles="xy",
+        scale_units="xy",
+        scale=0.8 / spacing,
+        width=0.0018,
+        color="0.25",
+    )
     for (name, circle), style in zip(circles.items(), ("-", "--", ":"), strict=False):
         x = np.linspace(*circle.ends, 200)
-        ax.plot(x, circle.centre[1] - np.sqrt(np.maximum(circle.radius**2 - (x - circle.centre[0]) ** 2, 0)), style, color="tab:blue",
-                linewidth=1.1, label=f"{name}: {circle.factor:.2f}")  # fmt: skip
+        ax.plot(
+            x,
+            circle.centre[1] - np.sqrt(np.maximum(circle.radius**2 - (x - circle.centre[0]) ** 2, 0)),
+            style,
+            color="tab:blue",
+            linewidth=1.1,
+            label=f"{name}: {circle.factor:.2f}",
+        )
     if circles:
         ax.legend(fontsize=8, title="slices", title_fontsize=8)
 
@@ -113,20 +138,36 @@ def _frames(stage: StageResult, window: Window) -> tuple[list[Shot], float]:
     margin = 1.2 * scale * peak
     roomy = window[0] - margin, window[1] + margin, window[2], window[3] + margin
     cells = split_cells(stage.fields)
-    return [Shot(stage.fields.points + scale * frame, cells, 1e3 * frame[:, 0], (-1e3 * peak, 1e3 * peak), "coolwarm", roomy, 700)
-            for frame in movement], scale  # fmt: skip
+    return [
+        Shot(
+            stage.fields.points + scale * frame,
+            cells,
+            1e3 * frame[:, 0],
+            (-1e3 * peak, 1e3 * peak),
+            "coolwarm",
+            roomy,
+            700,
+        )
+        for frame in movement
+    ], scale
 
 
 def _animation(stage: StageResult, shots: list[Shot], images: list[Any], scale: float) -> Picture:
     frames = []
     for time, image in zip(stage.frames["time"], images, strict=True):
         frame = Image.fromarray(np.pad(image, ((22, 0), (0, 0), (0, 0)), constant_values=255))
-        ImageDraw.Draw(frame).text((6, 5), f"t = {time:.2f} s    movement x {scale:g}    blue to red: "
-                                   f"{shots[0].limits[0]:.3g} to {shots[0].limits[1]:.3g} mm sideways", fill="black")  # fmt: skip
+        ImageDraw.Draw(frame).text(
+            (6, 5),
+            f"t = {time:.2f} s    movement x {scale:g}    blue to red: "
+            f"{shots[0].limits[0]:.3g} to {shots[0].limits[1]:.3g} mm sideways",
+            fill="black",
+        )
         frames.append(frame)
     buffer = io.BytesIO()
     frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=120, loop=0)
-    return Picture(stage, "animation.gif", "Movement relative to the input, during the strong motion", buffer.getvalue())
+    return Picture(
+        stage, "animation.gif", "Movement relative to the input, during the strong motion", buffer.getvalue()
+    )
 
 
 def field_pictures(results: Results, circles: dict[str, dict[str, Any]]) -> list[Picture]:
@@ -138,12 +179,17 @@ def field_pictures(results: Results, circles: dict[str, dict[str, Any]]) -> list
     for stage in stages:
         assert stage.fields
         points, cells = stage.fields.points, split_cells(stage.fields)
-        stills += [(stage, q, Shot(points, cells, q.values, _limits(q, points, window), q.colours, window)) for q in quantities(stage)]
+        stills += [
+            (stage, q, Shot(points, cells, q.values, _limits(q, points, window), q.colours, window))
+            for q in quantities(stage)
+        ]
     films = [(stage, *_frames(stage, window)) for stage in stages if stage.frames]
     images = iter(render([shot for _, _, shot in stills] + [shot for _, shots, _ in films for shot in shots]))
     found = []
     for stage, quantity, shot in stills:
         figure, ax = _framed(results.case, stage, _title(stage), quantity.label, shot, next(images))
         _overlay(ax, stage, quantity, circles.get(stage.name, {}))
-        found.append(Picture(stage, f"{quantity.name}.png", quantity.label.capitalize()[0] + quantity.label[1:], png(figure)))
+        found.append(
+            Picture(stage, f"{quantity.name}.png", quantity.label.capitalize()[0] + quantity.label[1:], png(figure))
+        )
     return found + [_animation(stage, shots, [next(images) for _ in shots], scale) for stage, shots, scale in films]

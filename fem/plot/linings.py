@@ -38,16 +38,29 @@ def lining_diagrams(stage: StageResult) -> Iterator[Picture]:
         return
     for number, name in enumerate(stage.linings, 1):
         table = rows_where(stage.tables["linings"], "tunnel", name)
-        rows = [[([label], label) for label in FORCES.values()] + [(["inner stress [kPa]", "outer stress [kPa]"], "fibre stresses [kPa]")]]
+        rows = [
+            [([label], label) for label in FORCES.values()]
+            + [(["inner stress [kPa]", "outer stress [kPa]"], "fibre stresses [kPa]")]
+        ]
         if stage.type == "dynamic" and "share" not in stage.summary:
             rows = [[([f"least {label}", f"greatest {label}"], f"envelope of {label}") for label in FORCES.values()]]
         elif "max_thrust_increment" in stage.linings[name]:
-            rows.append([([label.replace(" [", " increment [")], label.replace(" [", ": earthquake alone [")) for label in FORCES.values()])
+            rows.append(
+                [
+                    ([label.replace(" [", " increment [")], label.replace(" [", ": earthquake alone ["))
+                    for label in FORCES.values()
+                ]
+            )
         figure, axes = chart(f"{stage.name}: {name}", len(rows), len(rows[0]), (11, 3.1 * len(rows)))
         panels = [panel for row in rows for panel in row]
         for ax, (columns, label) in zip(axes, panels, strict=False):
             _diagram(ax, table, columns, label, -1 if "moment" in label else 1)
         for ax in axes[len(panels) :]:
             ax.remove()
-        yield Picture(stage, f"lining-{number}.png", f"Lining of {name}. Red is positive: compression, or a moment with the "
-                      "inner face in tension. Moments are drawn on the side in tension", png(figure))  # fmt: skip
+        yield Picture(
+            stage,
+            f"lining-{number}.png",
+            f"Lining of {name}. Red is positive: compression, or a moment with the "
+            "inner face in tension. Moments are drawn on the side in tension",
+            png(figure),
+        )

@@ -49,9 +49,18 @@ def _render(shots: list[Shot]) -> list[Any]:
         centred = np.pad(shot.points - [(left + right) / 2, (bottom + top) / 2], ((0, 0), (0, 1)))
         # Stretched to whole pixels, so that the image's edges are the window's.
         centred[:, :2] *= np.array(size) / [right - left, top - bottom]
-        plotter.add_mesh(pyvista.PolyData.from_regular_faces(centred, shot.triangles), scalars=shot.values, name="field",
-                         clim=shot.limits, cmap=shot.colours, n_colors=BANDS, nan_color="lightgrey", lighting=False,
-                         show_scalar_bar=False, render=False)  # fmt: skip
+        plotter.add_mesh(
+            pyvista.PolyData.from_regular_faces(centred, shot.triangles),
+            scalars=shot.values,
+            name="field",
+            clim=shot.limits,
+            cmap=shot.colours,
+            n_colors=BANDS,
+            nan_color="lightgrey",
+            lighting=False,
+            show_scalar_bar=False,
+            render=False,
+        )
         plotter.window_size = size
         plotter.camera_position = [(0, 0, 1000), (0, 0, 0), (0, 1, 0)]
         plotter.camera.parallel_scale = size[1] / 2

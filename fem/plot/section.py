@@ -33,27 +33,49 @@ def section(case: Case, fields: Fields) -> Picture:
     window = _whole(fields, 0.14)
     figure, ax = cross_section(case, fields, f"Section, with {len(fields.cells)} six-node triangles", window)
     colours = colormaps["Set3"](np.array([11, 5, 6, 2, 4, 0, 7, 8, 3, 9, 10, 1])[np.arange(len(case.materials)) % 12])
-    ax.add_collection(PolyCollection(fields.points[fields.cells[:, [0, 3, 1, 4, 2, 5]]], facecolors=colours[fields.material],
-                                     edgecolors="0.4", linewidths=0.15 * (len(fields.cells) < _MOST_EDGES)), autolim=False)  # fmt: skip
-    keys = [Patch(facecolor=colours[i], edgecolor="0.3", label=plain(name)) for i, name in enumerate(case.materials) if i in fields.material]
+    ax.add_collection(
+        PolyCollection(
+            fields.points[fields.cells[:, [0, 3, 1, 4, 2, 5]]],
+            facecolors=colours[fields.material],
+            edgecolors="0.4",
+            linewidths=0.15 * (len(fields.cells) < _MOST_EDGES),
+        ),
+        autolim=False,
+    )
+    keys = [
+        Patch(facecolor=colours[i], edgecolor="0.3", label=plain(name))
+        for i, name in enumerate(case.materials)
+        if i in fields.material
+    ]
     if case.ground.water_table is not None:
-        keys += ax.plot(*level_line(case.ground.water_table, *window[:2]).T, "--", color="tab:blue", label="water table")
+        keys += ax.plot(
+            *level_line(case.ground.water_table, *window[:2]).T, "--", color="tab:blue", label="water table"
+        )
     for tunnel in (tunnel for tunnel in case.tunnels if tunnel.shape != "mesh"):
         ax.plot(*tunnel_polygon(tunnel).exterior.xy, color="black", linewidth=1.8 if tunnel.lining else 0.7)
         for pillar in tunnel.columns:
-            ax.plot([tunnel.centre[0] + pillar.x] * 2, tunnel.centre[1] + np.array([-0.5, 0.5]) * tunnel.height, color="black")
+            ax.plot(
+                [tunnel.centre[0] + pillar.x] * 2,
+                tunnel.centre[1] + np.array([-0.5, 0.5]) * tunnel.height,
+                color="black",
+            )
     _sheets(ax, case)
     for bolt in case.bolts:
         ax.plot(*np.transpose([bolt.head, bolt.tip]), color="tab:purple")
     for drains in case.drains:
-        ax.vlines(np.arange(*drains.x, max(drains.spacing, np.ptp(drains.x) / 60)), drains.bottom, window[3] - 0.123 * np.ptp(window[2:]),
-                  color="tab:cyan", linewidth=0.6)  # fmt: skip
+        ax.vlines(
+            np.arange(*drains.x, max(drains.spacing, np.ptp(drains.x) / 60)),
+            drains.bottom,
+            window[3] - 0.123 * np.ptp(window[2:]),
+            color="tab:cyan",
+            linewidth=0.6,
+        )
     loads = [load for load in case.loads if load.boundary == "top"]
     peak = max((abs(pressure) for load in loads for pressure in load.profile[1]), default=0) or 1
     for load in loads:
         xs, pressures = load.profile
         x = np.linspace(*np.clip((xs[0], xs[-1]) if xs else window[:2], *window[:2]), 30)
-        y = np.array([column(fields.mesh, np.ones(len(fields.cells), bool), at).top[:1].sum() for at in x])
+        y = np.array([column(fields.mesh, at).top[:1].sum() for at in x])
         rise = np.interp(x, xs or [0], np.abs(pressures)) / peak * 0.08 * np.ptp(window[2:])
         ax.fill_between(x, y, y + rise, color="tab:red", alpha=0.45, linewidth=0)
     keys += [Patch(color="tab:red", alpha=0.45, label="loads")] * bool(loads)
@@ -67,7 +89,9 @@ def section(case: Case, fields: Fields) -> Picture:
 def flow_net(case: Case, stage: StageResult) -> Picture:
     fields = stage.fields
     assert fields
-    title = f"{stage.name}: flow net, discharge {stage.summary['discharge']:.3g} m3/s" + " per m" * (case.geometry == "plane-strain")
+    title = f"{stage.name}: flow net, discharge {stage.summary['discharge']:.3g} m3/s" + " per m" * (
+        case.geometry == "plane-strain"
+    )
     figure, ax = cross_section(case, fields, title, _whole(fields))
     cells, wet = split_cells(fields), fields.values["p"] > 0
     every = Triangulation(*fields.points.T, cells)
@@ -76,8 +100,20 @@ def flow_net(case: Case, stage: StageResult) -> Picture:
         ax.tricontourf(every, fields.values["p"], [1e-6, np.inf], colors=["#e3f0fa"])
         head, stream = fields.values["head"][wet], fields.values["stream"][wet]
         if np.ptp(head) > 1e-6:
-            lines = ax.tricontour(saturated, fields.values["head"], np.linspace(head.min(), head.max(), 13)[1:-1], colors="tab:red", linewidths=0.7)
+            lines = ax.tricontour(
+                saturated,
+                fields.values["head"],
+                np.linspace(head.min(), head.max(), 13)[1:-1],
+                colors="tab:red",
+                linewidths=0.7,
+            )
             ax.clabel(lines, fmt="%.3g", fontsize=7)
-            ax.tricontour(saturated, fields.values["stream"], np.linspace(stream.min(), stream.max(), 9)[1:-1], colors="tab:blue", linewidths=0.9)
+            ax.tricontour(
+                saturated,
+                fields.values["stream"],
+                np.linspace(stream.min(), stream.max(), 9)[1:-1],
+                colors="tab:blue",
+                linewidths=0.9,
+            )
     _sheets(ax, case)
     return Picture(stage, "flow-net.png", "Equal steps of total head in metres (red) and of flow (blue)", png(figure))

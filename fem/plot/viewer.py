@@ -39,7 +39,9 @@ class Viewer:
         stage = self.stages[self.stage]
         assert stage.fields
         choices: list[Any] = [(q.label, q.values, q.colours) for q in quantities(stage)]
-        choices += [(f"{name} [kPa]", stage.fields.values[name], "viridis") for name in ("sxx", "syy", "szz", "sxy", "p")]
+        choices += [
+            (f"{name} [kPa]", stage.fields.values[name], "viridis") for name in ("sxx", "syy", "szz", "sxy", "p")
+        ]
         self.field = (self.field + fields) % len(choices)
         label, values, colours = choices[self.field]
         grid = stage.to_pyvista()
@@ -48,13 +50,17 @@ class Viewer:
             self.plotter.remove_scalar_bar(title)
         self.plotter.add_mesh(grid, scalars=label, cmap=colours, name="field", lighting=False, reset_camera=False)
         lines = np.pad(outlines(stage.fields)[:, [0, 1, 1, 2]].reshape(-1, 2), ((0, 0), (0, 1)))
-        self.plotter.add_mesh(pyvista.line_segments_from_points(lines), color="black", name="outlines", reset_camera=False)
+        self.plotter.add_mesh(
+            pyvista.line_segments_from_points(lines), color="black", name="outlines", reset_camera=False
+        )
         text = stage.name.replace("$", "S").replace("|", "/")  # VTK would take these as mathematics and columns
         self.plotter.add_text(f"{text}\nleft, right: stage    up, down: field", font_size=10, name="title")
 
 
 def view(results: Results, stage: str | None = None) -> None:
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        raise SetupError("there is no display to open a window on. Use a desktop or `ssh -X`, or open report.html, or "
-                         "results.pvd in ParaView.")  # fmt: skip
+        raise SetupError(
+            "there is no display to open a window on. Use a desktop or `ssh -X`, or open report.html, or "
+            "results.pvd in ParaView."
+        )
     Viewer(results, stage).plotter.show()

@@ -22,8 +22,20 @@ _HEADINGS = {
     "water": "water|water depth|water table|groundwater|угв",
 }
 _COLUMNS = {word: column for column, words in _HEADINGS.items() for word in words.split("|")}
-_METRES = {"": 1.0, "m": 1.0, "м": 1.0, "metres": 1.0, "meters": 1.0, "cm": 0.01, "см": 0.01, "mm": 0.001, "мм": 0.001,
-           "ft": 0.3048, "feet": 0.3048, "km": 1000.0}  # fmt: skip
+_METRES = {
+    "": 1.0,
+    "m": 1.0,
+    "м": 1.0,
+    "metres": 1.0,
+    "meters": 1.0,
+    "cm": 0.01,
+    "см": 0.01,
+    "mm": 0.001,
+    "мм": 0.001,
+    "ft": 0.3048,
+    "feet": 0.3048,
+    "km": 1000.0,
+}
 _DEPTHS = {"bottom", "thickness", "bottom elevation"}
 
 
@@ -47,7 +59,9 @@ class NoTable(InputError):
 def _heading(cell: str) -> tuple[str | None, str]:
     """The column that a heading names, and its unit."""
     text = cell.casefold().replace("_", " ").strip(" .:*")
-    match = re.fullmatch(r"(.*?)\s*[(\[,/]\s*(.*?)\s*[)\]]?", text) or re.fullmatch(rf"(.*) ({'|'.join(_METRES)})", text)
+    match = re.fullmatch(r"(.*?)\s*[(\[,/]\s*(.*?)\s*[)\]]?", text) or re.fullmatch(
+        rf"(.*) ({'|'.join(_METRES)})", text
+    )
     name, unit = (match[1], match[2]) if match else (text, "")
     return _COLUMNS.get(" ".join(re.findall(r"\w+", name))), re.sub(r"\s*\b(bgl|aod|asl)$", "", unit)
 
@@ -60,8 +74,10 @@ def read_boreholes(path: Path, encoding: str | None = None, megabytes: float = 5
                 found = {_heading(cell)[0] for cell in cells}
                 if found & {"material", "label"} and found & _DEPTHS:
                     return _in_order(_holes(_Table(rows[i:])))
-        raise NoTable('no row of headings was found. It needs "material" and one of "bottom" (a depth), "thickness" or '
-                      '"bottom elevation"; several boreholes also need "borehole", "x" and "elevation".')  # fmt: skip
+        raise NoTable(
+            'no row of headings was found. It needs "material" and one of "bottom" (a depth), "thickness" or '
+            '"bottom elevation"; several boreholes also need "borehole", "x" and "elevation".'
+        )
     except InputError as error:
         error.file = path
         raise
@@ -74,13 +90,18 @@ class _Table:
         self.columns: dict[str, tuple[int, float]] = {}
         second = [cell.strip("()[] ").casefold() for cell in self.rows[0][1]] if self.rows else []
         if second and all(cell in (*_METRES, "-") for cell in second):  # units in a row of their own
-            named = [(name, unit or below.strip("-")) for (name, unit), below in zip(named, second + [""] * len(named), strict=False)]
+            named = [
+                (name, unit or below.strip("-"))
+                for (name, unit), below in zip(named, second + [""] * len(named), strict=False)
+            ]
             del self.rows[0]
         for index, (name, unit) in enumerate(named):
             if name in self.columns and name != "label":
                 raise InputError(f'line {line}: two columns give the {name}. Rename "{self.headings[index]}".')
             if name not in (None, "borehole", "material", "label") and unit not in _METRES:
-                raise InputError(f'line {line}: "{unit}" in "{self.headings[index]}" is not a length. Use m, cm, mm or ft.')
+                raise InputError(
+                    f'line {line}: "{unit}" in "{self.headings[index]}" is not a length. Use m, cm, mm or ft.'
+                )
             if name:
                 self.columns.setdefault(name, (index, _METRES.get(unit, 1.0)))
         self.columns.setdefault("material", self.columns.get("label", (0, 1.0)))
@@ -94,11 +115,15 @@ class _Table:
         return cells[index] if index < len(cells) else ""
 
     def length(self, line: int, cells: list[str], name: str) -> float | None:
-        if (text := self.text(cells, name)) in ("", "-", "\u2013", "\u2014") or (name == "water" and number(text) is None):
+        if (text := self.text(cells, name)) in ("", "-", "\u2013", "\u2014") or (
+            name == "water" and number(text) is None
+        ):
             return None
         if re.fullmatch(r"-?[1-9]\d{0,2}" + (r"\.\d{3}" if self.decimal_comma else r",\d{3}"), text):
-            raise InputError(f'line {line}: the {name} "{text}" is ambiguous: its mark may be for decimals or for thousands. '
-                             "Write every number the same way, without thousands marks.")  # fmt: skip
+            raise InputError(
+                f'line {line}: the {name} "{text}" is ambiguous: its mark may be for decimals or for thousands. '
+                "Write every number the same way, without thousands marks."
+            )
         value = number(re.sub(r"(?<=\d) (?=\d{3})", "", text))
         if value is None:
             raise InputError(f'line {line}: the {name} "{text[:30]}" is not a number. Put any unit in the heading.')
@@ -110,30 +135,49 @@ def _holes(table: _Table) -> list[Borehole]:
     name = ""
     for line, cells in table.rows:
         if any(cells[len(table.headings) :]):
-            raise InputError(f"line {line} has more cells than there are headings. With decimal commas, separate the "
-                             "cells by semicolons.")  # fmt: skip
+            raise InputError(
+                f"line {line} has more cells than there are headings. With decimal commas, separate the "
+                "cells by semicolons."
+            )
         name = table.text(cells, "borehole") or name  # a blank continues the borehole above, as merged cells do
         hole = holes.setdefault(name.casefold(), Borehole(name))
         for column, attribute in (("x", "x"), ("elevation", "elevation"), ("water", "water_depth")):
             value, known = table.length(line, cells, column), getattr(hole, attribute)
             if value is not None and known is not None and value != known and column != "water":
-                raise InputError(f'line {line}: borehole "{name}" has two values of {column}, {known:g} and {value:g}. Give '
-                                 'each borehole its own name; a layer\'s level goes under "bottom elevation".')  # fmt: skip
+                raise InputError(
+                    f'line {line}: borehole "{name}" has two values of {column}, {known:g} and {value:g}. Give '
+                    'each borehole its own name; a layer\'s level goes under "bottom elevation".'
+                )
             setattr(hole, attribute, value if known is None else known)
-        top, bottom, thickness, level = (table.length(line, cells, c) for c in ("top", "bottom", "thickness", "bottom elevation"))
+        top, bottom, thickness, level = (
+            table.length(line, cells, c) for c in ("top", "bottom", "thickness", "bottom elevation")
+        )
         material = table.text(cells, "material")
         if level is not None and bottom is None and hole.elevation is None:
             raise InputError(f'line {line}: a bottom elevation needs the borehole\'s "elevation". Add that column.')
-        depths = [d for d in (bottom, None if thickness is None else hole.depth + thickness,
-                              None if level is None or hole.elevation is None else hole.elevation - level) if d is not None]  # fmt: skip
+        depths = [
+            d
+            for d in (
+                bottom,
+                None if thickness is None else hole.depth + thickness,
+                None if level is None or hole.elevation is None else hole.elevation - level,
+            )
+            if d is not None
+        ]
         if not material or not depths:
-            raise InputError(f"line {line} lacks its {'depth' if material else 'material'}. Fill it in, or remove the row.")
+            raise InputError(
+                f"line {line} lacks its {'depth' if material else 'material'}. Fill it in, or remove the row."
+            )
         if max(depths) - min(depths) > 0.011 or (top is not None and abs(top - hole.depth) > 0.011):
-            raise InputError(f"line {line}: the depths do not join up with the layer above, which ends at {hole.depth:g} m. "
-                             "List each borehole's layers from the top down, without gaps.")  # fmt: skip
+            raise InputError(
+                f"line {line}: the depths do not join up with the layer above, which ends at {hole.depth:g} m. "
+                "List each borehole's layers from the top down, without gaps."
+            )
         if depths[0] <= hole.depth:
-            raise InputError(f"line {line}: a bottom at {depths[0]:g} m is not below {hole.depth:g} m. Depths count down "
-                             'from the ground; for levels, head the column "bottom elevation".')  # fmt: skip
+            raise InputError(
+                f"line {line}: a bottom at {depths[0]:g} m is not below {hole.depth:g} m. Depths count down "
+                'from the ground; for levels, head the column "bottom elevation".'
+            )
         if hole.layers and hole.layers[-1][0].casefold() == material.casefold():
             hole.layers.pop()
         hole.layers.append((material, round(depths[0], 9)))

@@ -36,7 +36,9 @@ class Record:
         return replace(self, acceleration=self.acceleration * peak / np.abs(self.acceleration).max()) if peak else self
 
     def cut(self, seconds: float | None) -> "Record":
-        return replace(self, acceleration=self.acceleration[: max(round(seconds / self.dt), 1) + 1]) if seconds else self
+        return (
+            replace(self, acceleration=self.acceleration[: max(round(seconds / self.dt), 1) + 1]) if seconds else self
+        )
 
 
 def _unit(text: str) -> float | None:
@@ -60,7 +62,9 @@ def read_record(path: str | PathLike[str], units: str | None = None, dt: float |
             raise InputError(f'"{units}" is not a unit of acceleration. Use "g", "m/s2" or "cm/s2".')
         start = next((i for i, line in enumerate(lines) if line.strip()), 0)
         header = next((i for i, line in enumerate(lines[:20]) if re.search(r"NPTS.*DT", line, re.I)), None)
-        if re.match(r"\d (UN)?CORRECTED ACCEL|\d (VELOCITY|DISPLACEMENT|RESPONSE|FOURIER|UNKNOWN)", lines[start].strip(), re.I):
+        if re.match(
+            r"\d (UN)?CORRECTED ACCEL|\d (VELOCITY|DISPLACEMENT|RESPONSE|FOURIER|UNKNOWN)", lines[start].strip(), re.I
+        ):
             source, (values, scale, step) = "USGS SMC", _smc(lines[start:])
         elif header is not None:
             source, (values, scale, step) = "PEER AT2", _at2(lines, header)
@@ -71,11 +75,15 @@ def read_record(path: str | PathLike[str], units: str | None = None, dt: float |
         if step is not None and dt and abs(step / dt - 1) > 1e-3:
             raise InputError(f"the file's time step is {step:g} s, not {dt:g} s. Remove the dt that was given.")
         if not (scale := scale or given):
-            raise InputError('the file does not state its units, and they are never guessed. Give units = "g", '
-                             '"m/s2" or "cm/s2" in the motion, or --units to inspect it.')  # fmt: skip
+            raise InputError(
+                'the file does not state its units, and they are never guessed. Give units = "g", '
+                '"m/s2" or "cm/s2" in the motion, or --units to inspect it.'
+            )
         step = dt or 0.0 if step is None else step
         if not 0 < step < 10:
-            raise InputError('the time step is missing or out of range. Give dt = "0.01 s" (say), or --dt to inspect it.')
+            raise InputError(
+                'the time step is missing or out of range. Give dt = "0.01 s" (say), or --dt to inspect it.'
+            )
         if len(values) < 2 or not values.any():
             raise InputError("there is no motion in it. Check that it is the file you meant.")
     except InputError as error:
@@ -98,7 +106,9 @@ def _counted(fields: list[tuple[int, str]], count: int) -> Floats:
     whole = len(fields) - (len(set(shapes[:-1])) == 1 and len(shapes[-1]) < len(shapes[0]))
     if whole != count:
         fault = "is truncated" if whole < count else "has more values than it should"
-        raise InputError(f"the record {fault}: its header promises {count} samples, and it holds {whole}. Fetch it again.")
+        raise InputError(
+            f"the record {fault}: its header promises {count} samples, and it holds {whole}. Fetch it again."
+        )
     return _values(fields)
 
 
@@ -106,11 +116,16 @@ def _at2(lines: list[str], header: int) -> tuple[Floats, float | None, float | N
     kind = lines[header - 1] if header and lines[header - 1].strip() else " ".join(lines[:header])
     if re.search("VELOCITY|DISPLACEMENT", kind, re.I):
         raise InputError("this is a velocity or displacement record. Use the acceleration (.AT2) file.")
-    numbers = [number(text.rstrip(",")) for text in re.findall(_FLOAT, re.sub(r",(?=\s*DT)", " ", lines[header], flags=re.I))]
+    numbers = [
+        number(text.rstrip(",")) for text in re.findall(_FLOAT, re.sub(r",(?=\s*DT)", " ", lines[header], flags=re.I))
+    ]
     if len(numbers) < 2 or not numbers[0]:
         raise InputError(f"line {header + 1} should give NPTS and DT. Fetch the record again.")
-    fields = [(i, text) for i, line in enumerate(lines[header + 1 :], header + 2)
-              for text in re.sub(r"(?<=\d)-", " -", line).split()]  # fmt: skip
+    fields = [
+        (i, text)
+        for i, line in enumerate(lines[header + 1 :], header + 2)
+        for text in re.sub(r"(?<=\d)-", " -", line).split()
+    ]
     return _counted(fields, int(numbers[0])), _unit(kind), numbers[1]
 
 
@@ -119,8 +134,11 @@ def _smc(lines: list[str]) -> tuple[Floats, float | None, float | None]:
         raise InputError(f'this SMC file holds "{lines[0].strip()[2:40]}". Use the accelerogram.')
 
     def fields(first: int, last: int, width: int) -> list[tuple[int, str]]:
-        return [(i, line[k : k + width]) for i, line in enumerate(lines[first:last], first + 1)
-                for k in range(0, len(line.rstrip()), width)]  # fmt: skip
+        return [
+            (i, line[k : k + width])
+            for i, line in enumerate(lines[first:last], first + 1)
+            for k in range(0, len(line.rstrip()), width)
+        ]
 
     integers, reals = _values(fields(11, 17, 10)), _values(fields(17, 27, 15))
     if len(integers) != 48 or len(reals) != 50:
@@ -137,30 +155,56 @@ def _split(line: str, comma: bool) -> list[str]:
 
 def _columns(lines: list[str]) -> tuple[Floats, float | None, float | None]:
     numbered = [(i, line) for i, line in enumerate(lines, 1) if line.strip(' \t;,"')]
-    first = next((k for k, (_, line) in enumerate(numbered) if all(number(t) is not None for t in _split(line, True))), None)
+    first = next(
+        (k for k, (_, line) in enumerate(numbered) if all(number(t) is not None for t in _split(line, True))), None
+    )
     if first is None:
-        raise InputError("there are no samples in it. A record is PEER AT2, USGS SMC, or one or two columns of numbers.")
-    heading, body = " \n".join(line for _, line in numbered[:first]), [row for row in numbered[first:] if row[1].lstrip()[0] != "#"]
+        raise InputError(
+            "there are no samples in it. A record is PEER AT2, USGS SMC, or one or two columns of numbers."
+        )
+    heading, body = (
+        " \n".join(line for _, line in numbered[:first]),
+        [row for row in numbered[first:] if row[1].lstrip()[0] != "#"],
+    )
     if re.search(r"veloc|displac", heading, re.I) and not re.search("acc", heading, re.I):
         raise InputError("its heading says velocity or displacement. Give an acceleration record.")
     comma = any("." in line or ", " in line for _, line in body)  # otherwise a comma marks decimals
     rows = [(i, _split(line, comma)) for i, line in body]
     width = len(rows[len(rows) // 2][1])
-    lead = rows.pop(0)[1] if len(rows) > 2 and len(rows[0][1]) == 2 and rows[0][1][0].isdigit() and int(rows[0][1][0]) > 2 and (
-        width == 1 or (number(rows[1][1][0]) or 0) < int(rows[0][1][0])) else None  # fmt: skip
+    lead = (
+        rows.pop(0)[1]
+        if len(rows) > 2
+        and len(rows[0][1]) == 2
+        and rows[0][1][0].isdigit()
+        and int(rows[0][1][0]) > 2
+        and (width == 1 or (number(rows[1][1][0]) or 0) < int(rows[0][1][0]))
+        else None
+    )
     for line, row in rows:
         if len(row) != width or width > 2:
-            raise InputError(f"line {line} has {len(row)} values, in a record of one column (acceleration) or two "
-                             "(time, acceleration). It may be truncated.")  # fmt: skip
+            raise InputError(
+                f"line {line} has {len(row)} values, in a record of one column (acceleration) or two "
+                "(time, acceleration). It may be truncated."
+            )
     fields = [(line, row[-1]) for line, row in rows]
     values = _counted(fields, int(lead[0])) if lead else _values(fields)
     stated = re.search(rf"\bdt\s*[=:]\s*({_FLOAT})\s*(ms)?", heading, re.I)
-    step = number(lead[1]) if lead else (number(stated[1].rstrip(",")) or 0) * (1e-3 if stated[2] else 1) if stated else None
+    step = (
+        number(lead[1])
+        if lead
+        else (number(stated[1].rstrip(",")) or 0) * (1e-3 if stated[2] else 1)
+        if stated
+        else None
+    )
     if width == 2 and len(rows) > 1:
-        times = _values([(line, row[0]) for line, row in rows]) * (1e-3 if re.search(r"\bms(ec)?\b", heading, re.I) else 1)
+        times = _values([(line, row[0]) for line, row in rows]) * (
+            1e-3 if re.search(r"\bms(ec)?\b", heading, re.I) else 1
+        )
         step = float(f"{(times[-1] - times[0]) / (len(times) - 1):.9g}")
         uneven = np.abs(np.diff(times) - step)
         if step <= 0 or uneven.max() > 0.05 * step:
-            raise InputError(f"line {rows[uneven.argmax() + 1][0]}: the times do not rise in even steps. Rows may be "
-                             "missing; otherwise resample the record.")  # fmt: skip
+            raise InputError(
+                f"line {rows[uneven.argmax() + 1][0]}: the times do not rise in even steps. Rows may be "
+                "missing; otherwise resample the record."
+            )
     return values, _unit(heading), step

@@ -21,7 +21,9 @@ def readings(path: Path, encoding: str | None, megabytes: float) -> Iterator[Row
         return
     if path.suffix.lower() in (".xls", ".xlsx"):
         raise InputError("this is not a whole .xlsx workbook. Save it as one, or as CSV.", file=path)
-    text = read_text(path, encoding, cure='or name its code page, as encoding = "cp1251" in [ground] or with --encoding')
+    text = read_text(
+        path, encoding, cure='or name its code page, as encoding = "cp1251" in [ground] or with --encoding'
+    )
     text = re.sub(r"\Asep=.$", "", text, flags=re.M)
     for delimiter in ";\t,|":
         try:
@@ -48,7 +50,9 @@ def _sheets(path: Path, megabytes: float) -> list[Rows]:
         raise InputError("this is not a whole .xlsx workbook. Save it as one, or as CSV.", file=path) from None
     # A formula that was never calculated shows as itself, so that it is refused rather than taken for a blank.
     return [
-        _tidy([str(next((v for v in pair if v is not None), "")) for pair in zip(row, written, strict=True)]
-              for row, written in zip(sheet.values, formulas[sheet.title].values, strict=True))
+        _tidy(
+            [str(next((v for v in pair if v is not None), "")) for pair in zip(row, written, strict=True)]
+            for row, written in zip(sheet.values, formulas[sheet.title].values, strict=True)
+        )
         for sheet in values.worksheets
     ]

@@ -28,7 +28,10 @@ def correlate(holes: list[Borehole], surface: Floats) -> list[tuple[str, Any]]:
         order = _merged(order, [material.casefold() for material, _ in hole.layers])
     spelled = {material.casefold(): material for hole in holes for material, _ in hole.layers}
     x = np.array([surface[:, 0].mean() if hole.x is None else hole.x for hole in holes])
-    tops = [np.interp(at, *surface.T) if hole.elevation is None else hole.elevation for at, hole in zip(x, holes, strict=True)]
+    tops = [
+        np.interp(at, *surface.T) if hole.elevation is None else hole.elevation
+        for at, hole in zip(x, holes, strict=True)
+    ]
     ends = np.array([top - hole.depth for top, hole in zip(tops, holes, strict=True)])
     bottoms = np.full((len(order), len(holes)), np.nan)  # NaN where a borehole stopped short of a bottom
     for j, (hole, top) in enumerate(zip(holes, tops, strict=True)):
@@ -45,5 +48,7 @@ def correlate(holes: list[Borehole], surface: Floats) -> list[tuple[str, Any]]:
         seen = np.isfinite(bottom)
         guess = np.minimum(np.interp(x, x[seen], bottom[seen]), ends) if seen.any() else ends
         above = np.minimum(np.where(seen, bottom, guess), above)
-        layers.append((spelled[name], tuple(zip(stations.tolist(), np.interp(stations, x, above).tolist(), strict=True))))
+        layers.append(
+            (spelled[name], tuple(zip(stations.tolist(), np.interp(stations, x, above).tolist(), strict=True)))
+        )
     return [*layers, (spelled[order[-1]], float(ends.min()))]

@@ -7,8 +7,13 @@ from pathlib import Path
 
 from fem.errors import InputError
 
-_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8-sig"),
-          (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))  # fmt: skip
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
@@ -16,13 +21,17 @@ def check_size(path: Path, megabytes: float) -> None:
     try:
         size = path.stat().st_size / 1e6
     except (OSError, ValueError):
-        raise InputError("there is no such file. Check the name; it counts from the case file's folder.",
-                         file=path) from None  # fmt: skip
+        raise InputError(
+            "there is no such file. Check the name; it counts from the case file's folder.", file=path
+        ) from None
     if not path.is_file():
         raise InputError("this is a folder or a device. Name a file.", file=path)
     if size > megabytes:
-        raise InputError(f'{size:.4g} MB is over the limit of {megabytes:g} MB. Raise it in the case, as [limits] '
-                         f'file_size = "{math.ceil(size)} MB".', file=path)  # fmt: skip
+        raise InputError(
+            f"{size:.4g} MB is over the limit of {megabytes:g} MB. Raise it in the case, as [limits] "
+            f'file_size = "{math.ceil(size)} MB".',
+            file=path,
+        )
 
 
 def read_text(path: Path, encoding: str | None = None, megabytes: float = math.inf, cure: str = "") -> str:
@@ -54,8 +63,11 @@ def read_text(path: Path, encoding: str | None = None, megabytes: float = math.i
         line = raw[: error.start].count(b"\n") + 1
         word = (re.findall(rb"[\x80-\xff\w]*[\x80-\xff][\x80-\xff\w]*", raw) or [b""])[0][:20]
         readings = " or ".join(f'"{word.decode(page, "replace")}" in {page}' for page in ("cp1251", "cp1252"))
-        raise InputError(f"line {line} is not UTF-8, and its encoding is ambiguous: it reads {readings}. Save the "
-                         f"file as UTF-8, {cure or 'please'}.", file=path) from None  # fmt: skip
+        raise InputError(
+            f"line {line} is not UTF-8, and its encoding is ambiguous: it reads {readings}. Save the "
+            f"file as UTF-8, {cure or 'please'}.",
+            file=path,
+        ) from None
     if "\0" in text:
         raise InputError("this is not a text file. Check that it is the one you meant.", file=path)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

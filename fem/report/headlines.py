@@ -14,13 +14,21 @@ class Headline(NamedTuple):
 
 
 _STAGE = {
-    "factor_of_safety": ("factor of safety", ""), "factor_of_safety_associated": ("the same with associated flow", ""),
-    "load_factor": ("load factor at collapse", ""), "max_settlement": ("greatest settlement", "m"),
-    "max_p_excess": ("greatest excess pore pressure", "kPa"), "degree": ("degree of consolidation", ""),
-    "duration_days": ("duration", "days"), "discharge": ("discharge", "m3/s"), "exit_gradient": ("exit gradient", ""),
-    "boiling_safety": ("safety against boiling", ""), "uplift_safety": ("safety against uplift", ""),
-    "input_pga_g": ("peak input acceleration", "g"), "sway": ("sway", "m"), "crown_rise": ("rise of the crown", "m"),
-}  # fmt: skip
+    "factor_of_safety": ("factor of safety", ""),
+    "factor_of_safety_associated": ("the same with associated flow", ""),
+    "load_factor": ("load factor at collapse", ""),
+    "max_settlement": ("greatest settlement", "m"),
+    "max_p_excess": ("greatest excess pore pressure", "kPa"),
+    "degree": ("degree of consolidation", ""),
+    "duration_days": ("duration", "days"),
+    "discharge": ("discharge", "m3/s"),
+    "exit_gradient": ("exit gradient", ""),
+    "boiling_safety": ("safety against boiling", ""),
+    "uplift_safety": ("safety against uplift", ""),
+    "input_pga_g": ("peak input acceleration", "g"),
+    "sway": ("sway", "m"),
+    "crown_rise": ("rise of the crown", "m"),
+}
 _UNITS = {"thrust": "kN/m", "shear": "kN/m", "moment": "kNm/m", "stress": "kPa", "force": "kN"}
 _TUBE_UNITS = {"max_axial_force": "kN", "max_shear": "kN", "max_moment": "kNm"}
 PROBE_UNITS = {"ux": "m", "uy": "m", "peak_ux": "m", "pga_g": "g"}

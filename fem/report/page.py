@@ -53,15 +53,31 @@ def _keys(table: BaseModel) -> Iterator[tuple[str, str]]:
     for name, field in type(table).model_fields.items():
         if name in table.model_fields_set and (value := getattr(table, name)) is not None:
             unit = unit_of(field)
-            yield field.alias or name, f"{value / 86400:.6g} days" if unit == "s" and value >= 86400 else f"{_written(value)} {unit}".strip()
+            yield (
+                field.alias or name,
+                f"{value / 86400:.6g} days" if unit == "s" and value >= 86400 else f"{_written(value)} {unit}".strip(),
+            )
 
 
 def inputs(case: Any) -> Iterator[tuple[str, list[tuple[str, str]]]]:
     """The keys that were given, table by table, in standard units."""
-    yield "case", [("geometry", case.geometry), ("water", f"{case.water.unit_weight:g} kN/m3"), *(("support " + k, v) for k, v in case.supports.items())]
+    yield (
+        "case",
+        [
+            ("geometry", case.geometry),
+            ("water", f"{case.water.unit_weight:g} kN/m3"),
+            *(("support " + k, v) for k, v in case.supports.items()),
+        ],
+    )
     for name in type(case).model_fields:
         value = getattr(case, name)
-        items = value.items() if isinstance(value, dict) else enumerate(value, 1) if isinstance(value, tuple) else [("", value)]
+        items = (
+            value.items()
+            if isinstance(value, dict)
+            else enumerate(value, 1)
+            if isinstance(value, tuple)
+            else [("", value)]
+        )
         for label, item in items:
             if isinstance(item, BaseModel) and item.model_fields_set:
                 yield f"{name} {label}".strip(), list(_keys(item))
@@ -71,10 +87,12 @@ def publish(results: Results, out: str | PathLike[str] | None, draw: bool) -> Re
     if (path := out or results.folder) is None:
         raise InputError("these results are in no folder. Say where the report should go.")
     folder, found = Folder(path), scenes(results)
-    checks, drawn, notes = checks_of(found), [], []  # type: ignore[var-annotated]
+    checks, drawn, notes = checks_of(found), [], []
     if checks:
         rows = [asdict(check) | {"difference": check.difference, "broken": "; ".join(check.broken)} for check in checks]
-        folder.write("hand_checks.csv", to_csv({name: np.array([row[name] for row in rows], object) for name in rows[0]}))
+        folder.write(
+            "hand_checks.csv", to_csv({name: np.array([row[name] for row in rows], object) for name in rows[0]})
+        )
     if draw:
         from fem.plot import pictures
 
@@ -82,13 +100,26 @@ def publish(results: Results, out: str | PathLike[str] | None, draw: bool) -> Re
     stages = results.everything
     for picture in drawn:
         number = next((i for i, stage in enumerate(stages) if stage is picture.stage), None)
-        place = "" if number is None else stage_folder(number + (not results.case.has_ground), stages[number].name) + "/"
+        place = (
+            "" if number is None else stage_folder(number + (not results.case.has_ground), stages[number].name) + "/"
+        )
         folder.write(place + picture.name, picture.data)
 
-    pages = Environment(loader=PackageLoader("fem.report", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True)
-    pages.filters |= {"figure": figure, "embedded": lambda p: f"data:image/{p.name[-3:]};base64,{base64.b64encode(p.data).decode()}"}
+    pages = Environment(
+        loader=PackageLoader("fem.report", "."), autoescape=True, undefined=StrictUndefined, trim_blocks=True
+    )
+    pages.filters |= {
+        "figure": figure,
+        "embedded": lambda p: f"data:image/{p.name[-3:]};base64,{base64.b64encode(p.data).decode()}",
+    }
     html = pages.get_template("report.html").render(
-        results=results, stages=stages, checks=checks, notes=notes, inputs=list(inputs(results.case)), headlines=headlines,
-        units=PROBE_UNITS, pictures=lambda stage: [picture for picture in drawn if picture.stage is stage],
-    )  # fmt: skip
+        results=results,
+        stages=stages,
+        checks=checks,
+        notes=notes,
+        inputs=list(inputs(results.case)),
+        headlines=headlines,
+        units=PROBE_UNITS,
+        pictures=lambda stage: [picture for picture in drawn if picture.stage is stage],
+    )
     return Report(folder.write("report.html", html), checks, len(drawn), notes)

@@ -15,26 +15,34 @@ from fem.results.structures import Distortion, bolt_results, lining_results
 _SMALL = 0.1
 
 
-def capture(name: str, kind: str, model: Model, state: State, before: State | None = None, **values: Any) -> StageResult:
+def capture(
+    name: str, kind: str, model: Model, state: State, before: State | None = None, **values: Any
+) -> StageResult:
     """`before` is the state from which a seismic stage's increments count."""
     recovery = Recovery(model, state)
     fields = recovery.fields()
     movement = fields.values["displacement"]
     linings, lining_table = lining_results(model, state, before)
     bolts, bolt_table = bolt_results(model, state)
-    summary = blank_summary(kind) | {
-        "probes": Probes(model, state).summary(recovery),
-        "linings": linings,
-        "bolts": bolts,
-        "tunnels": Distortion(model)(state.x - before.x if before else state.x),
-        "max_settlement": float(max(-movement[:, 1].min(), 0.0)),
-        "max_displacement": float(np.linalg.norm(movement, axis=1).max()),
-        "max_p_excess": float(fields.values["p_excess"].max()),
-        "time_days": state.time / DAY,
-        "elements": len(fields.cells),
-    } | values  # fmt: skip
+    summary = (
+        blank_summary(kind)
+        | {
+            "probes": Probes(model, state).summary(recovery),
+            "linings": linings,
+            "bolts": bolts,
+            "tunnels": Distortion(model)(state.x - before.x if before else state.x),
+            "max_settlement": float(max(-movement[:, 1].min(), 0.0)),
+            "max_displacement": float(np.linalg.norm(movement, axis=1).max()),
+            "max_p_excess": float(fields.values["p_excess"].max()),
+            "time_days": state.time / DAY,
+            "elements": len(fields.cells),
+        }
+        | values
+    )
     if summary["max_displacement"] > _SMALL * np.ptp(fields.points[:, 1]):
-        summary["warnings"].append(f"The ground moves {summary['max_displacement']:.3g} m, which is too far for "
-                                   "small-strain theory. Check the stiffness and its unit.")  # fmt: skip
+        summary["warnings"].append(
+            f"The ground moves {summary['max_displacement']:.3g} m, which is too far for "
+            "small-strain theory. Check the stiffness and its unit."
+        )
     tables = {"linings": lining_table, "bolts": bolt_table}
     return StageResult(name, summary, {key: table for key, table in tables.items() if table}, fields)

@@ -26,7 +26,9 @@ def load_state(path: Path) -> State:
     with np.load(path) as data:
         values = {field.name: data[field.name] for field in fields(State)}
         values = {name: value if value.ndim else value.item() for name, value in values.items()}
-        values["points"] = {name: PointState(data[f"stress{i}"], data[f"history{i}"])
-                            for i, name in enumerate(values["points"].tolist())}  # fmt: skip
+        values["points"] = {
+            name: PointState(data[f"stress{i}"], data[f"history{i}"])
+            for i, name in enumerate(values["points"].tolist())
+        }
         values["sides"] = {name: data[f"sides{i}"] for i, name in enumerate(values["sides"].tolist())}
         return State(**values | {"placed": tuple(values["placed"].tolist())})

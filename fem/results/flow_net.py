@@ -27,7 +27,9 @@ class Seeping(NamedTuple):
     fed: float  # the total of the fixed inflows
 
 
-def describe_flow(result: StageResult, model: Model, state: State, seeping: Seeping, fixed: list[Ints], exits: Ints) -> None:
+def describe_flow(
+    result: StageResult, model: Model, state: State, seeping: Seeping, fixed: list[Ints], exits: Ints
+) -> None:
     """Add discharge, exit gradient, safety against boiling and uplift, and the fields of a flow net."""
     mesh, space, water = model.mesh, model.space, model.case.water.unit_weight
     head = seeping.head
@@ -35,9 +37,13 @@ def describe_flow(result: StageResult, model: Model, state: State, seeping: Seep
     under = (head > mesh.points[: len(head), 1] - 1e-6)[mesh.cells[:, :3]] | (not seeping.free_surface)
     wet = under.all(axis=1)
     inflows = [float(seeping.inflow[vertices].sum()) for vertices in fixed]
-    result.summary |= {"discharge": sum(max(inflow, 0) for inflow in inflows) + seeping.fed, "exit_gradient": None, "boiling_safety": None,
-                       "head_inflows": inflows,
-                       "uplift_safety": _uplift(model, state, seeping, head, gradient)}  # fmt: skip
+    result.summary |= {
+        "discharge": sum(max(inflow, 0) for inflow in inflows) + seeping.fed,
+        "exit_gradient": None,
+        "boiling_safety": None,
+        "head_inflows": inflows,
+        "uplift_safety": _uplift(model, state, seeping, head, gradient),
+    }
     exits = exits[wet[exits // 3] & (mesh.normals(exits)[:, 1] > 0.1)]
     leaving = -(gradient[exits // 3] * mesh.normals(exits)).sum(axis=1)
     if (leaving > 1e-9).any():
@@ -49,7 +55,9 @@ def describe_flow(result: StageResult, model: Model, state: State, seeping: Seep
     nodes = Recovery(model, state).nodes
     assert result.fields
     result.fields.values["head"] = (space.to_nodes @ head)[nodes]
-    result.fields.values["stream"] = (space.to_nodes @ _stream(model, state, seeping.permeability, gradient * share[:, None]))[nodes]
+    result.fields.values["stream"] = (
+        space.to_nodes @ _stream(model, state, seeping.permeability, gradient * share[:, None])
+    )[nodes]
 
 
 def _stream(model: Model, state: State, permeability: Floats, gradient: Floats) -> Floats:
@@ -58,11 +66,14 @@ def _stream(model: Model, state: State, permeability: Floats, gradient: Floats) 
     resistance = np.divide(1, permeability, out=np.zeros_like(permeability), where=state.active[:, None])
     matrix = darcy_form.assemble(space.linear, kx=resistance[:, 1:] / space.girth, ky=resistance[:, :1] / space.girth)
     source = LinearForm(lambda v, w: w.gy * v.grad[0] - w.gx * v.grad[1]).assemble(
-        space.linear, gx=np.repeat(gradient[:, :1], 3, axis=1), gy=np.repeat(gradient[:, 1:], 3, axis=1))  # fmt: skip
+        space.linear, gx=np.repeat(gradient[:, :1], 3, axis=1), gy=np.repeat(gradient[:, 1:], 3, axis=1)
+    )
     alive = np.zeros(model.mesh.vertex_count, bool)
     alive[cells] = True
     body = components(len(alive), np.vstack([cells[:, :2], cells[:, 1:], pressure_ties(model)]))
-    stream = Constraints(alive, [np.unique(body, return_index=True)[1]], [pressure_ties(model)]).solve(matrix, source, np.zeros(len(alive)))
+    stream = Constraints(alive, [np.unique(body, return_index=True)[1]], [pressure_ties(model)]).solve(
+        matrix, source, np.zeros(len(alive))
+    )
     return stream - stream[alive].min()
 
 
@@ -78,7 +89,7 @@ def _uplift(model: Model, state: State, seeping: Seeping, head: Floats, gradient
     nodes = nodes[np.argsort(mesh.points[nodes, 0])][:: len(nodes) // 200 + 1]
     ratios = []
     for (x, y), pressure in zip(mesh.points[nodes], state.steady[nodes], strict=True):
-        cap = column(mesh, state.active, x)
+        cap = column(mesh, x, state.active)
         corner = mesh.cells[cap.elements[0], 0]
         surface_head = head[corner] + gradient[cap.elements[0]] @ ([x, cap.top[0]] - mesh.points[corner])
         pond = water * max(surface_head - cap.top[0], 0)

@@ -34,8 +34,11 @@ class Folder:
     def reserve(self, names: Iterable[str]) -> None:
         for name in names:
             if name not in self.own and os.path.lexists(self.path / name):
-                raise InputError("this file was not written by stratafem, and will not be replaced. Move it, or "
-                                 "choose another results folder.", file=self.path / name)  # fmt: skip
+                raise InputError(
+                    "this file was not written by stratafem, and will not be replaced. Move it, or "
+                    "choose another results folder.",
+                    file=self.path / name,
+                )
 
     def write(self, name: str, content: str | bytes | Callable[[Path], object]) -> Path:
         """`content` may be a function that writes to the path it is given."""

@@ -24,7 +24,9 @@ class Probes:
         self.names = np.array([probe.name for probe in probes], str)[inside]
         self.elements, self.weights = elements[inside], shape_functions(local[inside])[0]
         self.nodes = model.mesh.cells[self.elements]
-        self._linear = np.column_stack([1 - local.sum(axis=1), local])[inside] * holding(model, state)[self.elements, None]
+        self._linear = (
+            np.column_stack([1 - local.sum(axis=1), local])[inside] * holding(model, state)[self.elements, None]
+        )
         self.steady = np.maximum(self.nodal(state.steady), 0)
 
     def nodal(self, values: Floats) -> Floats:
@@ -42,7 +44,9 @@ class Probes:
         It is several times more accurate than the nodal averages of the fields.
         """
         mesh, zones = self.model.mesh, recovery.element_zones
-        near = np.flatnonzero(np.isin(mesh.cells[:, :3], mesh.cells[element, :3]).any(axis=1) & (zones == zones[element]))
+        near = np.flatnonzero(
+            np.isin(mesh.cells[:, :3], mesh.cells[element, :3]).any(axis=1) & (zones == zones[element])
+        )
         x, y = ((self.model.space.xy[near].reshape(-1, 2) - at) / mesh.sizes[element]).T
         girth = self.model.space.girth[near].ravel()  # points near an axis stand for little, and are less accurate
         weights = (np.exp(-2 * (x**2 + y**2)) * girth / girth.mean())[:, None]
@@ -55,8 +59,12 @@ class Probes:
     def summary(self, recovery: Recovery) -> dict[str, dict[str, Any]]:
         """A probe in an opening, or in fill that is not yet placed, has None for every value."""
         x, places = recovery.state.x, np.einsum("ni,nid->nd", self.weights, self.model.mesh.points[self.nodes])
-        stress = np.reshape([self._stress(recovery, *probe) for probe in zip(self.elements, places, strict=True)], (-1, 4))
+        stress = np.reshape(
+            [self._stress(recovery, *probe) for probe in zip(self.elements, places, strict=True)], (-1, 4)
+        )
         columns = {"ux": self.vector(x, 0), "uy": self.vector(x, 1), **dict(zip(STRESSES, stress.T, strict=True))}
         columns |= {"p": self.steady + self.excess(x), "p_excess": self.excess(x)}
         found = {probe.name: dict.fromkeys(columns) for probe in self.model.case.probes}
-        return found | {str(name): {key: float(values[i]) for key, values in columns.items()} for i, name in enumerate(self.names)}
+        return found | {
+            str(name): {key: float(values[i]) for key, values in columns.items()} for i, name in enumerate(self.names)
+        }

@@ -40,7 +40,9 @@ class Fields:
     def to_pyvista(self) -> Any:
         import pyvista
 
-        grid = pyvista.UnstructuredGrid({pyvista.CellType.QUADRATIC_TRIANGLE: self.cells}, np.pad(self.points, ((0, 0), (0, 1))))
+        grid = pyvista.UnstructuredGrid(
+            {pyvista.CellType.QUADRATIC_TRIANGLE: self.cells}, np.pad(self.points, ((0, 0), (0, 1)))
+        )
         grid.point_data.update(self.values)
         grid.cell_data["material"] = self.material
         return grid
@@ -54,8 +56,10 @@ class Fields:
         """Every field, and the material, at points (n, 2); NaN outside the ground."""
         elements, local = locate(self.mesh, np.reshape(points, (-1, 2)).astype(float))
         weights = np.where(elements[:, None] >= 0, shape_functions(local)[0], np.nan)
-        return {name: np.einsum("ni,ni...->n...", weights, values[self.cells[elements]])
-                for name, values in self.values.items()} | {"material": np.where(elements >= 0, self.material[elements], np.nan)}
+        return {
+            name: np.einsum("ni,ni...->n...", weights, values[self.cells[elements]])
+            for name, values in self.values.items()
+        } | {"material": np.where(elements >= 0, self.material[elements], np.nan)}
 
 
 @dataclass

@@ -34,8 +34,11 @@ class Recorder:
         # Sway, heave, velocity and excess pore pressure of each probe at each step.
         self.series = np.zeros((4, len(self.probes.names), len(ground)))
         self.energy = np.zeros((3, len(ground)))
-        self.envelopes = {name: _Envelope(Stations(frame), state.points[f"lining:{name}"].stress)
-                          for name, frame in model.frames.items() if f"lining:{name}" in state.points}  # fmt: skip
+        self.envelopes = {
+            name: _Envelope(Stations(frame), state.points[f"lining:{name}"].stress)
+            for name, frame in model.frames.items()
+            if f"lining:{name}" in state.points
+        }
         self.distortion = Distortion(model)
         self.peak = {name: dict.fromkeys(values, 0.0) for name, values in self.distortion(0 * state.x).items()}
         # The frames cover the strong part of the motion, which holds nine tenths of its energy.
@@ -47,7 +50,12 @@ class Recorder:
     def record(self, step: int, motion: Trapezoidal) -> None:
         system, probes = self.problem.system, self.probes
         moved = system.x - self.problem.start.x
-        self.series[:, :, step] = probes.vector(moved, 0), probes.vector(moved, 1), probes.vector(motion.velocity, 0), probes.excess(moved)
+        self.series[:, :, step] = (
+            probes.vector(moved, 0),
+            probes.vector(moved, 1),
+            probes.vector(motion.velocity, 0),
+            probes.excess(moved),
+        )
         self.energy[:, step] = motion.kinetic_energy, motion.internal_work, motion.input_work
         for name, envelope in self.envelopes.items():
             envelope.add(system.points[f"lining:{name}"].stress)
@@ -66,24 +74,47 @@ class Recorder:
         absolute = (self.ground + relative) / STANDARD_GRAVITY
         result.summary["input_pga_g"] = float(np.abs(self.ground).max() / STANDARD_GRAVITY)
         result.tables["input"] = {"time [s]": time, "acceleration [g]": self.ground / STANDARD_GRAVITY} | dict(
-            zip(("kinetic energy [kJ/m]", "internal work [kJ/m]", "input work [kJ/m]"), self.energy, strict=True))  # fmt: skip
+            zip(("kinetic energy [kJ/m]", "internal work [kJ/m]", "input work [kJ/m]"), self.energy, strict=True)
+        )
         spectra = response_spectrum(np.vstack([self.ground / STANDARD_GRAVITY, absolute]), self.dt)
-        result.tables["spectra"] = {"probe": np.repeat(["", *names], len(PERIODS)), "period [s]": np.tile(PERIODS, len(spectra)),
-                                    "acceleration [g]": spectra.ravel()}  # fmt: skip
+        result.tables["spectra"] = {
+            "probe": np.repeat(["", *names], len(PERIODS)),
+            "period [s]": np.tile(PERIODS, len(spectra)),
+            "acceleration [g]": spectra.ravel(),
+        }
         if len(names):
-            result.tables["motion"] = {"probe": np.repeat(names, len(time)), "time [s]": np.tile(time, len(names)),
-                                       "acceleration [g]": absolute.ravel(), "ux [m]": sway.ravel(), "uy [m]": heave.ravel(),
-                                       "p_excess [kPa]": excess.ravel()}  # fmt: skip
+            result.tables["motion"] = {
+                "probe": np.repeat(names, len(time)),
+                "time [s]": np.tile(time, len(names)),
+                "acceleration [g]": absolute.ravel(),
+                "ux [m]": sway.ravel(),
+                "uy [m]": heave.ravel(),
+                "p_excess [kPa]": excess.ravel(),
+            }
         for name, acceleration, movement in zip(names, absolute, sway, strict=True):
-            result.probes[name] |= {"pga_g": float(np.abs(acceleration).max()), "peak_ux": float(np.abs(movement).max())}
+            result.probes[name] |= {
+                "pga_g": float(np.abs(acceleration).max()),
+                "peak_ux": float(np.abs(movement).max()),
+            }
         result.summary["tunnels"] = self.peak
         tables = []
         for name, envelope in self.envelopes.items():
             both = np.vstack([envelope.low, envelope.high])
-            result.linings[name] = peaks(both) | peaks(both - np.vstack([envelope.static] * 2), "_increment") | {
-                "max_fibre_stress": float(np.abs(envelope.fibres).max()), "min_fibre_stress": float(envelope.fibres[0])}  # fmt: skip
-            tables.append({f"{bound} {label}": column for bound, forces in (("least", envelope.low), ("greatest", envelope.high))
-                           for label, column in zip(FORCES.values(), forces.T, strict=True)})  # fmt: skip
+            result.linings[name] = (
+                peaks(both)
+                | peaks(both - np.vstack([envelope.static] * 2), "_increment")
+                | {
+                    "max_fibre_stress": float(np.abs(envelope.fibres).max()),
+                    "min_fibre_stress": float(envelope.fibres[0]),
+                }
+            )
+            tables.append(
+                {
+                    f"{bound} {label}": column
+                    for bound, forces in (("least", envelope.low), ("greatest", envelope.high))
+                    for label, column in zip(FORCES.values(), forces.T, strict=True)
+                }
+            )
         if tables:
             result.tables["linings"] |= stacked(tables)
         if len(self.frames):

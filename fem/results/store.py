@@ -33,25 +33,38 @@ def save_stage(folder: Folder, place: str, stage: StageResult) -> None:
     if fields := stage.fields:
         folder.write(f"{place}/{FIELDS}", lambda path: _write_fields(path, fields))
     if stage.frames:
-        folder.write(f"{place}/{FRAMES}", lambda path: np.savez(path, **stage.frames))  # type: ignore[arg-type]
+        folder.write(f"{place}/{FRAMES}", lambda path: np.savez(path, **stage.frames))
     stage.summary["folder"] = place
-    stage.summary["files"] = [f"{name}.csv" for name in stage.tables] + [FIELDS] * bool(fields) + [FRAMES] * bool(stage.frames)
+    stage.summary["files"] = (
+        [f"{name}.csv" for name in stage.tables] + [FIELDS] * bool(fields) + [FRAMES] * bool(stage.frames)
+    )
 
 
 def save_summary(folder: Folder, results: Results) -> None:
     """Written last, so that it names only files that are whole."""
-    sets = [f'<DataSet timestep="{i}" file={quoteattr(stage.summary["folder"] + "/" + FIELDS)}/>'
-            for i, stage in enumerate(results.everything) if stage.fields and stage is not results.failed]  # fmt: skip
-    folder.write(COLLECTION, '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1"><Collection>\n'
-                 + "\n".join(sets) + "\n</Collection></VTKFile>\n")  # fmt: skip
+    sets = [
+        f'<DataSet timestep="{i}" file={quoteattr(stage.summary["folder"] + "/" + FIELDS)}/>'
+        for i, stage in enumerate(results.everything)
+        if stage.fields and stage is not results.failed
+    ]
+    folder.write(
+        COLLECTION,
+        '<?xml version="1.0"?>\n<VTKFile type="Collection" version="0.1"><Collection>\n'
+        + "\n".join(sets)
+        + "\n</Collection></VTKFile>\n",
+    )
     folder.write(SUMMARY, json.dumps(results.summary, indent=1, allow_nan=False))
 
 
 def _write_fields(path: Path, fields: Fields) -> None:
     import meshio
 
-    mesh = meshio.Mesh(np.pad(fields.points, ((0, 0), (0, 1))), [("triangle6", fields.cells)], dict(fields.values),
-                       {"material": [fields.material]})  # fmt: skip
+    mesh = meshio.Mesh(
+        np.pad(fields.points, ((0, 0), (0, 1))),
+        [("triangle6", fields.cells)],
+        dict(fields.values),
+        {"material": [fields.material]},
+    )
     meshio.vtu.write(path, mesh, compression=None)  # doubles hardly compress, and trying takes longer than a solve
 
 
@@ -68,7 +81,9 @@ def _read_stage(folder: Folder, name: str, summary: dict[str, Any]) -> StageResu
                 mesh = meshio.vtu.read(path)
             except Exception as error:  # its XML, base64 and own errors share no base
                 raise ValueError(f"{path} cannot be read") from error
-            stage.fields = Fields(mesh.points[:, :2], mesh.cells[0].data, mesh.cell_data["material"][0], mesh.point_data)
+            stage.fields = Fields(
+                mesh.points[:, :2], mesh.cells[0].data, mesh.cell_data["material"][0], mesh.point_data
+            )
         elif file == FRAMES:
             with np.load(path) as frames:
                 stage.frames = dict(frames)
@@ -85,14 +100,18 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
     try:
         data = json.loads((path / SUMMARY).read_text("utf-8-sig"))
         if data["format"] != 1:
-            raise InputError(f"these results are in format {data['format']}. Upgrade stratafem to open them.", file=path)
+            raise InputError(
+                f"these results are in format {data['format']}. Upgrade stratafem to open them.", file=path
+            )
         home = Folder(path)
         return Results(
             Case.from_dict(data["case"]),
             data["geostatic"] and _read_stage(home, "geostatic", data["geostatic"]),
             {name: _read_stage(home, name, summary) for name, summary in data["stages"].items()},
             data["failed"] and _read_stage(home, data["failed"].pop("name"), data["failed"]),
-            data["warnings"], data["versions"], path,
-        )  # fmt: skip
+            data["warnings"],
+            data["versions"],
+            path,
+        )
     except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
         raise InputError(f"the results are damaged ({error}). Run the case again.", file=path) from None

@@ -48,15 +48,24 @@ class Stations:
     def table(self, forces: Floats) -> Table:
         frame, (inner, outer) = self.frame, self.fibres(forces).T
         return {
-            "tunnel": np.full(len(forces), frame.tunnel.name), "member": frame.members[self.element],
-            "x [m]": self.xy[:, 0], "y [m]": self.xy[:, 1], "angle [deg]": frame.angle(self.xy),
-            "normal x": self.normals[:, 0], "normal y": self.normals[:, 1],
-            **dict(zip(FORCES.values(), forces.T, strict=True)), "inner stress [kPa]": inner, "outer stress [kPa]": outer,
-        }  # fmt: skip
+            "tunnel": np.full(len(forces), frame.tunnel.name),
+            "member": frame.members[self.element],
+            "x [m]": self.xy[:, 0],
+            "y [m]": self.xy[:, 1],
+            "angle [deg]": frame.angle(self.xy),
+            "normal x": self.normals[:, 0],
+            "normal y": self.normals[:, 1],
+            **dict(zip(FORCES.values(), forces.T, strict=True)),
+            "inner stress [kPa]": inner,
+            "outer stress [kPa]": outer,
+        }
 
     def maxima(self, forces: Floats) -> dict[str, float]:
         fibres = self.fibres(forces)
-        return peaks(forces) | {"max_fibre_stress": float(np.abs(fibres).max()), "min_fibre_stress": float(fibres.min())}
+        return peaks(forces) | {
+            "max_fibre_stress": float(np.abs(fibres).max()),
+            "min_fibre_stress": float(fibres.min()),
+        }
 
 
 def peaks(forces: Floats, suffix: str = "") -> dict[str, float]:
@@ -74,7 +83,9 @@ def lining_results(model: Model, state: State, before: State | None) -> tuple[di
             if before:
                 change = forces - stations.forces(before.points[f"lining:{name}"].stress)
                 summary[name] |= peaks(change, "_increment")
-                table |= {label.replace(" [", " increment ["): v for label, v in zip(FORCES.values(), change.T, strict=True)}
+                table |= {
+                    label.replace(" [", " increment ["): v for label, v in zip(FORCES.values(), change.T, strict=True)
+                }
             tables.append(table)
     return summary, stacked(tables)
 

@@ -44,7 +44,9 @@ class Output:
     def begin(self, results: Results, model: Model | None, plan: list[Stage | None], resume: bool) -> tuple[int, Any]:
         """How many stages are already done, and the state after them."""
         self.fingerprints = _fingerprints(results, model, plan)
-        self.places = [stage_folder(i + (model is None), stage.name if stage else "geostatic") for i, stage in enumerate(plan)]
+        self.places = [
+            stage_folder(i + (model is None), stage.name if stage else "geostatic") for i, stage in enumerate(plan)
+        ]
         self.folder.reserve(f"{place}/{name}" for place in self.places for name in (FIELDS, CHECKPOINT))
         self.kept: list[str] | None = []
         if not resume or not (self.folder.path / SUMMARY).exists():
@@ -55,8 +57,11 @@ class Output:
             if stage.summary.get("fingerprint") != self.fingerprints[number]:
                 if number:
                     break
-                raise InputError("these results are of another case, mesh or version. Run without --resume to replace "
-                                 "them, or choose another folder.", file=self.folder.path)  # fmt: skip
+                raise InputError(
+                    "these results are of another case, mesh or version. Run without --resume to replace "
+                    "them, or choose another folder.",
+                    file=self.folder.path,
+                )
             try:
                 state = model and load_state(self.folder.path / self.places[number] / CHECKPOINT)
             except (OSError, ValueError, KeyError, zipfile.BadZipFile):
@@ -77,13 +82,26 @@ class Output:
             return
         finished = {stage.summary.get("folder") for stage in results.everything} & set(self.kept)
         if finished:
-            save_summary(self.folder, Results(results.case, results.geostatic, {
-                name: stage for name, stage in results.stages.items() if stage.summary.get("folder") in finished
-            }, None, results.warnings, results.versions))  # fmt: skip
+            save_summary(
+                self.folder,
+                Results(
+                    results.case,
+                    results.geostatic,
+                    {name: stage for name, stage in results.stages.items() if stage.summary.get("folder") in finished},
+                    None,
+                    results.warnings,
+                    results.versions,
+                ),
+            )
         else:
             self.folder.remove([SUMMARY])
-        self.folder.remove([name for name in self.folder.own if name.split("/")[0] not in (*finished, SUMMARY, COLLECTION)
-                            and not name.startswith(_STUDIES)])  # fmt: skip
+        self.folder.remove(
+            [
+                name
+                for name in self.folder.own
+                if name.split("/")[0] not in (*finished, SUMMARY, COLLECTION) and not name.startswith(_STUDIES)
+            ]
+        )
         self.kept = None
 
     def save(self, results: Results, number: int, stage: StageResult, state: State | None) -> None:

@@ -1,5 +1,7 @@
 """Meshing a case, and rehearsing its stages without solving, so that bad input stops a run before any long work."""
 
+import numpy as np
+
 from fem.analyses.construction import hydrostatic, install, place, with_water
 from fem.analyses.geostatic import unstressed
 from fem.analyses.seepage import Conditions
@@ -16,8 +18,6 @@ from fem.mechanics.state import State
 from fem.mechanics.supports import check_restraint, side_pairs
 from fem.meshing import mesh_case
 from fem.meshing.locate import locate
-
-import numpy as np
 
 
 def prepare(case: Case) -> tuple[Model | None, list[str]]:
@@ -47,7 +47,7 @@ def _rehearse(model: Model) -> list[str]:
         if not np.array_equal(after.active, state.active) or removed:
             check_restraint(model, after, where)
         if getattr(stage, "water_table", None) is not None:
-            after = with_water(model, after, hydrostatic(model, stage.water_table), drained=False)  # type: ignore[attr-defined]
+            after = with_water(model, after, hydrostatic(model, stage.water_table), drained=False)
         _needs(model, stage, after, where)
         warnings += _overhangs(model, after, added)
         state = state if isinstance(stage, LimitStage) else after
@@ -75,9 +75,13 @@ def _overhangs(model: Model, state: State, added: list[str]) -> list[str]:
             x = model.mesh.points[model.mesh.side_nodes(state.sides[name]), 0]
             halved = min(abs(xs[0] + xs[-1] - 2 * side) for side in (left, right)) < 1e-6
             if not halved and (xs[0] < x.min() - 1e-4 or xs[-1] > x.max() + 1e-4):
-                found.append(f'{model.case.key_of(part)}: "{name}" runs past the boundary, and that part is not applied.')
+                found.append(
+                    f'{model.case.key_of(part)}: "{name}" runs past the boundary, and that part is not applied.'
+                )
         elif part in model.case.embankments and name == part.lift_names[0] and left < part.centre < right:
             x = model.mesh.points[model.mesh.cells[model.elements(name)], 0]
             if (x.min() <= left or x.max() >= right) and part.crest_width < right - left:
-                found.append(f'{model.case.key_of(part)}: "{part.name}" is cut off by the side of the model. Widen the ground.')
+                found.append(
+                    f'{model.case.key_of(part)}: "{part.name}" is cut off by the side of the model. Widen the ground.'
+                )
     return found

@@ -46,7 +46,11 @@ class Estimate:
 
     @property
     def extrapolated(self) -> float | None:
-        return self.value + sum((t.extrapolated or 0) - self.value for t in self.trends.values()) if self.converges else None
+        return (
+            self.value + sum((t.extrapolated or 0) - self.value for t in self.trends.values())
+            if self.converges
+            else None
+        )
 
     @property
     def error(self) -> float | None:
@@ -63,8 +67,13 @@ def trend(values: Sequence[float], own: int, scale: float) -> Trend:
     offset = abs(values[own] - values[2])
     if abs(second) > 1e-9 * scale and first / second > 1.2:
         order = math.log2(first / second)
-        return Trend(values, "converges", order, values[2] + second / (2**order - 1),
-                     offset + _SAFETY * abs(second) / (2 ** min(order, _BEST_ORDER) - 1) + 0.1 * offset)  # fmt: skip
+        return Trend(
+            values,
+            "converges",
+            order,
+            values[2] + second / (2**order - 1),
+            offset + _SAFETY * abs(second) / (2 ** min(order, _BEST_ORDER) - 1) + 0.1 * offset,
+        )
     if max(abs(first), abs(second)) <= _NOISE * scale:
         return Trend(values, "settled", None, values[2], offset + _SAFETY * max(abs(first), abs(second)))
     if abs(second) < 0.8 * abs(first):
@@ -72,8 +81,15 @@ def trend(values: Sequence[float], own: int, scale: float) -> Trend:
     return Trend(values, "does not converge")
 
 
-def converge(case: Case, out: str | PathLike[str] | None = None, *, deepen: bool = False, workers: int | None = None,
-             scheduler: str | None = None, progress: Callable[[str, float], None] | None = None) -> list[Estimate]:  # fmt: skip
+def converge(
+    case: Case,
+    out: str | PathLike[str] | None = None,
+    *,
+    deepen: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str, float], None] | None = None,
+) -> list[Estimate]:
     """Refine the mesh, shorten the steps and widen the domain, each on its own, and put a bar on every headline number.
 
     `deepen` lowers the base too, for ground that stands for a half-space. With `out`, it writes converge.csv there.
@@ -89,22 +105,52 @@ def converge(case: Case, out: str | PathLike[str] | None = None, *, deepen: bool
     journal = Journal(case, folder, "converge", workers, scheduler, progress)
     base, *others = journal.run([{}, *(level for levels, _ in studies.values() for level in levels)])
     if base.status != "ok":
-        raise ConvergenceError(base.reason) if base.status == "no convergence" else InputError(base.reason, file=case.source)
+        raise (
+            ConvergenceError(base.reason)
+            if base.status == "no convergence"
+            else InputError(base.reason, file=case.source)
+        )
     estimates = []
     for key, value in base.values.items():
         # A number that should be nil, such as sway on an axis, is judged against the others of its stage and unit.
         stage = max((s.name for s in case.stages if key.startswith(f"{s.name}.")), key=len)
-        peers = [abs(v) for k, v in base.values.items() if k.startswith(f"{stage}.") and base.units[k] == base.units[key]]
+        peers = [
+            abs(v) for k, v in base.values.items() if k.startswith(f"{stage}.") and base.units[k] == base.units[key]
+        ]
         scale = max(abs(value), 0.1 * max(peers), 1e-9 * (base.units[key] != "m3/s"))
-        trends = {name: trend([answer.values.get(key, np.nan) for answer in others[3 * i : 3 * i + 3]], own, scale)
-                  for i, (name, (_, own)) in enumerate(studies.items())}  # fmt: skip
+        trends = {
+            name: trend([answer.values.get(key, np.nan) for answer in others[3 * i : 3 * i + 3]], own, scale)
+            for i, (name, (_, own)) in enumerate(studies.items())
+        }
         estimates.append(Estimate(key, base.units[key], value, trends))
     if folder:
         rows = []
         for found in estimates:
-            whole = Trend((None,) * 3, "converges" if found.converges else "does not converge", None, found.extrapolated, found.error)  # type: ignore[arg-type]
-            rows += [(found.quantity, found.unit, name, found.value, *t.values, t.order, t.extrapolated, t.error, t.verdict)
-                     for name, t in (found.trends | {"all": whole}).items()]  # fmt: skip
-        names = "quantity", "unit", "refined", "value", "coarse", "middle", "fine", "order", "extrapolated", "error", "verdict"
-        folder.write("converge.csv", to_csv({name: np.array([row[i] for row in rows], object) for i, name in enumerate(names)}))
+            whole = Trend(
+                (None,) * 3,
+                "converges" if found.converges else "does not converge",
+                None,
+                found.extrapolated,
+                found.error,
+            )
+            rows += [
+                (found.quantity, found.unit, name, found.value, *t.values, t.order, t.extrapolated, t.error, t.verdict)
+                for name, t in (found.trends | {"all": whole}).items()
+            ]
+        names = (
+            "quantity",
+            "unit",
+            "refined",
+            "value",
+            "coarse",
+            "middle",
+            "fine",
+            "order",
+            "extrapolated",
+            "error",
+            "verdict",
+        )
+        folder.write(
+            "converge.csv", to_csv({name: np.array([row[i] for row in rows], object) for i, name in enumerate(names)})
+        )
     return estimates

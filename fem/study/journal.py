@@ -13,8 +13,15 @@ from fem.study.pool import DIED, Answer, Job, answers
 class Journal:
     """Runs variants of a case. One whose inputs, files and version match a kept run is not run again."""
 
-    def __init__(self, case: Case, folder: Folder | None, name: str, workers: int | None, scheduler: str | None,
-                 progress: Callable[[str, float], None] | None) -> None:  # fmt: skip
+    def __init__(
+        self,
+        case: Case,
+        folder: Folder | None,
+        name: str,
+        workers: int | None,
+        scheduler: str | None,
+        progress: Callable[[str, float], None] | None,
+    ) -> None:
         from fem import __version__
 
         self.case, self.name, self.pool, self.progress = case, name, (workers, scheduler), progress
@@ -22,12 +29,19 @@ class Journal:
         self.digest = hashlib.sha256(json.dumps([self.data, __version__], sort_keys=True).encode())
         self.kept: dict[str, Answer] = {}
         self.path, self.reused = None, 0
-        self._hash_files(self.digest, case.mesh.file, case.ground.boreholes, *(s.motion.file for s in case.stages if getattr(s, "motion", None)))  # type: ignore[union-attr]
+        self._hash_files(
+            self.digest,
+            case.mesh.file,
+            case.ground.boreholes,
+            *(s.motion.file for s in case.stages if getattr(s, "motion", None)),
+        )
         if folder:
             file, lines = f"{name}.journal", []
             folder.reserve([file])
             if (folder.path / file).exists():
-                lines = (folder.path / file).read_text("utf-8", "replace").split("\n")[:-1]  # a kill may leave the last line torn
+                lines = (
+                    (folder.path / file).read_text("utf-8", "replace").split("\n")[:-1]
+                )  # a kill may leave the last line torn
             self.kept = {key: Answer(*answer) for key, answer in map(json.loads, lines)}
             self.path = folder.write(file, "".join(line + "\n" for line in lines))
 
@@ -45,7 +59,11 @@ class Journal:
     def run(self, variants: list[dict[str, Any]]) -> list[Answer]:
         keys = [self._key(changes) for changes in variants]
         source = self.case.source or self.case.folder.absolute() / "case"
-        jobs = {key: Job(self.data, source, changes) for key, changes in zip(keys, variants, strict=True) if key not in self.kept}
+        jobs = {
+            key: Job(self.data, source, changes)
+            for key, changes in zip(keys, variants, strict=True)
+            if key not in self.kept
+        }
         self.reused += sum(key in self.kept for key in keys)
         for done, (key, answer) in enumerate(answers(jobs, *self.pool), 1):
             self.kept[key] = answer

@@ -35,14 +35,25 @@ def attempt(job: Job) -> Answer:
     except ConvergenceError as error:
         status, reason, results = "no convergence", str(error), error.results
     except StratafemError as error:
-        return Answer("bad input", ": ".join(filter(None, (getattr(error, "key", ""), getattr(error, "message", str(error))))))
+        return Answer(
+            "bad input", ": ".join(filter(None, (getattr(error, "key", ""), getattr(error, "message", str(error)))))
+        )
     except Exception as error:
         return Answer("error", f"{type(error).__name__}: {error}")
-    lines = {f"{name}.{line.key}": line for name, stage in (results or {}).items() for line in headlines(stage, probes=True)}
-    return Answer(status, reason, {key: line.value for key, line in lines.items()}, {key: line.unit for key, line in lines.items()})
+    lines = {
+        f"{name}.{line.key}": line for name, stage in (results or {}).items() for line in headlines(stage, probes=True)
+    }
+    return Answer(
+        status,
+        reason,
+        {key: line.value for key, line in lines.items()},
+        {key: line.unit for key, line in lines.items()},
+    )
 
 
-def answers(jobs: dict[Any, Job], workers: int | None = None, scheduler: str | None = None) -> Iterator[tuple[Any, Answer]]:
+def answers(
+    jobs: dict[Any, Job], workers: int | None = None, scheduler: str | None = None
+) -> Iterator[tuple[Any, Answer]]:
     """Each job's key and answer, as they finish."""
     if workers is not None and workers < 1:
         raise InputError("must be 1 or more.", "workers")
@@ -103,7 +114,9 @@ def _on_cluster(jobs: dict[Any, Job], address: str) -> Iterator[tuple[Any, Answe
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(f'no Dask scheduler answers at "{address}". Start one, or check the address.', "scheduler") from None
+        raise InputError(
+            f'no Dask scheduler answers at "{address}". Start one, or check the address.', "scheduler"
+        ) from None
     with client:
         futures = {client.submit(attempt, job, pure=False): key for key, job in jobs.items()}
         for future in distributed.as_completed(futures, loop=client.loop):

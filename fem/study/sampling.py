@@ -21,7 +21,9 @@ def _drawn(vary: Vary, shares: Any, where: str) -> list[Any]:
     except ValueError as error:
         raise InputError(f"{error}.", where) from None
     if (b < a if vary.uniform else b < 0) or (vary.lognormal and a <= 0):
-        raise InputError("give [least, greatest], or a mean and a positive deviation. A lognormal mean is above 0.", where)
+        raise InputError(
+            "give [least, greatest], or a mean and a positive deviation. A lognormal mean is above 0.", where
+        )
     values = a + b * ndtri(shares) if vary.normal else a + (b - a) * shares
     if vary.lognormal:
         spread = math.sqrt(math.log(1 + (b / a) ** 2))
@@ -43,6 +45,12 @@ def points(plan: Sweep, limit: int) -> list[dict[str, Any]]:
     if (total := count * math.prod(map(len, grid.values()))) > limit:
         raise InputError(f"{total} runs is over the limit of {limit}. Use fewer, or raise limits.steps.", "sweep")
     generator = np.random.default_rng(plan.seed)
-    columns = {vary.key: _drawn(vary, (generator.permutation(count) + generator.random(count)) / count, where) for vary, where in random}
-    return [dict(zip(grid, values, strict=True)) | {key: column[i] for key, column in columns.items()}
-            for values in itertools.product(*grid.values()) for i in range(count)]  # fmt: skip
+    columns = {
+        vary.key: _drawn(vary, (generator.permutation(count) + generator.random(count)) / count, where)
+        for vary, where in random
+    }
+    return [
+        dict(zip(grid, values, strict=True)) | {key: column[i] for key, column in columns.items()}
+        for values in itertools.product(*grid.values())
+        for i in range(count)
+    ]

@@ -60,11 +60,17 @@ def _probability(factors: np.ndarray) -> dict[str, Any]:
         return float(np.clip((failures + 1.9208 + sign * root) / (count + 3.8416), 0, 1))
 
     below = int((known < 1).sum())
-    return {"probability": below / len(known) if len(known) else None, "runs": len(known), "runs_without_factor": count - len(known),
-            "interval": [bound(below, -1), bound(below + count - len(known), 1)]}  # fmt: skip
+    return {
+        "probability": below / len(known) if len(known) else None,
+        "runs": len(known),
+        "runs_without_factor": count - len(known),
+        "interval": [bound(below, -1), bound(below + count - len(known), 1)],
+    }
 
 
-def _seek(journal: Journal, plan: Sweep, stage: Safety, variants: list[dict[str, Any]], found: list[Answer]) -> dict[str, Any]:
+def _seek(
+    journal: Journal, plan: Sweep, stage: Safety, variants: list[dict[str, Any]], found: list[Answer]
+) -> dict[str, Any]:
     """Close in on the target factor by further runs, which join the table."""
     key, target = plan.vary[0].key, plan.target or 0.0
     for extra in range(4):
@@ -83,8 +89,15 @@ def _seek(journal: Journal, plan: Sweep, stage: Safety, variants: list[dict[str,
     return {"key": key, "factor_of_safety": target, "value": value, "unit": unit}
 
 
-def sweep(case: Case, out: str | PathLike[str] | None = None, *, workers: int | None = None, scheduler: str | None = None,
-          plots: bool = True, progress: Callable[[str, float], None] | None = None) -> SweepResult:  # fmt: skip
+def sweep(
+    case: Case,
+    out: str | PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    plots: bool = True,
+    progress: Callable[[str, float], None] | None = None,
+) -> SweepResult:
     """Run the case's `[sweep]` on `workers` local processes (one to a core by default), or on a Dask `scheduler`.
 
     With `out`, it writes sweep.csv, sweep.json and plots there, and skips the runs that the folder already holds.
@@ -96,8 +109,14 @@ def sweep(case: Case, out: str | PathLike[str] | None = None, *, workers: int | 
         _check_keys(case, variants)
         safeties = [stage for stage in case.stages if isinstance(stage, Safety)]
         gridded = [vary.key for vary in plan.vary if vary.values]
-        if plan.target and not (safeties and len(plan.vary) == len(gridded) == 1 and _numbers(list(plan.vary[0].values or ()))[0].dtype == float):
-            raise InputError("needs a safety stage, and one input with a list of numbers as its values.", "sweep.target")
+        if plan.target and not (
+            safeties
+            and len(plan.vary) == len(gridded) == 1
+            and _numbers(list(plan.vary[0].values or ()))[0].dtype == float
+        ):
+            raise InputError(
+                "needs a safety stage, and one input with a list of numbers as its values.", "sweep.target"
+            )
     folder = Folder(out) if out is not None else None
     if folder:
         folder.reserve(["sweep.csv", "sweep.json"])
@@ -110,8 +129,9 @@ def sweep(case: Case, out: str | PathLike[str] | None = None, *, workers: int | 
         summary["failure"] = [
             {"stage": stage.name, "at": {key: variants[start][key] for key in gridded}}
             | _probability(np.array([_factor(answer, stage) for answer in found[start : start + plan.samples]]))
-            for stage in safeties for start in range(0, len(found), plan.samples)
-        ]  # fmt: skip
+            for stage in safeties
+            for start in range(0, len(found), plan.samples)
+        ]
     summary |= {"runs": len(found), "failed": sum(answer.status != "ok" for answer in found), "reused": journal.reused}
 
     table: Table = {"run": np.arange(1, len(found) + 1)}
@@ -119,7 +139,10 @@ def sweep(case: Case, out: str | PathLike[str] | None = None, *, workers: int | 
         values, unit = _numbers([variant[vary.key] for variant in variants])
         table[vary.key + f" [{unit}]" * bool(unit)] = values
     inputs = list(table)[1:]
-    table |= {"status": np.array([answer.status for answer in found]), "reason": np.array([answer.reason for answer in found])}
+    table |= {
+        "status": np.array([answer.status for answer in found]),
+        "reason": np.array([answer.reason for answer in found]),
+    }
     for key, unit in {key: unit for answer in found for key, unit in answer.units.items()}.items():
         table[key + f" [{unit}]" * bool(unit)] = np.array([answer.values.get(key, np.nan) for answer in found])
     if folder:

@@ -21,28 +21,59 @@ def mesh_levels(case: Case) -> tuple[list[dict[str, Any]], int]:
     levels: list[dict[str, Any]] = []
     for factor in (2.0 ** (level - own) for level in range(3)):
         changes: dict[str, Any] = {"mesh.refinement": case.mesh.refinement * factor} if case.has_ground else {}
-        changes |= {f"stages.{i}.size": s.element_size / factor for i, s in enumerate(case.stages, 1) if s.type == "lengthwise"}
+        changes |= {
+            f"stages.{i}.size": s.element_size / factor for i, s in enumerate(case.stages, 1) if s.type == "lengthwise"
+        }
         levels.append(changes if factor != 1 else {})
     return (levels if any(levels) else []), own
 
 
 def step_levels(case: Case) -> list[dict[str, Any]]:
-    yielding = any(soil.model != "elastic" for soil in case.materials.values()) or bool(case.planes or case.bolts) or any(
-        tunnel.lining and (tunnel.lining.yielding or not isinstance(tunnel.lining.contact, str)) for tunnel in case.tunnels)  # fmt: skip
-    counts = {f"stages.{i}.{key}": getattr(stage, key) for i, stage in enumerate(case.stages, 1) for key in ("steps", "substeps")
-              if hasattr(stage, key) and (yielding or stage.type in ("consolidation", "dynamic"))}  # fmt: skip
+    yielding = (
+        any(soil.model != "elastic" for soil in case.materials.values())
+        or bool(case.planes or case.bolts)
+        or any(
+            tunnel.lining and (tunnel.lining.yielding or not isinstance(tunnel.lining.contact, str))
+            for tunnel in case.tunnels
+        )
+    )
+    counts = {
+        f"stages.{i}.{key}": getattr(stage, key)
+        for i, stage in enumerate(case.stages, 1)
+        for key in ("steps", "substeps")
+        if hasattr(stage, key) and (yielding or stage.type in ("consolidation", "dynamic"))
+    }
     return [{}, *({key: factor * count for key, count in counts.items()} for factor in (2, 4))] if counts else []
 
 
 def _far_sides(case: Case, section: Section) -> list[bool]:
     """Whether the left and the right side only stand for distant ground, rather than an axis, a wall or a water level."""
-    places = [*case.loads, *case.displacements, *case.platens, *(p for s in case.stages for key in ("heads", "fluxes") for p in getattr(s, key, ()))]
-    named = {str(place.boundary) for place in places} | {name for name, kind in case.supports.items() if kind == "free"} | set(case.ground.drained)
+    places = [
+        *case.loads,
+        *case.displacements,
+        *case.platens,
+        *(p for s in case.stages for key in ("heads", "fluxes") for p in getattr(s, key, ())),
+    ]
+    named = (
+        {str(place.boundary) for place in places}
+        | {name for name, kind in case.supports.items() if kind == "free"}
+        | set(case.ground.drained)
+    )
     spans = [section.shapes[name].bounds[::2] for name in (*section.fills, *(t.name for t in case.trenches))]
-    spans += [(xs[0], xs[-1]) for xs in [load.profile[0] for load in case.loads] + [p.x for p in (*case.displacements, *case.platens)] if xs]
-    touched = [any(a <= section.left + 1e-6 for a, _ in spans) or case.geometry == "axisymmetric", any(b >= section.right - 1e-6 for _, b in spans)]
+    spans += [
+        (xs[0], xs[-1])
+        for xs in [load.profile[0] for load in case.loads] + [p.x for p in (*case.displacements, *case.platens)]
+        if xs
+    ]
+    touched = [
+        any(a <= section.left + 1e-6 for a, _ in spans) or case.geometry == "axisymmetric",
+        any(b >= section.right - 1e-6 for _, b in spans),
+    ]
     buried = section.surface[[0, -1], 1] > section.whole.bounds[1] + 1e-6
-    return [side not in named and not touch and bool(thick) for side, touch, thick in zip(("left", "right"), touched, buried, strict=True)]
+    return [
+        side not in named and not touch and bool(thick)
+        for side, touch, thick in zip(("left", "right"), touched, buried, strict=True)
+    ]
 
 
 def domain_levels(case: Case, deepen: bool) -> list[dict[str, Any]]:
@@ -54,7 +85,7 @@ def domain_levels(case: Case, deepen: bool) -> list[dict[str, Any]]:
     if not (any(sides) or deepen):
         return []
     left, bottom, right, top = section.whole.bounds
-    far, levels = sizing(section).far * case.mesh.refinement, [{}]  # type: ignore[var-annotated]
+    far, levels = sizing(section).far * case.mesh.refinement, [{}]
     for factor in (2, 4):
         gain = (factor - 1) * (right - left) / max(sum(sides), 1)
 
@@ -62,13 +93,28 @@ def domain_levels(case: Case, deepen: bool) -> list[dict[str, Any]]:
             if not isinstance(line, tuple):
                 return line - drop
             before = [(min(left - gain, line[0][0] - 1), line[0][1])] if sides[0] and line[0][0] <= left + 1e-6 else []
-            after = [(max(right + gain, line[-1][0] + 1), line[-1][1])] if sides[1] and line[-1][0] >= right - 1e-6 else []
+            after = (
+                [(max(right + gain, line[-1][0] + 1), line[-1][1])] if sides[1] and line[-1][0] >= right - 1e-6 else []
+            )
             return [[x, y - drop] for x, y in (*before, *line, *after)]
 
         drop = (factor - 1) * (top - bottom) * deepen
-        layers = [{"material": layer.material, "bottom": carried(layer.bottom, drop * (layer is section.layers[-1]))} for layer in section.layers]
+        layers = [
+            {"material": layer.material, "bottom": carried(layer.bottom, drop * (layer is section.layers[-1]))}
+            for layer in section.layers
+        ]
         # The first domain keeps its element size, so that only the boundary moves.
-        zones = [*case.to_dict().get("mesh", {}).get("zones", []), {"x": [left, right], "y": [bottom, top], "size": far}]
-        levels.append({"ground.surface": carried(tuple(map(tuple, section.surface.tolist()))), "ground.boreholes": None, "ground.layers": layers,
-                       "mesh.size": far * (factor if deepen else 1), "mesh.zones": zones})  # fmt: skip
+        zones = [
+            *case.to_dict().get("mesh", {}).get("zones", []),
+            {"x": [left, right], "y": [bottom, top], "size": far},
+        ]
+        levels.append(
+            {
+                "ground.surface": carried(tuple(map(tuple, section.surface.tolist()))),
+                "ground.boreholes": None,
+                "ground.layers": layers,
+                "mesh.size": far * (factor if deepen else 1),
+                "mesh.zones": zones,
+            }
+        )
     return levels

@@ -1,6 +1,5 @@
 """Example E4: a point load, as a disc of 5 cm radius, in axisymmetry."""
 
-
 import numpy as np
 
 from fem import analytical
@@ -15,5 +14,9 @@ def compare() -> Comparison:
         return [found["0"]["syy"], found["1"]["syy"], found["1"]["sxx"]]
 
     axis, aside = (analytical.point_load_stress(300, r, 7, 0.3) for r in (0, 5))
-    references = {"vertical, on the axis": axis.vertical, "vertical, at r = 5": aside.vertical, "radial, at r = 5": aside.radial}
+    references = {
+        "vertical, on the axis": axis.vertical,
+        "vertical, at r = 5": aside.vertical,
+        "radial, at r = 5": aside.radial,
+    }
     return Comparison("Point load (E4)", "Boussinesq (1885)", mesh_and_domain(fe, references, (0.75, 1.5, 3)))

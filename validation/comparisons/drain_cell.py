@@ -16,19 +16,56 @@ def compare() -> Comparison:
         time = cell**2 * factor / (8 * ch)
         exact, meshed, smeared = analytical.radial_degree(time, ch, cell, factor), [], []
         for level, steps in ((0.5, 1), (1, 2), (2, 4)):
-            shared: dict[str, Any] = {"platens": [{"name": "load", "pressure": 20}], "supports": {"base": "roller"}, "probes": probes((0.5, 0))}
-            meshed.append(solve(
-                geometry="axisymmetric", materials={"soil": clay, "smear": clay | {"permeability": [f"{2e-9 / ratio} m/s", "1e-18 m/s"]}},
-                ground=block(cell / 2 - 0.033, 0.03, 0.033, water_table=0, drained=["left"]), mesh={"size": 0.015, "refinement": level / 4},
-                regions=[{"name": "smear", "material": "smear", "polygon": [[0, 0], [0.125, 0], [0.125, -0.03], [0, -0.03]]}],
-                stages=[UNDRAINED_LOAD, *waits(time, steps=steps)], **shared,
-            )["0"].probes["0"]["uy"] / (-0.03 * 0.01))
-            drains = {"name": "drains", "x": [0, 2], "bottom": -1, "spacing": 1.5, "diameter": 0.066, "smear_diameter": 0.25, "smear_ratio": ratio}
-            smeared.append(solve(
-                materials={"soil": clay}, ground=block(2, 1, water_table=0, drained=[]), drains=[drains], mesh={"refinement": 0.2},
-                stages=[UNDRAINED_LOAD | {"activate": ["load", "drains"]}, *waits(time, steps=steps)], **shared,
-            )["0"].probes["0"]["uy"] / -0.01)
-        rows += [Row(f"{name}: degree, meshed cell", exact, meshed, BOUNDED, 0.01, "mesh and steps"),
-                 Row(f"{name}: degree, plane-strain equivalent", exact, smeared, tolerance=0.01, studied="steps")]
-    return Comparison("Vertical drains", "Barron (1948); Hansbo (1981)", rows,
-                      "The equivalent is built on Hansbo's factor, so only the meshed cell tests that factor independently.")
+            shared: dict[str, Any] = {
+                "platens": [{"name": "load", "pressure": 20}],
+                "supports": {"base": "roller"},
+                "probes": probes((0.5, 0)),
+            }
+            meshed.append(
+                solve(
+                    geometry="axisymmetric",
+                    materials={"soil": clay, "smear": clay | {"permeability": [f"{2e-9 / ratio} m/s", "1e-18 m/s"]}},
+                    ground=block(cell / 2 - 0.033, 0.03, 0.033, water_table=0, drained=["left"]),
+                    mesh={"size": 0.015, "refinement": level / 4},
+                    regions=[
+                        {
+                            "name": "smear",
+                            "material": "smear",
+                            "polygon": [[0, 0], [0.125, 0], [0.125, -0.03], [0, -0.03]],
+                        }
+                    ],
+                    stages=[UNDRAINED_LOAD, *waits(time, steps=steps)],
+                    **shared,
+                )["0"].probes["0"]["uy"]
+                / (-0.03 * 0.01)
+            )
+            drains = {
+                "name": "drains",
+                "x": [0, 2],
+                "bottom": -1,
+                "spacing": 1.5,
+                "diameter": 0.066,
+                "smear_diameter": 0.25,
+                "smear_ratio": ratio,
+            }
+            smeared.append(
+                solve(
+                    materials={"soil": clay},
+                    ground=block(2, 1, water_table=0, drained=[]),
+                    drains=[drains],
+                    mesh={"refinement": 0.2},
+                    stages=[UNDRAINED_LOAD | {"activate": ["load", "drains"]}, *waits(time, steps=steps)],
+                    **shared,
+                )["0"].probes["0"]["uy"]
+                / -0.01
+            )
+        rows += [
+            Row(f"{name}: degree, meshed cell", exact, meshed, BOUNDED, 0.01, "mesh and steps"),
+            Row(f"{name}: degree, plane-strain equivalent", exact, smeared, tolerance=0.01, studied="steps"),
+        ]
+    return Comparison(
+        "Vertical drains",
+        "Barron (1948); Hansbo (1981)",
+        rows,
+        "The equivalent is built on Hansbo's factor, so only the meshed cell tests that factor independently.",
+    )

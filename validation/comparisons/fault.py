@@ -10,24 +10,72 @@ from validation.rows import APPROXIMATION, Comparison, Curves, Row
 
 
 def crossing(half: float, fault: dict[str, float], size: float, *ground: dict[str, Any]) -> dict[str, float]:
-    return solve(stages=[{"name": "slip", "type": "lengthwise", "tube": {"diameter": 6.2, "thickness": 0.35, "E": 2.4e7}, "x": [-half, half],
-                          "fault": fault, "ground": ground, "size": size}])["slip"].summary["tube"]
+    return solve(
+        stages=[
+            {
+                "name": "slip",
+                "type": "lengthwise",
+                "tube": {"diameter": 6.2, "thickness": 0.35, "E": 2.4e7},
+                "x": [-half, half],
+                "fault": fault,
+                "ground": ground,
+                "size": size,
+            }
+        ]
+    )["slip"].summary["tube"]
 
 
 def compare() -> Comparison:
     rows, sizes, rock = [], (2, 1, 0.5), {"modulus": 2.08e4}
-    for name, bed, moment, shear in (("linear", rock, 148806, 38573), ("bilinear", rock | {"limit": 312, "hardening": 0.125}, 128797, 24275)):
+    for name, bed, moment, shear in (
+        ("linear", rock, 148806, 38573),
+        ("bilinear", rock | {"limit": 312, "hardening": 0.125}, 128797, 24275),
+    ):
         runs = [crossing(50, {"across": 0.1}, size, {"across": bed}) for size in sizes]
-        rows += [Row(f"across, {name}: moment", moment, [run["max_moment"] for run in runs], tolerance=0.002),
-                 Row(f"across, {name}: shear", shear, [run["max_shear"] for run in runs], tolerance=0.002)]
-    rows.append(Row("yielded length a side, against the printed one", 9.48, [crossing(50, {"across": 0.1}, 0.1, {"across": bed})["yielded_length"] / 2], APPROXIMATION))
+        rows += [
+            Row(f"across, {name}: moment", moment, [run["max_moment"] for run in runs], tolerance=0.002),
+            Row(f"across, {name}: shear", shear, [run["max_shear"] for run in runs], tolerance=0.002),
+        ]
+    rows.append(
+        Row(
+            "yielded length a side, against the printed one",
+            9.48,
+            [crossing(50, {"across": 0.1}, 0.1, {"across": bed})["yielded_length"] / 2],
+            APPROXIMATION,
+        )
+    )
     endless = analytical.fault_bending(2.4e7 * np.pi / 4 * (3.1**4 - 2.75**4), 2.08e4 * 6.2, 0.1)
-    rows.append(Row("across, endless: moment", endless.moment, [crossing(200, {"across": 0.1}, size, {"across": rock})["max_moment"] for size in sizes], tolerance=0.002))
+    rows.append(
+        Row(
+            "across, endless: moment",
+            endless.moment,
+            [crossing(200, {"across": 0.1}, size, {"across": rock})["max_moment"] for size in sizes],
+            tolerance=0.002,
+        )
+    )
     for name, bed, force in (("linear", {"modulus": 1400.0}, 44575), ("capped", {"modulus": 1400, "limit": 20}, 38066)):
-        rows.append(Row(f"along, {name}: axial force", force, [crossing(100, {"along": 0.05}, size, {"along": bed})["max_axial_force"] for size in sizes], tolerance=0.002))
+        rows.append(
+            Row(
+                f"along, {name}: axial force",
+                force,
+                [crossing(100, {"along": 0.05}, size, {"along": bed})["max_axial_force"] for size in sizes],
+                tolerance=0.002,
+            )
+        )
     lengths = (0.01, 3.5, 7, 14, 28, 50)
-    wrapped = [crossing(50, {"across": 0.1}, 0.5, {"across": rock}, {"x": [-a, a], "across": {"modulus": 2.08e3}})["max_moment"] for a in lengths]
-    return Comparison("Crossing a fault", "Beams and bars on springs (Hetenyi 1946), with the Hanoi example's recomputed figures", rows,
-                      curves=Curves("soft wrap each side, m", "greatest moment, kNm", {}, {"FE": (lengths, wrapped)}),
-                      claims={"a longer soft wrap lowers the moment": wrapped[:5] == sorted(wrapped[:5], reverse=True),
-                              "its effect levels off": abs(wrapped[-1] - wrapped[-2]) < 0.2 * (wrapped[0] - wrapped[-1])})
+    wrapped = [
+        crossing(50, {"across": 0.1}, 0.5, {"across": rock}, {"x": [-a, a], "across": {"modulus": 2.08e3}})[
+            "max_moment"
+        ]
+        for a in lengths
+    ]
+    return Comparison(
+        "Crossing a fault",
+        "Beams and bars on springs (Hetenyi 1946), with the Hanoi example's recomputed figures",
+        rows,
+        curves=Curves("soft wrap each side, m", "greatest moment, kNm", {}, {"FE": (lengths, wrapped)}),
+        claims={
+            "a longer soft wrap lowers the moment": wrapped[:5] == sorted(wrapped[:5], reverse=True),
+            "its effect levels off": abs(wrapped[-1] - wrapped[-2]) < 0.2 * (wrapped[0] - wrapped[-1]),
+        },
+    )

@@ -1,6 +1,5 @@
 """Example E6: an embankment's weight as a pressure."""
 
-
 from fem import analytical
 from validation.models import half_space
 from validation.rows import Comparison, mesh_and_domain

@@ -14,8 +14,13 @@ def compare() -> Comparison:
         ("track", {"track": {"rail": "R65", "sleepers": "concrete"}}, (16.4, 4.35)),
         ("train", {"train": train}, (50.72, 2.7)),
     ):
-        def fe(refinement: float, share: float, load: Any = load) -> list[float]:
-            return [p["syy"] for p in half_space([load], [(0, -7.1), (0, -14.2)], 4000 * share, refinement).probes.values()]
 
-        rows += mesh_and_domain(fe, {f"{name}, {z} m down": analytical.strip_stress(pressure, width, 0, z).vertical for z in (7.1, 14.2)})
+        def fe(refinement: float, share: float, load: Any = load) -> list[float]:
+            return [
+                p["syy"] for p in half_space([load], [(0, -7.1), (0, -14.2)], 4000 * share, refinement).probes.values()
+            ]
+
+        rows += mesh_and_domain(
+            fe, {f"{name}, {z} m down": analytical.strip_stress(pressure, width, 0, z).vertical for z in (7.1, 14.2)}
+        )
     return Comparison("Railway track and train", "A railway subgrade design manual, after Flamant", rows)

@@ -1,6 +1,5 @@
 """Example E13: a smooth wall moved away from, and into, 5 m of fill."""
 
-
 from fem import analytical
 from validation.models import block, mohr_coulomb, solve
 from validation.rows import Comparison, Row
@@ -10,9 +9,14 @@ def compare() -> Comparison:
     rows, K = [], analytical.rankine(24)
     for cohesion in (0, 5):
         for name, movement, coefficient in (("active", 0.02, K.active), ("passive", -0.06, K.passive)):
-            stage = solve(materials={"soil": mohr_coulomb(cohesion, 24, 18, dilation=24)}, ground=block(8, 5), supports={"base": "roller"},
-                          displacements=[{"name": "wall", "boundary": "right", "ux": movement}], mesh={"size": 1},
-                          stages=[{"name": "move", "activate": ["wall"]}])["move"]
+            stage = solve(
+                materials={"soil": mohr_coulomb(cohesion, 24, 18, dilation=24)},
+                ground=block(8, 5),
+                supports={"base": "roller"},
+                displacements=[{"name": "wall", "boundary": "right", "ux": movement}],
+                mesh={"size": 1},
+                stages=[{"name": "move", "activate": ["wall"]}],
+            )["move"]
             exact = analytical.earth_thrust(coefficient, 18, 5, cohesion, name == "passive").force
             rows.append(Row(f"{name} thrust, c = {cohesion}", exact, [-stage.summary["reactions"]["wall"]["fx"]]))
     return Comparison("Rankine thrusts (E13)", "Rankine (1857); Bell (1915)", rows)

@@ -1,6 +1,5 @@
 """Roadway case 3: a smooth blade pushed into weightless rock."""
 
-
 from fem import analytical
 from validation.models import block, mohr_coulomb, solve
 from validation.rows import Comparison, Row
@@ -11,10 +10,17 @@ def compare() -> Comparison:
     values = []
     for level in (0.5, 1, 2):
         # Scaled to a blade 1 m deep. The rock below its tip is held, and is free to part from the rock above.
-        stage = solve(materials={"soil": mohr_coulomb(cohesion, friction, E=3e6, dilation=friction)}, ground=block(10, 3),
-                      planes=[{"name": "tip", "points": [[0, -1], [0.02, -1]], "friction": 0}],
-                      displacements=[{"name": "blade", "boundary": "left", "y": [-1, 0], "ux": 0.06}], mesh={"size": 1.5, "refinement": level / 2, "zones": [{"x": [0, 3.3], "y": [-1, 0], "size": 0.1}]},
-                      stages=[{"name": "push", "activate": ["blade"], "steps": 12}])["push"]
+        stage = solve(
+            materials={"soil": mohr_coulomb(cohesion, friction, E=3e6, dilation=friction)},
+            ground=block(10, 3),
+            planes=[{"name": "tip", "points": [[0, -1], [0.02, -1]], "friction": 0}],
+            displacements=[{"name": "blade", "boundary": "left", "y": [-1, 0], "ux": 0.06}],
+            mesh={"size": 1.5, "refinement": level / 2, "zones": [{"x": [0, 3.3], "y": [-1, 0], "size": 0.1}]},
+            stages=[{"name": "push", "activate": ["blade"], "steps": 12}],
+        )["push"]
         values.append(stage.summary["reactions"]["blade"]["fx"])
-    return Comparison("Passive rock wedge (roadway case 3)", "Rankine's passive state, from the same monograph",
-                      [Row("limit load", analytical.wedge_load(1, cohesion, friction), values, tolerance=0.05)])
+    return Comparison(
+        "Passive rock wedge (roadway case 3)",
+        "Rankine's passive state, from the same monograph",
+        [Row("limit load", analytical.wedge_load(1, cohesion, friction), values, tolerance=0.05)],
+    )

@@ -1,6 +1,5 @@
 """A cantilever of four bolted rings."""
 
-
 import numpy as np
 
 import fem
@@ -11,16 +10,44 @@ from validation.rows import APPROXIMATION, Comparison, Row
 def compare() -> Comparison:
     def tube(width: float, model: str, force: list[float]) -> fem.StageResult:
         segments = {"width": width, "bolts": 17, "bolt_diameter": 0.03, "bolt_length": 0.4, "model": model}
-        return solve(stages=[{"name": "push", "type": "lengthwise", "x": [0, 4 * width], "ends": "cantilever", "end_force": force, "size": width / 4,
-                              "tube": {"diameter": 6.2, "thickness": 0.35, "E": 3.45e7, "segments": segments}}])["push"]
+        return solve(
+            stages=[
+                {
+                    "name": "push",
+                    "type": "lengthwise",
+                    "x": [0, 4 * width],
+                    "ends": "cantilever",
+                    "end_force": force,
+                    "size": width / 4,
+                    "tube": {"diameter": 6.2, "thickness": 0.35, "E": 3.45e7, "segments": segments},
+                }
+            ]
+        )["push"]
 
     rows, EA = [], 3.45e7 * np.pi * (3.1**2 - 2.75**2)
     for width, tip, sap in ((1.0, 0.657, 0.650), (1.4, 1.367, 1.351), (1.8, 2.383, 2.289)):
-        uniform, jointed = (1e3 * tube(width, model, [0, 2000]).summary["tube"]["max_deflection"] for model in ("equivalent", "discrete"))
-        rows += [Row(f"rings of {width} m, equivalent tube: tip, mm", tip, [uniform], tolerance=0.002),
-                 Row(f"rings of {width} m, discrete joints, against printed SAP2000 (second-hand)", sap, [jointed], APPROXIMATION)]
+        uniform, jointed = (
+            1e3 * tube(width, model, [0, 2000]).summary["tube"]["max_deflection"]
+            for model in ("equivalent", "discrete")
+        )
+        rows += [
+            Row(f"rings of {width} m, equivalent tube: tip, mm", tip, [uniform], tolerance=0.002),
+            Row(
+                f"rings of {width} m, discrete joints, against printed SAP2000 (second-hand)",
+                sap,
+                [jointed],
+                APPROXIMATION,
+            ),
+        ]
     joint = 17 * 2.1e8 * np.pi * 0.015**2 / 0.4
     for model in ("equivalent", "discrete"):
         for force, exact in ((2000, 4 / EA + 4 / joint), (-2000, 4 / EA)):
-            rows.append(Row(f"{model}: stretch under {force} kN", force * exact, tube(1, model, [force, 0]).tables["tube"]["along [m]"][-1:], tolerance=0.002))
+            rows.append(
+                Row(
+                    f"{model}: stretch under {force} kN",
+                    force * exact,
+                    tube(1, model, [force, 0]).tables["tube"]["along [m]"][-1:],
+                    tolerance=0.002,
+                )
+            )
     return Comparison("Segmental lining", "Shiba and co-workers (1988)", rows)

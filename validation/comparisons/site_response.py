@@ -11,29 +11,79 @@ from fem import analytical
 from validation.models import block, probes, solve
 from validation.rows import BOUNDED, Comparison, Row
 
-
 # The record is not ours to ship. Name the folder that holds it to run those rows.
-RECORD = Path(os.environ.get("STRATAFEM_DATA", Path(__file__).parents[3] / "shared" / "data")) / "records" / "ChiChi.txt"
+RECORD = (
+    Path(os.environ.get("STRATAFEM_DATA", Path(__file__).parents[3] / "shared" / "data")) / "records" / "ChiChi.txt"
+)
 SITE = ([20], [500], [20 / 9.81], 0.0, 760 * 25 / 9.81)
 
 
 def surface_peak(motion: dict[str, Any], sides: str = "tied") -> float:
-    stage = {"name": "shake", "type": "dynamic", "motion": motion, "rock": {"Vs": 760, "unit_weight": 25}, "damping": 0,
-             "sides": sides, "frames": 0}
-    return solve(materials={"soil": {"Vs": 500, "nu": 0.3, "unit_weight": 20}}, ground=block(2, 20), probes=probes((1, 0)),
-                 mesh={"size": 2}, stages=[stage])["shake"].probes["0"]["pga_g"]
+    stage = {
+        "name": "shake",
+        "type": "dynamic",
+        "motion": motion,
+        "rock": {"Vs": 760, "unit_weight": 25},
+        "damping": 0,
+        "sides": sides,
+        "frames": 0,
+    }
+    return solve(
+        materials={"soil": {"Vs": 500, "nu": 0.3, "unit_weight": 20}},
+        ground=block(2, 20),
+        probes=probes((1, 0)),
+        mesh={"size": 2},
+        stages=[stage],
+    )["shake"].probes["0"]["pga_g"]
 
 
 def compare() -> Comparison:
     pulse = {"synthetic": "ricker", "pga": "1 g", "frequency": "5 Hz", "duration": "0.6 s"}
-    exact = np.abs(analytical.site_response(analytical.synthetic_motion("ricker", 5, 1, 2e-4), 2e-4, *SITE).acceleration[0]).max()
-    rows = [Row(f"synthetic pulse, {sides} sides: surface peak", exact, [surface_peak(pulse | {"dt": f"{dt} s"}, sides) for dt in (0.01, 0.005, 0.0025)],
-                tolerance=0.01, studied="steps") for sides in ("tied", "free-field")]
-    rows.append(Row("1D solution: transfer peak at 6.25 Hz", 1.900, [abs(analytical.site_transfer(6.25, *SITE))], BOUNDED, 0.001))
+    exact = np.abs(
+        analytical.site_response(analytical.synthetic_motion("ricker", 5, 1, 2e-4), 2e-4, *SITE).acceleration[0]
+    ).max()
+    rows = [
+        Row(
+            f"synthetic pulse, {sides} sides: surface peak",
+            exact,
+            [surface_peak(pulse | {"dt": f"{dt} s"}, sides) for dt in (0.01, 0.005, 0.0025)],
+            tolerance=0.01,
+            studied="steps",
+        )
+        for sides in ("tied", "free-field")
+    ]
+    rows.append(
+        Row(
+            "1D solution: transfer peak at 6.25 Hz", 1.900, [abs(analytical.site_transfer(6.25, *SITE))], BOUNDED, 0.001
+        )
+    )
     if not RECORD.exists():
-        return Comparison("Site response", "Thomson (1950) and Haskell (1953)", rows, "DEEPSOIL's rows were left out: its Chi-Chi record was not found.")
+        return Comparison(
+            "Site response",
+            "Thomson (1950) and Haskell (1953)",
+            rows,
+            "DEEPSOIL's rows were left out: its Chi-Chi record was not found.",
+        )
     record = fem.read_record(RECORD, "g")
     one_d = analytical.site_response(record.acceleration, record.dt, *SITE[:4], SITE[4] * np.sqrt(1 + 0.04j))
-    rows += [Row("1D solution, 2 % rock damping, against DEEPSOIL", 0.198389, [np.abs(one_d.acceleration[0]).max() / analytical.STANDARD_GRAVITY], BOUNDED, 0.01),
-             Row("FE surface peak against DEEPSOIL", 0.198389, [surface_peak({"file": str(RECORD), "units": "g", "duration": "30 s"})], BOUNDED, 0.01)]
-    return Comparison("Site response", "Thomson (1950) and Haskell (1953); DEEPSOIL example 2A, second-hand, as pyStrata's tests store it", rows)
+    rows += [
+        Row(
+            "1D solution, 2 % rock damping, against DEEPSOIL",
+            0.198389,
+            [np.abs(one_d.acceleration[0]).max() / analytical.STANDARD_GRAVITY],
+            BOUNDED,
+            0.01,
+        ),
+        Row(
+            "FE surface peak against DEEPSOIL",
+            0.198389,
+            [surface_peak({"file": str(RECORD), "units": "g", "duration": "30 s"})],
+            BOUNDED,
+            0.01,
+        ),
+    ]
+    return Comparison(
+        "Site response",
+        "Thomson (1950) and Haskell (1953); DEEPSOIL example 2A, second-hand, as pyStrata's tests store it",
+        rows,
+    )

@@ -11,8 +11,18 @@ def compare() -> Comparison:
     slopes: dict[str, Any] = {
         "Griffiths and Lane 1": ((1.35, 1.40), GRIFFITHS_LANE, [(SLOPE_SOIL, 0)], None),
         "Griffiths and Lane 2": (1.4, [*GRIFFITHS_LANE, [52, 0]], [(SLOPE_SOIL, -5)], None),
-        "Griffiths and Lane 4, cu 50 below": (1.47, deep, [(mohr_coulomb(50, 0, 20), 10), (mohr_coulomb(50, 0, 20), 0)], None),
-        "Griffiths and Lane 4, cu 100 below": (2.10, deep, [(mohr_coulomb(50, 0, 20), 10), (mohr_coulomb(100, 0, 20), 0)], None),
+        "Griffiths and Lane 4, cu 50 below": (
+            1.47,
+            deep,
+            [(mohr_coulomb(50, 0, 20), 10), (mohr_coulomb(50, 0, 20), 0)],
+            None,
+        ),
+        "Griffiths and Lane 4, cu 100 below": (
+            2.10,
+            deep,
+            [(mohr_coulomb(50, 0, 20), 10), (mohr_coulomb(100, 0, 20), 0)],
+            None,
+        ),
         "Griffiths and Lane 5, L/H = 0": (1.85, GRIFFITHS_LANE, [(SLOPE_SOIL, 0)], 10),
         "Griffiths and Lane 5, L/H = 0.7": (1.3, GRIFFITHS_LANE, [(SLOPE_SOIL, 0)], 3),
         "Griffiths and Lane 5, L/H = 1": (1.4, GRIFFITHS_LANE, [(SLOPE_SOIL, 0)], 0),
@@ -24,8 +34,12 @@ def compare() -> Comparison:
         rows.append(Row(f"{name}: associated", published, [safety(run, associated=True)], BOUNDED, 0.03))
         if safety(run) != safety(run, associated=True):
             rows.append(Row(f"{name}: Davis", published, [safety(run)], APPROXIMATION))
-    return Comparison("Published slopes", "Griffiths and Lane (1999) and ACADS, second-hand, as xslope's verification pages quote them", rows,
-                      "A default run reports both factors. Davis's reduction is a cautious stand-in for soil without dilation, and its "
-                      "factor is the headline one. Several Davis rows are more than 3 % below the published value, which is a miss of "
-                      "that target: the published values come from slices, or from FE runs that true non-associated flow lowers by "
-                      "much less. The gap is the cosine of the mobilised friction angle, and does not close with refinement.")
+    return Comparison(
+        "Published slopes",
+        "Griffiths and Lane (1999) and ACADS, second-hand, as xslope's verification pages quote them",
+        rows,
+        "A default run reports both factors. Davis's reduction is a cautious stand-in for soil without dilation, and its "
+        "factor is the headline one. Several Davis rows are more than 3 % below the published value, which is a miss of "
+        "that target: the published values come from slices, or from FE runs that true non-associated flow lowers by "
+        "much less. The gap is the cosine of the mobilised friction angle, and does not close with refinement.",
+    )

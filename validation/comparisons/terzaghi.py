@@ -7,35 +7,74 @@ from fem import analytical
 from validation.models import DAY, UNDRAINED_LOAD, block, probes, solve, waits
 from validation.rows import Comparison, Curves, Row
 
-
 MV, CV = 1.6932e-3, 140e-4 / DAY
 CLAY = {"E": 2 / (3 * MV), "nu": 1 / 3, "unit_weight": 16, "permeability": f"{CV * MV * 9.81} m/s"}
 
 
 def column(refinement: float, stages: list[Any], **ground: Any) -> fem.Results:
-    return solve(materials={"soil": CLAY}, ground=block(0.5, 6, water_table=0, **ground), probes=probes((0.25, 0), (0.25, -6)),
-                 loads=[{"name": "load", "pressure": 54}], mesh={"size": 0.2, "refinement": refinement}, stages=stages)
+    return solve(
+        materials={"soil": CLAY},
+        ground=block(0.5, 6, water_table=0, **ground),
+        probes=probes((0.25, 0), (0.25, -6)),
+        loads=[{"name": "load", "pressure": 54}],
+        mesh={"size": 0.2, "refinement": refinement},
+        stages=stages,
+    )
 
 
 def compare() -> Comparison:
     rows, levels = [], ((0.5, 2), (1, 4), (2, 8))
     for drained, path in ((["top", "base"], 3), (["top"], 6)):
-        runs = [column(refinement, [UNDRAINED_LOAD, {"name": "wait", "type": "consolidation", "degree": 0.9, "steps": steps},
-                                    {"name": "end"}], drained=drained) for refinement, steps in levels]
+        runs = [
+            column(
+                refinement,
+                [
+                    UNDRAINED_LOAD,
+                    {"name": "wait", "type": "consolidation", "degree": 0.9, "steps": steps},
+                    {"name": "end"},
+                ],
+                drained=drained,
+            )
+            for refinement, steps in levels
+        ]
         days = analytical.terzaghi_time_factor(0.9) * path**2 / CV / DAY
-        rows.append(Row(f"days to 90 %, drained at {' and '.join(drained)}", days, [run["wait"].summary["time_days"] for run in runs],
-                        studied="mesh and steps"))
+        rows.append(
+            Row(
+                f"days to 90 %, drained at {' and '.join(drained)}",
+                days,
+                [run["wait"].summary["time_days"] for run in runs],
+                studied="mesh and steps",
+            )
+        )
     final = analytical.compression_settlement(6, 1.2, 0.75, 63.2, 54)
     rows.append(Row("final settlement, with the secant mv", final, [-run["end"].probes["0"]["uy"] for run in runs]))
     history = runs[1]["wait"].tables["history"]
     top = history["probe"] == "0"
     factors = history["time [day]"][top][1:] * DAY * CV / 36
     for initial, (surface, base) in {"uniform": (54, 54), "zero at drain": (0, 54), "zero at seal": (54, 0)}.items():
-        runs = [column(refinement, waits(0.05 * 36 / CV, 0.5 * 36 / CV, steps=steps), excess_pressure=[[0, surface], [-6, base]])
-                for refinement, steps in levels]
+        runs = [
+            column(
+                refinement,
+                waits(0.05 * 36 / CV, 0.5 * 36 / CV, steps=steps),
+                excess_pressure=[[0, surface], [-6, base]],
+            )
+            for refinement, steps in levels
+        ]
         for stage, factor in (("0", 0.05), ("1", 0.5)):
             degrees = [-run[stage].probes["0"]["uy"] / (MV * 3 * (surface + base)) for run in runs]
-            rows.append(Row(f"{initial}: degree at Tv = {factor}", analytical.terzaghi_degree(factor, initial), degrees, studied="mesh and steps"))
-    curves = Curves("time factor", "degree of consolidation", {"Terzaghi": (factors, analytical.terzaghi_degree(factors))},
-                    {"FE": (factors, -history["uy [m]"][top][1:] / (MV * 54 * 6))}, log_x=True)
+            rows.append(
+                Row(
+                    f"{initial}: degree at Tv = {factor}",
+                    analytical.terzaghi_degree(factor, initial),
+                    degrees,
+                    studied="mesh and steps",
+                )
+            )
+    curves = Curves(
+        "time factor",
+        "degree of consolidation",
+        {"Terzaghi": (factors, analytical.terzaghi_degree(factors))},
+        {"FE": (factors, -history["uy [m]"][top][1:] / (MV * 54 * 6))},
+        log_x=True,
+    )
     return Comparison("One-dimensional consolidation (E8, E9)", "Terzaghi (1925)", rows, curves=curves)

@@ -133,7 +133,9 @@ class Lengthwise(Stage):
     @property
     def element_size(self) -> float:
         length = self.x[1] - self.x[0]
-        return self.size or min(length / 400, self.apparent_wavelength / 100, max(self.tube.diameter / 8, length / 4000))
+        return self.size or min(
+            length / 400, self.apparent_wavelength / 100, max(self.tube.diameter / 8, length / 4000)
+        )
 
     @property
     def apparent_wavelength(self) -> float:

@@ -1,6 +1,6 @@
 """The keys of the stages that look for a limit state."""
 
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 from pydantic import model_validator
 
@@ -12,8 +12,9 @@ from fem.case.units import Ratio
 class LimitStage(GroundStage):
     drainage: Literal["drained", "undrained"] = key(
         "Drained holds the pore pressures as they are. Undrained gives saturated soil the undrained strength of its "
-        "present effective stress.", "drained"
-    )  # fmt: skip
+        "present effective stress.",
+        "drained",
+    )
     flow_rule: Literal["davis", "associated"] = key(
         "Davis's reduction allows for dilation below friction; associated ignores it, as slices do.", "davis"
     )

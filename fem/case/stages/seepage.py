@@ -43,8 +43,11 @@ class Seepage(GroundStage):
     heads: tuple[Head, ...] = key("Fixed water levels. Other boundaries are impermeable, or seepage faces.", ())
     fluxes: tuple[Flux, ...] = key("Fixed inflows.", ())
     wells: tuple[Well, ...] = key("Wells.", ())
-    free_surface: bool = key("True finds the water table, and lets water out wherever it reaches the surface. "
-                             "False is confined flow: everything is saturated.", True)  # fmt: skip
+    free_surface: bool = key(
+        "True finds the water table, and lets water out wherever it reaches the surface. "
+        "False is confined flow: everything is saturated.",
+        True,
+    )
     deform: bool = key("False solves the flow alone, and leaves equilibrium to the next stage.", True)
 
     @model_validator(mode="after")

@@ -1,7 +1,7 @@
 """The keys of the earthquake stages, and the free field that they ask for."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -52,8 +52,9 @@ class Motion(Table):
         if self.file:
             record = read_record(folder / self.file, self.units, self.dt)
         else:
-            shape = synthetic_motion(self.synthetic or "", self.frequency or 0, self.duration or 0, self.interval,
-                                     self.seed)  # fmt: skip
+            shape = synthetic_motion(
+                self.synthetic or "", self.frequency or 0, self.duration or 0, self.interval, self.seed
+            )
             record = Record(shape, self.interval, "synthetic")
         return record.scaled(self.pga).cut(self.duration)
 
@@ -75,8 +76,11 @@ class SeismicStage(Stage):
     drainage: Literal["drained", "undrained"] = key(
         "Drained uses the stiffness as given and holds the pore pressures; undrained lets no water move.", "drained"
     )
-    rock: Rock | None = key("A compliant base, with the motion at its outcrop. If omitted the base is rigid, and the "
-                            "motion is that within the ground at the base.", None)  # fmt: skip
+    rock: Rock | None = key(
+        "A compliant base, with the motion at its outcrop. If omitted the base is rigid, and the "
+        "motion is that within the ground at the base.",
+        None,
+    )
     damping: Ratio = key("Damping ratio of the ground, under a motion.", 0.05, ge=0, lt=0.5)
 
 
@@ -90,11 +94,17 @@ class Shear(SeismicStage):
     pga: Acceleration | None = key("Or peak acceleration at the surface, with `magnitude` and `distance`.", None, gt=0)
     magnitude: Ratio | None = key("Moment magnitude.", None, ge=6.5, le=8.5)
     distance: Distance | None = key("From the source.", None, ge=0, le=100)
-    wave_speed: Speed | None = key("Effective shear-wave speed, with `pgv` or `pga`. Default: the profile's mean in "
-                                   "rock, and 0.8 of it in soil.", None, gt=0)  # fmt: skip
+    wave_speed: Speed | None = key(
+        "Effective shear-wave speed, with `pgv` or `pga`. Default: the profile's mean in rock, and 0.8 of it in soil.",
+        None,
+        gt=0,
+    )
     motion: Motion | None = key("Or a motion: the layered 1D solution at the instant of greatest strain at `at`.", None)
-    at: Point | None = key("Where the profile and the strain are taken: by default the first tunnel's centre, or "
-                           "the middle of the ground.", None)  # fmt: skip
+    at: Point | None = key(
+        "Where the profile and the strain are taken: by default the first tunnel's centre, or "
+        "the middle of the ground.",
+        None,
+    )
     top: Literal["displacement", "traction"] = key(
         "The surface takes the free field's displacement, or only its shear stress. Use traction over shallow tunnels.",
         "displacement",
@@ -121,8 +131,9 @@ class Shear(SeismicStage):
         if self.strain is not None:
             return self.strain
         mean = analytical.mean_wave_speed(thickness, speed)
-        pgv = self.pgv or analytical.peak_velocity((self.pga or 0) / analytical.STANDARD_GRAVITY, self.magnitude or 0,
-                                                   self.distance or 0, mean)  # fmt: skip
+        pgv = self.pgv or analytical.peak_velocity(
+            (self.pga or 0) / analytical.STANDARD_GRAVITY, self.magnitude or 0, self.distance or 0, mean
+        )
         return analytical.free_field_strain(pgv, self.wave_speed or mean * (1.0 if mean >= 750 else 0.8), depth)
 
     def site_strains(self, folder: Path, layer: int, thickness: Floats, speed: Floats, density: Floats) -> Floats:
@@ -131,8 +142,15 @@ class Shear(SeismicStage):
 
         assert self.motion
         record = self.motion.record(folder)
-        strains = site_response(record.acceleration, record.dt, thickness, speed, density, self.damping,
-                                self.rock.impedance if self.rock else None).strain  # fmt: skip
+        strains = site_response(
+            record.acceleration,
+            record.dt,
+            thickness,
+            speed,
+            density,
+            self.damping,
+            self.rock.impedance if self.rock else None,
+        ).strain
         return strains[:, np.abs(strains[layer]).argmax()]
 
 

@@ -29,7 +29,9 @@ class HandCheck:
     @property
     def difference(self) -> float | None:
         """FE less hand, over hand."""
-        return None if self.fe is None or not 1e-12 < abs(self.hand) < np.inf else (self.fe - self.hand) / abs(self.hand)
+        return (
+            None if self.fe is None or not 1e-12 < abs(self.hand) < np.inf else (self.fe - self.hand) / abs(self.hand)
+        )
 
 
 class Stratum(NamedTuple):
@@ -41,11 +43,13 @@ class Stratum(NamedTuple):
 
 def strata(case: Case, fields: Fields, x: float) -> list[Stratum]:
     """The materials on a vertical line, from the top down."""
-    found, names = column(fields.mesh, np.ones(len(fields.cells), bool), x), list(case.materials)
+    found, names = column(fields.mesh, x), list(case.materials)
     material = fields.material[found.elements]
     firsts = np.flatnonzero(np.diff(material, prepend=-1))
-    return [Stratum(names[material[i]], case.materials[names[material[i]]], float(found.top[i]), float(found.bottom[j - 1]))
-            for i, j in zip(firsts, [*firsts[1:], len(material)], strict=False)]  # fmt: skip
+    return [
+        Stratum(names[material[i]], case.materials[names[material[i]]], float(found.top[i]), float(found.bottom[j - 1]))
+        for i, j in zip(firsts, [*firsts[1:], len(material)], strict=False)
+    ]
 
 
 def broken(assumptions: dict[str, Any]) -> tuple[str, ...]:
@@ -91,9 +95,19 @@ class Scene:
         parts = self.case.parts
         return list({id(parts[name]): parts[name] for name in self.placed if isinstance(parts[name], kind)}.values())
 
-    def check(self, formula: str, quantity: str, unit: str, hand: float, fe: float | None, faults: tuple[str, ...] = (),
-              note: str = "") -> HandCheck:  # fmt: skip
-        return HandCheck(self.stage.name, formula, quantity, unit, float(hand), None if fe is None else float(fe), faults, note)
+    def check(
+        self,
+        formula: str,
+        quantity: str,
+        unit: str,
+        hand: float,
+        fe: float | None,
+        faults: tuple[str, ...] = (),
+        note: str = "",
+    ) -> HandCheck:
+        return HandCheck(
+            self.stage.name, formula, quantity, unit, float(hand), None if fe is None else float(fe), faults, note
+        )
 
 
 def scenes(results: Results) -> list[Scene]:

@@ -8,7 +8,7 @@ from fem import analytical
 from fem.arrays import Floats
 from fem.case import Drains
 from fem.report.hand.scene import HandCheck, Scene, Stratum, broken, strata
-from fem.report.hand.surcharge import Surcharge, applies, disturbances
+from fem.report.hand.surcharge import Surcharge, applies, disturbances, surcharge
 from fem.results.result import DAY
 
 
@@ -32,22 +32,33 @@ class _Layer:
 
     def moved(self, scene: Scene) -> float:
         """FE's compression."""
-        top, bottom = scene.result.sample([(self.x, self.stratum.top), (self.x, self.stratum.bottom)])["displacement"][:, 1]
+        top, bottom = scene.result.sample([(self.x, self.stratum.top), (self.x, self.stratum.bottom)])["displacement"][
+            :, 1
+        ]
         return float(bottom - top)
 
 
 def _faults(scene: Scene, load: Surcharge) -> dict[str, object]:
-    return disturbances(scene) | {"the load is of finite width, so the ground also moves sideways": not load.one_dimensional}
+    return disturbances(scene) | {
+        "the load is of finite width, so the ground also moves sideways": not load.one_dimensional
+    }
 
 
 def final_settlement(scene: Scene) -> Iterator[HandCheck]:
-    if not applies(scene) or getattr(scene.stage, "drainage", "") != "drained" or not (load := Surcharge(scene)).width:
+    if not applies(scene) or getattr(scene.stage, "drainage", "") != "drained" or not (load := surcharge(scene)).width:
         return
     layers = [_Layer(scene, stratum, load.axis) for stratum in strata(scene.case, scene.natural, load.axis)]
     hand = sum(layer.compression(load.stress(load.axis, layers[0].stratum.top - layer.y)) for layer in layers)
     faults = _faults(scene, load) | {"the soil yields in shear": scene.yields and not load.one_dimensional}
     if np.isfinite(fe := sum(layer.moved(scene) for layer in layers)):
-        yield scene.check("One-dimensional compression", "final settlement of the ground on the load's axis", "mm", 1e3 * hand, 1e3 * fe, broken(faults))
+        yield scene.check(
+            "One-dimensional compression",
+            "final settlement of the ground on the load's axis",
+            "mm",
+            1e3 * hand,
+            1e3 * fe,
+            broken(faults),
+        )
 
 
 def _history(scene: Scene) -> Iterator[tuple[Scene, Floats]]:
@@ -62,7 +73,7 @@ def _history(scene: Scene) -> Iterator[tuple[Scene, Floats]]:
 
 
 def terzaghi(scene: Scene) -> Iterator[HandCheck]:
-    if not applies(scene) or scene.stage.type != "consolidation" or not (load := Surcharge(scene)).width:
+    if not applies(scene) or scene.stage.type != "consolidation" or not (load := surcharge(scene)).width:
         return
     case, x = scene.case, load.axis
     column = strata(case, scene.natural, x)
@@ -71,10 +82,15 @@ def terzaghi(scene: Scene) -> Iterator[HandCheck]:
     wet = [s._replace(top=min(s.top, table)) for s in column if s.bottom < table - 1e-3]
     slow = [_Layer(scene, s, x) for s in wet if s.soil.permeability and not s.soil.free_draining]
     rises = [load.stress(x, surface - layer.y) for layer in slow]
-    mvs = [layer.compression(rise) / (layer.thickness * (rise.mean() or np.inf)) for layer, rise in zip(slow, rises, strict=True)]
+    mvs = [
+        layer.compression(rise) / (layer.thickness * (rise.mean() or np.inf))
+        for layer, rise in zip(slow, rises, strict=True)
+    ]
     if not slow or min(mvs) <= 0:
         return
-    pick = int(np.argmax([layer.thickness**2 * mv / layer.soil.conductivity[1] for layer, mv in zip(slow, mvs, strict=True)]))
+    pick = int(
+        np.argmax([layer.thickness**2 * mv / layer.soil.conductivity[1] for layer, mv in zip(slow, mvs, strict=True)])
+    )
     layer, mv, place = slow[pick], mvs[pick], wet.index(slow[pick].stratum)
     kh, kv = layer.soil.conductivity
 
@@ -93,21 +109,34 @@ def terzaghi(scene: Scene) -> Iterator[HandCheck]:
     radial = sum(d.leakage for d in drains) * cv * kh / kv
     passed, pressure, before = 0 * layer.y, 0.0, 0 * layer.y
     for step, ages in _history(scene):
-        rise = Surcharge(step).stress(x, surface - layer.y) if applies(step) else 0 * layer.y
+        rise = surcharge(step).stress(x, surface - layer.y) if applies(step) else 0 * layer.y
         factors, left = np.minimum(cv * ages / min(path, 1e9) ** 2, 1e3), np.exp(-radial * np.minimum(ages, 1e30))
         passed = passed + (rise - before) * (1 - ((1 - analytical.terzaghi_degree(factors)) * left).mean())
-        pressure += (rise - before)[20] * np.mean([analytical.terzaghi_pressure(max(faces, 1) / 2, t) if t else 1 for t in factors] * left)
+        pressure += (rise - before)[20] * np.mean(
+            [analytical.terzaghi_pressure(max(faces, 1) / 2, t) if t else 1 for t in factors] * left
+        )
         before = rise
-    faults = broken(_faults(scene, load) | {
-        "water also flows sideways": not load.one_dimensional,
-        "a neighbouring layer is neither free-draining nor tight": any(0.01 < way < 100 for way in ways),
-        "the stiffness changes with stress": layer.soil.model != "elastic",
-        "water or grains are compressible": layer.soil.storage(case.water),
-        "there was excess pressure at the start": case.ground.excess_pressure,
-    })  # fmt: skip
+    faults = broken(
+        _faults(scene, load)
+        | {
+            "water also flows sideways": not load.one_dimensional,
+            "a neighbouring layer is neither free-draining nor tight": any(0.01 < way < 100 for way in ways),
+            "the stiffness changes with stress": layer.soil.model != "elastic",
+            "water or grains are compressible": layer.soil.storage(case.water),
+            "there was excess pressure at the start": case.ground.excess_pressure,
+        }
+    )
     formula, name = "Terzaghi with Hansbo's drains" if drains else "Terzaghi", layer.stratum.name
     note = f"cv = {cv * DAY * 365.25:.3g} m2/year, {faces} drained face{'s' * (faces != 1)}."
     fe = scene.result.sample((x, layer.y[20]))["p_excess"][0]
     if np.isfinite(fe):
-        yield scene.check(formula, f"compression of {name} on the load's axis", "mm", 1e3 * layer.compression(passed), 1e3 * layer.moved(scene), faults, note)
+        yield scene.check(
+            formula,
+            f"compression of {name} on the load's axis",
+            "mm",
+            1e3 * layer.compression(passed),
+            1e3 * layer.moved(scene),
+            faults,
+            note,
+        )
         yield scene.check(formula, f"excess pore pressure in the middle of {name}", "kPa", pressure, fe, faults)

@@ -32,18 +32,30 @@ def _stations(scene: Scene, fields: Fields) -> Floats:
 def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.0) -> analytical.SlopeSection:
     case, fields = scene.case, scene.result.fields
     assert fields
-    x, everything = _stations(scene, fields), np.ones(len(fields.cells), bool)
-    top, bottom = np.array([(found.top[0], found.bottom[-1]) for found in (column(fields.mesh, everything, at) for at in x)]).T
+    x = _stations(scene, fields)
+    top, bottom = np.array([(found.top[0], found.bottom[-1]) for found in (column(fields.mesh, at) for at in x)]).T
     y = np.linspace(top - 1e-5 * (top - bottom), bottom + 1e-5 * (top - bottom), _LEVELS, axis=1)
-    values = {name: v.reshape(y.shape) for name, v in fields.sample(np.stack([x[:, None] + 0 * y, y], axis=2)).items() if v.ndim == 1}
+    values = {
+        name: v.reshape(y.shape)
+        for name, v in fields.sample(np.stack([x[:, None] + 0 * y, y], axis=2)).items()
+        if v.ndim == 1
+    }
     material = np.nan_to_num(values["material"], nan=-1).astype(int)
     pressure, steady = np.nan_to_num(values["p"]), np.nan_to_num(values["p"] - values["p_excess"])
     rows = []
     for index, soil in enumerate(case.materials.values()):
         strong = soil.cohesion is None and soil.model != "cam-clay"
         datum = y[material == index].max(initial=-1e9) if soil.datum is None else soil.datum
-        rows.append((soil.unit_weight, soil.wet_weight, _UNBREAKABLE if strong else soil.cohesion or 0, soil.cohesion_gradient, datum,
-                     np.tan(np.arcsin(soil.sin_friction))))  # fmt: skip
+        rows.append(
+            (
+                soil.unit_weight,
+                soil.wet_weight,
+                _UNBREAKABLE if strong else soil.cohesion or 0,
+                soil.cohesion_gradient,
+                datum,
+                np.tan(np.arcsin(soil.sin_friction)),
+            )
+        )
     dry, wet, cohesion, gradient, datum, tan = np.array([*rows, (0,) * 6])[material].transpose(2, 0, 1)
     cohesion, under = cohesion + gradient * np.maximum(datum - y, 0), steady > 1e-2
     table = np.where(under, y, -np.inf).max(axis=1, keepdims=True)
@@ -60,7 +72,18 @@ def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.
     for quake in scene.in_place(PseudoStatic):
         growth = np.interp(y, quake.y or (top.min(), top.max() + 1e-9), [1, quake.amplification])
         seismic, heavier = seismic + quake.kh * growth, heavier + quake.kv * growth
-    return analytical.SlopeSection(x, top, bottom, weight * heavier, cohesion, tan, pressure, seismic / heavier, surcharge, steady[:, 0] * under[:, 0])
+    return analytical.SlopeSection(
+        x,
+        top,
+        bottom,
+        weight * heavier,
+        cohesion,
+        tan,
+        pressure,
+        seismic / heavier,
+        surcharge,
+        steady[:, 0] * under[:, 0],
+    )
 
 
 def circles(scene: Scene, flood_plain: bool = False, capillary: float = 0.0) -> dict[str, analytical.SlipCircle]:
@@ -71,7 +94,9 @@ def circles(scene: Scene, flood_plain: bool = False, capillary: float = 0.0) -> 
 
 def slope_circles(scene: Scene) -> dict[str, analytical.SlipCircle]:
     """Those of a safety stage to which slices apply."""
-    applies = scene.stage.type == "safety" and scene.case.geometry == "plane-strain" and not scene.in_place(Tunnel | Trench)
+    applies = (
+        scene.stage.type == "safety" and scene.case.geometry == "plane-strain" and not scene.in_place(Tunnel | Trench)
+    )
     if applies and "circles" not in scene.kept:
         scene.kept["circles"] = circles(scene)
     return scene.kept.get("circles", {})
@@ -80,23 +105,36 @@ def slope_circles(scene: Scene) -> dict[str, analytical.SlipCircle]:
 def slices(scene: Scene) -> Iterator[HandCheck]:
     summary, case = scene.result.summary, scene.case
     for method, circle in slope_circles(scene).items():
-        faults = broken({
-            "it ignores the forces between slices": method != "bishop",
-            "it counts the slices beyond the centre as holding": method == "railway",
-            "slices imply associated flow": summary["flow_rule"] != "associated",
-            "it uses drained strength, where FE used undrained": scene.stage.drainage == "undrained",
-            "reinforcement and planes of weakness are left out": scene.in_place(Bolt) or case.planes,
-            "it uses the peak strength": any(soil.residual for soil in case.materials.values()),
-            "the mechanism need not be a circle in layered ground": len(np.unique(scene.natural.material)) > 1,
-        })  # fmt: skip
+        faults = broken(
+            {
+                "it ignores the forces between slices": method != "bishop",
+                "it counts the slices beyond the centre as holding": method == "railway",
+                "slices imply associated flow": summary["flow_rule"] != "associated",
+                "it uses drained strength, where FE used undrained": scene.stage.drainage == "undrained",
+                "reinforcement and planes of weakness are left out": scene.in_place(Bolt) or case.planes,
+                "it uses the peak strength": any(soil.residual for soil in case.materials.values()),
+                "the mechanism need not be a circle in layered ground": len(np.unique(scene.natural.material)) > 1,
+            }
+        )
         associated = summary["factor_of_safety_associated"]
-        note = f"With associated flow FE gives {associated:.3f}." if associated and associated != summary["factor_of_safety"] else ""
-        yield scene.check(METHODS[method], "factor of safety", "", circle.factor, summary["factor_of_safety"], faults, note)
+        note = (
+            f"With associated flow FE gives {associated:.3f}."
+            if associated and associated != summary["factor_of_safety"]
+            else ""
+        )
+        yield scene.check(
+            METHODS[method], "factor of safety", "", circle.factor, summary["factor_of_safety"], faults, note
+        )
 
 
 def bearing(scene: Scene) -> Iterator[HandCheck]:
     parts = [scene.case.parts[name] for name in scene.added]
-    if scene.stage.type != "collapse" or len(parts) != 1 or not isinstance(parts[0], Load | Platen) or parts[0].boundary != "top":
+    if (
+        scene.stage.type != "collapse"
+        or len(parts) != 1
+        or not isinstance(parts[0], Load | Platen)
+        or parts[0].boundary != "top"
+    ):
         return
     xs, pressures = parts[0].profile if isinstance(parts[0], Load) else (parts[0].x or (), (parts[0].pressure,))
     if len(xs) != 2 or np.ptp(pressures) or pressures[0] <= 0 or not scene.result.fields:
@@ -106,18 +144,37 @@ def bearing(scene: Scene) -> Iterator[HandCheck]:
     soil, round_ = layers[0].soil, scene.case.geometry == "axisymmetric"
     if soil.model != "mohr-coulomb":
         return
-    at = scene.result.sample([(np.mean(xs), layers[0].top - depth) for depth in (0, min(width, layers[0].top - layers[0].bottom) / 2)])
+    at = scene.result.sample(
+        [(np.mean(xs), layers[0].top - depth) for depth in (0, min(width, layers[0].top - layers[0].bottom) / 2)]
+    )
     weight = soil.wet_weight - scene.case.water.unit_weight if at["p"][1] > 0 else soil.unit_weight
-    hand = analytical.bearing_capacity(width, soil.cohesion or 0, weight, at["syy"][0], analytical.bearing_factors(soil.friction or 0),
-                                       width if round_ else np.inf)  # fmt: skip
+    hand = analytical.bearing_capacity(
+        width,
+        soil.cohesion or 0,
+        weight,
+        at["syy"][0],
+        analytical.bearing_factors(soil.friction or 0),
+        width if round_ else np.inf,
+    )
     factor = scene.result.summary["load_factor"]
-    yield scene.check("Bearing capacity", "collapse pressure", "kPa", hand - at["syy"][0], factor and factor * pressures[0], broken({
-        "another layer lies within one width": len(layers) > 1 and layers[0].top - layers[0].bottom < width,
-        "the three terms are simply added, with an empirical N-gamma": weight > 0 and soil.friction,
-        "it implies associated flow": scene.result.summary["flow_rule"] != "associated",
-        "the strength rises with depth": soil.cohesion_gradient, "the ground is not level": not scene.level,
-        "the shape factors are empirical": round_, "it uses drained strength": scene.stage.drainage == "undrained",
-    }))  # fmt: skip
+    yield scene.check(
+        "Bearing capacity",
+        "collapse pressure",
+        "kPa",
+        hand - at["syy"][0],
+        factor and factor * pressures[0],
+        broken(
+            {
+                "another layer lies within one width": len(layers) > 1 and layers[0].top - layers[0].bottom < width,
+                "the three terms are simply added, with an empirical N-gamma": weight > 0 and soil.friction,
+                "it implies associated flow": scene.result.summary["flow_rule"] != "associated",
+                "the strength rises with depth": soil.cohesion_gradient,
+                "the ground is not level": not scene.level,
+                "the shape factors are empirical": round_,
+                "it uses drained strength": scene.stage.drainage == "undrained",
+            }
+        ),
+    )
 
 
 def trenches(scene: Scene) -> Iterator[HandCheck]:
@@ -125,25 +182,76 @@ def trenches(scene: Scene) -> Iterator[HandCheck]:
     for trench in scene.in_place(Trench) if scene.stage.type == "safety" else ():
         column_ = strata(scene.case, scene.natural, trench.centre)
         level, base = column_[0].top, column_[-1].bottom
-        layers = [analytical.TrenchSoil(s.top - max(s.bottom, level - trench.depth), s.soil.unit_weight, s.soil.wet_weight - water,
-                                        np.degrees(np.arcsin(s.soil.sin_friction)), s.soil.cohesion or 0)
-                  for s in column_ if s.top > level - trench.depth + 1e-6]  # fmt: skip
+        layers = [
+            analytical.TrenchSoil(
+                s.top - max(s.bottom, level - trench.depth),
+                s.soil.unit_weight,
+                s.soil.wet_weight - water,
+                np.degrees(np.arcsin(s.soil.sin_friction)),
+                s.soil.cohesion or 0,
+            )
+            for s in column_
+            if s.top > level - trench.depth + 1e-6
+        ]
         head = scene.natural.sample((trench.centre, base))["p"][0] / water
-        sides = [side for side, edge in zip((-1, 1), np.transpose(scene.bounds)[0], strict=True) if abs(edge - trench.centre) > trench.width]
+        sides = [
+            side
+            for side, edge in zip((-1, 1), np.transpose(scene.bounds)[0], strict=True)
+            if abs(edge - trench.centre) > trench.width
+        ]
         # The surcharge is the mean pressure over a width equal to the depth, on each side.
         near = [trench.centre + side * np.linspace(trench.width / 2, trench.depth, 50) for side in sides]
-        q = [float(sum(np.interp(x, *load.profile, left=0, right=0).mean() if load.profile[0] else load.profile[1][0]
-                       for load in scene.in_place(Load))) for x in near]  # fmt: skip
-        limit = analytical.khasenevich(layers, trench.width, trench.slurry, max(level - base - head, 0) if head > 0 else None,
-                                       (q[0], q[-1]), trench.inclination, water=water)  # fmt: skip
+        q = [
+            float(
+                sum(
+                    np.interp(x, *load.profile, left=0, right=0).mean() if load.profile[0] else load.profile[1][0]
+                    for load in scene.in_place(Load)
+                )
+            )
+            for x in near
+        ]
+        limit = analytical.khasenevich(
+            layers,
+            trench.width,
+            trench.slurry,
+            max(level - base - head, 0) if head > 0 else None,
+            (q[0], q[-1]),
+            trench.inclination,
+            water=water,
+        )
         factor = scene.result.factor_of_safety
-        note = f"At {trench.depth:g} m FE gives " + (f"F = {factor:.3f}" if factor else "no failure") + ". Sweep the depth to find F = 1."
-        yield scene.check("Khasenevich", f"limit depth of {trench.name}", "m", limit.limit_depth, None, broken({
-            "the slurry's weight is taken to resist a sideways thrust, which a fluid cannot": True,
-            "layers are averaged": len(layers) > 1, "the slurry stands below the ground": trench.freeboard,
-        }), note)  # fmt: skip
+        note = (
+            f"At {trench.depth:g} m FE gives "
+            + (f"F = {factor:.3f}" if factor else "no failure")
+            + ". Sweep the depth to find F = 1."
+        )
+        yield scene.check(
+            "Khasenevich",
+            f"limit depth of {trench.name}",
+            "m",
+            limit.limit_depth,
+            None,
+            broken(
+                {
+                    "the slurry's weight is taken to resist a sideways thrust, which a fluid cannot": True,
+                    "layers are averaged": len(layers) > 1,
+                    "the slurry stands below the ground": trench.freeboard,
+                }
+            ),
+            note,
+        )
         if len(layers) == 1 and not layers[0].friction:
-            yield scene.check("Plane wedge (Nash and Jones)", "factor of safety", "",
-                              analytical.trench_wedge_safety(trench.depth, layers[0].cohesion, layers[0].unit_weight, trench.slurry), factor,
-                              broken({"there is a surcharge": any(q), "a guide wall holds the top": trench.guide_wall,
-                                      "the trench leans": trench.inclination}))  # fmt: skip
+            yield scene.check(
+                "Plane wedge (Nash and Jones)",
+                "factor of safety",
+                "",
+                analytical.trench_wedge_safety(trench.depth, layers[0].cohesion, layers[0].unit_weight, trench.slurry),
+                factor,
+                broken(
+                    {
+                        "there is a surcharge": any(q),
+                        "a guide wall holds the top": trench.guide_wall,
+                        "the trench leans": trench.inclination,
+                    }
+                ),
+            )

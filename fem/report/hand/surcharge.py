@@ -10,6 +10,7 @@ from fem import analytical
 from fem.arrays import Floats, Values
 from fem.case import Embankment, Load, Region, Trench, Tunnel
 from fem.report.hand.scene import HandCheck, Scene, broken, strata
+from fem.results import Fields
 
 
 class Surcharge:
@@ -19,56 +20,79 @@ class Surcharge:
         self.scene, (low, high) = scene, scene.bounds
         self.left, self.right = low[0], high[0]
         self.loads = [load for load in scene.in_place(Load) if load.boundary == "top"]
-        self.filled = bool(scene.in_place(Embankment)) or any(region.kind == "fill" for region in scene.in_place(Region))
+        self.filled = bool(scene.in_place(Embankment)) or any(
+            region.kind == "fill" for region in scene.in_place(Region)
+        )
         self.x, self.fill = np.array([self.left, self.right]), np.zeros(2)
-        if self.filled and (fields := scene.result.fields):
-            natural = scene.natural.points
-            new = fields.points[~np.isin(fields.points @ [1, 1j], natural @ [1, 1j]), 0]
-            self.x = np.unique([*self.x, *np.linspace(new.min(), new.max(), 161)]) if len(new) else self.x
-            self.fill = np.array([self._weight(x) for x in self.x])
-
-    def _weight(self, x: float) -> float:
-        case, fields = self.scene.case, self.scene.result.fields
+        fields = scene.result.fields
         assert fields
-        ground = strata(case, self.scene.natural, x)[0].top
-        return sum(s.soil.unit_weight * max(s.top - max(s.bottom, ground), 0) for s in strata(case, fields, x))
+        new = ~np.isin(fields.mesh.centroids @ [1, 1j], scene.natural.mesh.centroids @ [1, 1j])
+        if new.any():
+            fill = Fields(fields.points, fields.cells[new], fields.material[new], {})
+            xs = fill.points[fill.cells, 0]
+            x = np.linspace(xs.min(), xs.max(), 161)
+            weights = [sum(s.soil.unit_weight * (s.top - s.bottom) for s in strata(scene.case, fill, at)) for at in x]
+            # No pressure beyond the fill, even beside an upright face.
+            before, after = [x[0]] * int(x[0] > self.left), [x[-1]] * int(x[-1] < self.right)
+            self.x, self.fill = np.array([*before, *x, *after]), np.pad(weights, (len(before), len(after)))
+        self._lift = max(
+            strata(scene.case, fields, self.axis)[0].top - strata(scene.case, scene.natural, self.axis)[0].top, 0
+        )
 
     def _spread(self, edges: Values, pressures: Values, x: float, z: Values) -> Floats:
         """A side that the pressure reaches is a mirror, as it is to the rollers there."""
         kept = np.clip(edges, self.left, self.right)
         pressures, width = np.where(kept == edges, pressures, np.interp(kept, edges, pressures)), self.right - self.left
-        mirrors = [side for side, i in ((self.left, 0), (self.right, -1)) if abs(kept[i] - side) < 1e-6 and abs(pressures[i]) > 1e-2]
+        mirrors = [
+            side
+            for side, i in ((self.left, 0), (self.right, -1))
+            if abs(kept[i] - side) < 1e-6 and abs(pressures[i]) > 1e-2
+        ]
         images = [x, *(2 * side - x for side in mirrors[:1])]
         if len(mirrors) == 2:
-            images = [image + 2 * width * n for image in images for n in range(-200, 201)] if np.ptp(pressures) > 1e-6 else []
+            images = (
+                [image + 2 * width * n for image in images for n in range(-200, 201)]
+                if np.ptp(pressures) > 1e-6
+                else []
+            )
             if not images:
                 return pressures[0] + 0 * z
         at = np.reshape(images, (-1,) + (1,) * np.ndim(z))
-        return analytical.profile_stress(kept.tolist(), pressures.tolist(), at, np.maximum(z, 1e-6)).vertical.sum(axis=0)
+        return analytical.profile_stress(kept.tolist(), pressures.tolist(), at, np.maximum(z, 1e-6)).vertical.sum(
+            axis=0
+        )
 
     def from_loads(self, x: float, z: Values, loads: list[Load] | None = None) -> Floats:
         profiles = [load.profile for load in (self.loads if loads is None else loads)]
-        return sum((self._spread(np.array(xs or (self.left, self.right)), np.resize(p, len(xs) or 2), x, z) for xs, p in profiles), 0.0 * z)
+        return sum(
+            (
+                self._spread(np.array(xs or (self.left, self.right)), np.resize(p, len(xs) or 2), x, z)
+                for xs, p in profiles
+            ),
+            0.0 * z,
+        )
 
     def stress(self, x: float, z: Values) -> Floats:
         """At depths below the natural ground. Loads on the fill spread through it too."""
-        fields = self.scene.result.fields
-        assert fields
-        lift = strata(self.scene.case, fields, self.axis)[0].top - strata(self.scene.case, self.scene.natural, self.axis)[0].top
-        return (self._spread(self.x, self.fill, x, z) if self.fill.any() else 0) + self.from_loads(x, z + max(lift, 0))
+        return (self._spread(self.x, self.fill, x, z) if self.fill.any() else 0) + self.from_loads(x, z + self._lift)
 
     @property
     def axis(self) -> float:
         """Where the pressure is greatest."""
         fills = self.scene.in_place(Embankment)
         xs = self.loads[0].profile[0] if self.loads else ()
-        middle = self.left if xs and xs[0] <= self.left < xs[-1] < self.right else np.mean(xs or (self.left, self.right))
+        middle = (
+            self.left if xs and xs[0] <= self.left < xs[-1] < self.right else np.mean(xs or (self.left, self.right))
+        )
         heaviest = self.x[self.fill >= 0.999 * self.fill.max()].mean() if self.fill.any() else middle
         return float(np.clip(fills[0].centre if fills else heaviest, self.left, self.right))
 
     @property
     def width(self) -> float:
-        xs = [*self.x[self.fill > 0], *(x for load in self.loads for x in load.profile[0] or (self.left, self.right))]
+        xs = [
+            *(self.x[[0, -1]] if self.fill.any() else ()),
+            *(x for load in self.loads for x in load.profile[0] or (self.left, self.right)),
+        ]
         return float(np.ptp(np.clip(xs, self.left, self.right))) if xs else 0.0
 
     @property
@@ -76,16 +100,32 @@ class Surcharge:
         return self.width > 0.999 * (self.right - self.left) and np.ptp(self.fill) < 1e-3
 
 
+def surcharge(scene: Scene) -> Surcharge:
+    if "surcharge" not in scene.kept:
+        scene.kept["surcharge"] = Surcharge(scene)
+    return scene.kept["surcharge"]
+
+
 def applies(scene: Scene) -> bool:
     loaded = scene.in_place(Embankment | Load) or any(region.kind == "fill" for region in scene.in_place(Region))
     pits = [region for region in scene.in_place(Region) if region.kind == "excavation"]
-    return bool(loaded) and not pits and scene.stage.type in ("static", "consolidation") and scene.case.geometry == "plane-strain"
+    return (
+        bool(loaded)
+        and not pits
+        and scene.stage.type in ("static", "consolidation")
+        and scene.case.geometry == "plane-strain"
+    )
 
 
 def disturbances(scene: Scene) -> dict[str, object]:
-    moved = any(getattr(s.stage, "water_table", None) is not None or s.stage.type == "seepage" for s in (*scene.earlier, scene))
-    return {"the ground is not level": not scene.level, "an opening disturbs the stresses": scene.in_place(Tunnel | Trench),
-            "the water table has moved": moved}  # fmt: skip
+    moved = any(
+        getattr(s.stage, "water_table", None) is not None or s.stage.type == "seepage" for s in (*scene.earlier, scene)
+    )
+    return {
+        "the ground is not level": not scene.level,
+        "an opening disturbs the stresses": scene.in_place(Tunnel | Trench),
+        "the water table has moved": moved,
+    }
 
 
 def _total(stage: Any, name: str, at: tuple[float, float]) -> float:
@@ -94,45 +134,91 @@ def _total(stage: Any, name: str, at: tuple[float, float]) -> float:
 
 
 def stresses(scene: Scene) -> Iterator[HandCheck]:
-    if not applies(scene) or not any(isinstance(scene.case.parts[name], Embankment | Load | Region) for name in scene.added):
+    if not applies(scene) or not any(
+        isinstance(scene.case.parts[name], Embankment | Load | Region) for name in scene.added
+    ):
         return
-    case, load, fields = scene.case, Surcharge(scene), scene.result.fields
+    case, load, fields = scene.case, surcharge(scene), scene.result.fields
     assert fields
     if not load.width:
         return
     layers = strata(case, scene.natural, load.axis)
     depth = layers[0].top - layers[-1].bottom
-    points = {probe.name: probe.at for probe in case.probes} or {"the axis": (load.axis, layers[0].top - min(load.width, depth) / 2)}
+    points = {probe.name: probe.at for probe in case.probes} or {
+        "the axis": (load.axis, layers[0].top - min(load.width, depth) / 2)
+    }
     shared = disturbances(scene) | {"the soil yields": scene.yields}
     for name, (x, y) in points.items():
         total, z = _total(scene.result, name, (x, y)), strata(case, scene.natural, x)[0].top - y
         if np.isfinite(total) and z > 1e-3:
-            faults = broken(shared | ({} if load.one_dimensional else {
-                "the layers differ in stiffness": len({layer.soil.shear_modulus for layer in layers}) > 1,
-                "the rigid base is within three loaded widths": depth < 3 * load.width,
-                "the fill has stiffness, and spreads its weight": load.filled,
-            }))  # fmt: skip
-            yield scene.check("Osterberg (half-space)", f"rise of total vertical stress at {name}", "kPa", load.stress(x, np.array(z)),
-                              total - _total(scene.results.geostatic, name, (x, y)), faults)  # fmt: skip
+            faults = broken(
+                shared
+                | (
+                    {}
+                    if load.one_dimensional
+                    else {
+                        "the layers differ in stiffness": len({layer.soil.shear_modulus for layer in layers}) > 1,
+                        "the rigid base is within three loaded widths": depth < 3 * load.width,
+                        "the fill has stiffness, and spreads its weight": load.filled,
+                    }
+                )
+            )
+            yield scene.check(
+                "Osterberg (half-space)",
+                f"rise of total vertical stress at {name}",
+                "kPa",
+                load.stress(x, np.array(z)),
+                total - _total(scene.results.geostatic, name, (x, y)),
+                faults,
+            )
         elif np.isfinite(total) and load.filled:
-            yield from _in_fill(scene, load, name, (x, y), total, broken(shared | {"the fill's slopes are free": not load.one_dimensional}))
+            yield from _in_fill(
+                scene,
+                load,
+                name,
+                (x, y),
+                total,
+                broken(shared | {"the fill's slopes are free": not load.one_dimensional}),
+            )
 
 
-def _in_fill(scene: Scene, load: Surcharge, name: str, at: tuple[float, float], total: float, faults: tuple[str, ...]) -> Iterator[HandCheck]:
+def _in_fill(
+    scene: Scene, load: Surcharge, name: str, at: tuple[float, float], total: float, faults: tuple[str, ...]
+) -> Iterator[HandCheck]:
     assert scene.result.fields
     above = [layer for layer in strata(scene.case, scene.result.fields, at[0]) if layer.top > at[1] + 1e-3]
     if not above:
         return
     depth = np.array(above[0].top - at[1])
     weight = sum(layer.soil.unit_weight * (layer.top - max(layer.bottom, at[1])) for layer in above)
-    yield scene.check("Weight of fill, plus loads on a half-space", f"total vertical stress at {name}", "kPa",
-                      weight + load.from_loads(at[0], depth), total, faults)  # fmt: skip
+    yield scene.check(
+        "Weight of fill, plus loads on a half-space",
+        f"total vertical stress at {name}",
+        "kPa",
+        weight + load.from_loads(at[0], depth),
+        total,
+        faults,
+    )
     trains = [item for item in load.loads if item.train]
     if trains and (test := above[-1].soil.compaction):
         train = float(load.from_loads(at[0], depth, trains))
         curves = (partial(np.interp, xp=test.pressures, fp=ratios) for ratios in (test.loading, test.unloading))
-        needed = analytical.required_density(next(curves), next(curves), float(depth), float(load.from_loads(at[0], depth)) - train,
-                                             train, test.grain_weight, test.water_content, test.ke)  # fmt: skip
-        yield scene.check("Railway manual: required density", f"unit weight of fill at {name}", "kN/m3", needed.unit_weight, None,
-                          broken({"the stress is beyond the oedometer curve": total > test.pressures[-1]}),
-                          f"Void ratio {needed.void_ratio:.3f}. The case has {above[-1].soil.unit_weight:g} kN/m3.")  # fmt: skip
+        needed = analytical.required_density(
+            next(curves),
+            next(curves),
+            float(depth),
+            float(load.from_loads(at[0], depth)) - train,
+            train,
+            test.grain_weight,
+            test.water_content,
+            test.ke,
+        )
+        yield scene.check(
+            "Railway manual: required density",
+            f"unit weight of fill at {name}",
+            "kN/m3",
+            needed.unit_weight,
+            None,
+            broken({"the stress is beyond the oedometer curve": total > test.pressures[-1]}),
+            f"Void ratio {needed.void_ratio:.3f}. The case has {above[-1].soil.unit_weight:g} kN/m3.",
+        )

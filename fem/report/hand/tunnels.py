@@ -14,13 +14,22 @@ from fem.run import run
 def _site_strain(scene: Scene, profile: list[Stratum], y: float) -> float | None:
     """The greatest strain at y in the layered 1D solution, for a dynamic stage."""
     stage = scene.stage
-    if (stage.motion.file and not (scene.case.folder / stage.motion.file).exists()) or not all(s.soil.shear_modulus for s in profile):
+    if (stage.motion.file and not (scene.case.folder / stage.motion.file).exists()) or not all(
+        s.soil.shear_modulus for s in profile
+    ):
         return None
     levels = np.unique([profile[-1].bottom, y - 0.01, y + 0.01, *(s.top for s in profile)])[::-1]
     soils = [next(s.soil for s in profile if s.bottom < middle) for middle in (levels[1:] + levels[:-1]) / 2]
     density, record = np.array([soil.mass_density for soil in soils]), stage.motion.record(scene.case.folder)
-    strains = analytical.site_response(record.acceleration, record.dt, -np.diff(levels), np.sqrt([s.shear_modulus for s in soils] / density),
-                                       density, stage.damping, stage.rock and stage.rock.impedance).strain  # fmt: skip
+    strains = analytical.site_response(
+        record.acceleration,
+        record.dt,
+        -np.diff(levels),
+        np.sqrt([s.shear_modulus for s in soils] / density),
+        density,
+        stage.damping,
+        stage.rock and stage.rock.impedance,
+    ).strain
     return float(np.abs(strains[np.searchsorted(-levels, -y) - 1]).max())
 
 
@@ -43,56 +52,124 @@ def cross_sections(scene: Scene) -> Iterator[HandCheck]:
         strain = abs(free["strain"]) * free["shear_modulus"] / G if free else _site_strain(scene, profile, y)
         if not strain or not scene.result.fields:
             continue
-        around = scene.result.sample([(x + size * np.cos(a), y + height * np.sin(a)) for a in np.linspace(0, 2 * np.pi, 24)])["material"]
+        around = scene.result.sample(
+            [(x + size * np.cos(a), y + height * np.sin(a)) for a in np.linspace(0, 2 * np.pi, 24)]
+        )["material"]
         faults = {
             "the surface is within three diameters of the axis": profile[0].top - y < 3 * height,
             "the model's base or sides are within ten diameters": min(y - low[1], x - low[0], high[0] - x) < 10 * size,
-            "the ground round the tunnel is not uniform": any(list(scene.case.materials.values())[int(i)] != soil for i in around[np.isfinite(around)]),
-            "the soil yields": scene.yields, "another opening is near": len(dug) > 1,
+            "the ground round the tunnel is not uniform": any(
+                list(scene.case.materials.values())[int(i)] != soil for i in around[np.isfinite(around)]
+            ),
+            "the soil yields": scene.yields,
+            "another opening is near": len(dug) > 1,
             "the ground is undrained": scene.stage.drainage == "undrained",
             "the loading is dynamic; the strain is that of the 1D solution": not free,
-            "the contact has friction, between full slip and none": tunnel.lining and not isinstance(tunnel.lining.contact, str),
-        }  # fmt: skip
+            "the contact has friction, between full slip and none": tunnel.lining
+            and not isinstance(tunnel.lining.contact, str),
+        }
         yield from (_ovaling if tunnel.shape == "circle" else _racking)(scene, tunnel, G, soil.poisson, strain, faults)
 
 
-def _ovaling(scene: Scene, tunnel: Any, G: float, nu: float, strain: float, faults: dict[str, Any]) -> Iterator[HandCheck]:
+def _ovaling(
+    scene: Scene, tunnel: Any, G: float, nu: float, strain: float, faults: dict[str, Any]
+) -> Iterator[HandCheck]:
     lining, name = tunnel.lining, tunnel.name
     change = 1e3 * scene.result.summary["tunnels"][name]["diameter_change"]
     if not lining:
-        yield scene.check("Unlined opening", f"diameter change of {name}", "mm", 1e3 * analytical.unlined_ovaling(strain, 2 * tunnel.radius, nu), change, broken(faults))
+        yield scene.check(
+            "Unlined opening",
+            f"diameter change of {name}",
+            "mm",
+            1e3 * analytical.unlined_ovaling(strain, 2 * tunnel.radius, nu),
+            change,
+            broken(faults),
+        )
         return
-    ring = analytical.Ring(2 * G * (1 + nu), nu, lining.modulus, 0.0, tunnel.radius, lining.section()[0], lining.bending_inertia())
-    faults, forces = faults | {"the ring has joints": lining.joints and lining.joints.angles}, scene.result.linings[name]
+    ring = analytical.Ring(
+        2 * G * (1 + nu), nu, lining.modulus, 0.0, tunnel.radius, lining.section()[0], lining.bending_inertia()
+    )
+    faults, forces = (
+        faults | {"the ring has joints": lining.joints and lining.joints.angles},
+        scene.result.linings[name],
+    )
     for slip in {"bonded": [False], "slip": [True]}.get(lining.contact, [False, True]):
         for author, solution in (("Wang", analytical.wang), ("Penzien", analytical.penzien)):
             hand, formula = solution(ring, strain, slip), f"{author}, {'full' if slip else 'no'} slip"
-            notes = {} if slip else {"moment": "Wang keeps the moment of full slip, on the safe side."} if author == "Wang" else {
-                "thrust": "Penzien's thrust without slip is known to be several times too low. Do not design with it."}  # fmt: skip
-            for force, unit in (("thrust", "kN/m"), ("moment", "kNm/m"), ("shear", "kN/m"))[: 2 if author == "Wang" else 3]:
-                yield scene.check(formula, f"seismic {force} in {name}", unit, getattr(hand, force), forces[f"max_{force}_increment"],
-                                  broken(faults), notes.get(force, ""))  # fmt: skip
-        yield scene.check(formula, f"diameter change of {name}", "mm", 1e3 * hand.diameter_change, change, broken(faults),
-                          f"Flexibility ratio {ring.flexibility:.3g}, strain {strain:.3g}.")  # fmt: skip
+            notes = (
+                {}
+                if slip
+                else {"moment": "Wang keeps the moment of full slip, on the safe side."}
+                if author == "Wang"
+                else {
+                    "thrust": "Penzien's thrust without slip is known to be several times too low. Do not design with it."
+                }
+            )
+            for force, unit in (("thrust", "kN/m"), ("moment", "kNm/m"), ("shear", "kN/m"))[
+                : 2 if author == "Wang" else 3
+            ]:
+                yield scene.check(
+                    formula,
+                    f"seismic {force} in {name}",
+                    unit,
+                    getattr(hand, force),
+                    forces[f"max_{force}_increment"],
+                    broken(faults),
+                    notes.get(force, ""),
+                )
+        yield scene.check(
+            formula,
+            f"diameter change of {name}",
+            "mm",
+            1e3 * hand.diameter_change,
+            change,
+            broken(faults),
+            f"Flexibility ratio {ring.flexibility:.3g}, strain {strain:.3g}.",
+        )
 
 
-def _racking(scene: Scene, tunnel: Any, G: float, nu: float, strain: float, faults: dict[str, Any]) -> Iterator[HandCheck]:
+def _racking(
+    scene: Scene, tunnel: Any, G: float, nu: float, strain: float, faults: dict[str, Any]
+) -> Iterator[HandCheck]:
     if not tunnel.lining:
         return
     bare = tunnel.model_copy(update={"lining": tunnel.lining.model_copy(update={"unit_weight": 0.0})})
-    pushed = run(Case(tunnels=(bare,), stages=(Frame(name="roof", tunnel=tunnel.name, racking_force=1),
-                                               Frame(name="walls", tunnel=tunnel.name, racking_pressure=1))))  # fmt: skip
+    pushed = run(
+        Case(
+            tunnels=(bare,),
+            stages=(
+                Frame(name="roof", tunnel=tunnel.name, racking_force=1),
+                Frame(name="walls", tunnel=tunnel.name, racking_pressure=1),
+            ),
+        )
+    )
     stiffness, slip = 1 / pushed["roof"].summary["sway"], tunnel.lining.contact == "slip"
     flexibility = analytical.racking_flexibility(G, tunnel.width, tunnel.height, stiffness)
     ratio = analytical.racking_ratio(flexibility, nu, slip)
     sway, formula = ratio * strain * tunnel.height, f"Racking (Wang, Penzien), {'full' if slip else 'no'} slip"
     found = broken(faults | {"the racking ratio is a circle's": True})
-    yield scene.check(formula, f"sway of {tunnel.name}", "mm", 1e3 * sway, 1e3 * abs(scene.result.summary["tunnels"][tunnel.name]["racking"]),
-                      found, f"Racking stiffness {stiffness:.5g} kN/m per m, F = {flexibility:.3g}, R = {ratio:.3f}, strain {strain:.3g}.")  # fmt: skip
+    yield scene.check(
+        formula,
+        f"sway of {tunnel.name}",
+        "mm",
+        1e3 * sway,
+        1e3 * abs(scene.result.summary["tunnels"][tunnel.name]["racking"]),
+        found,
+        f"Racking stiffness {stiffness:.5g} kN/m per m, F = {flexibility:.3g}, R = {ratio:.3f}, strain {strain:.3g}.",
+    )
     for force, unit in (("moment", "kNm/m"), ("shear", "kN/m"), ("thrust", "kN/m")):
-        worse = max(frame.linings[tunnel.name][f"max_{force}"] * sway / frame.summary["sway"] for frame in pushed.values())
-        yield scene.check(formula, f"seismic {force} in {tunnel.name}", unit, worse, scene.result.linings[tunnel.name][f"max_{force}_increment"],
-                          (*found, "the bare frame feels no shear from the ground"), "The worse of a roof force and a triangular wall pressure.")  # fmt: skip
+        worse = max(
+            frame.linings[tunnel.name][f"max_{force}"] * sway / frame.summary["sway"] for frame in pushed.values()
+        )
+        yield scene.check(
+            formula,
+            f"seismic {force} in {tunnel.name}",
+            unit,
+            worse,
+            scene.result.linings[tunnel.name][f"max_{force}_increment"],
+            (*found, "the bare frame feels no shear from the ground"),
+            "The worse of a roof force and a triangular wall pressure.",
+        )
 
 
 def lengthwise(scene: Scene) -> Iterator[HandCheck]:
@@ -103,8 +180,11 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
     EA, EI = tube.EA, tube.EI
     if tube.segments:
         _, EI, EA, _ = analytical.segmental_lining(EA, EI, tube.segments.joint_stiffness, tube.segments.width)
-    faults = {"the springs change along the tunnel": len(stage.ground) > 1, "the joints are smeared, and taken to be open": tube.segments,
-              "the tunnel has ends": stage.wave and stage.ends != "endless"}  # fmt: skip
+    faults = {
+        "the springs change along the tunnel": len(stage.ground) > 1,
+        "the joints are smeared, and taken to be open": tube.segments,
+        "the tunnel has ends": stage.wave and stage.ends != "endless",
+    }
     wave, fault = stage.wave, stage.fault
     across, along = (fault.across, fault.along) if fault else (0.0, 0.0)
     if wave:
@@ -112,10 +192,19 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
         across, along = np.round(wave.amplitude * np.array([np.sin(angle), np.cos(angle)]), 12)
     if across and (bed := reach.across):
         springs, formula = bed.stiffness or bed.modulus * tube.diameter, "Beam on springs"
-        hand = (analytical.wave_bending(EI, stage.apparent_wavelength, abs(across), springs, reach.shear or 0) if wave
-                else analytical.fault_bending(EI, springs, abs(across)))  # fmt: skip
-        found = broken(faults | {"the springs yield": fe.get("yielded_length"),
-                                 "the tunnel is short": fault and np.abs(np.subtract(stage.x, fault.x)).min() * (springs / (4 * EI)) ** 0.25 < 4})  # fmt: skip
+        hand = (
+            analytical.wave_bending(EI, stage.apparent_wavelength, abs(across), springs, reach.shear or 0)
+            if wave
+            else analytical.fault_bending(EI, springs, abs(across))
+        )
+        found = broken(
+            faults
+            | {
+                "the springs yield": fe.get("yielded_length"),
+                "the tunnel is short": fault
+                and np.abs(np.subtract(stage.x, fault.x)).min() * (springs / (4 * EI)) ** 0.25 < 4,
+            }
+        )
         yield scene.check(formula, "moment", "kNm", hand.moment, fe["max_moment"], found)
         yield scene.check(formula, "shear", "kN", hand.shear, fe["max_shear"], found)
     if along and (bed := reach.along):
@@ -126,5 +215,17 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
             force = min(EA * k * abs(along) / (1 + EA * k**2 / springs), friction * stage.apparent_wavelength / 4)
         else:
             force = analytical.fault_axial_force(EA, springs, abs(along), np.ptp(stage.x) / 2, friction)
-        yield scene.check("Bar on springs", "axial force", "kN", force, fe["max_axial_force"], broken(faults | {
-            "the springs harden": bed.hardening, "the fault is off centre": fault and abs(fault.x - np.mean(stage.x)) > 1e-6}))  # fmt: skip
+        yield scene.check(
+            "Bar on springs",
+            "axial force",
+            "kN",
+            force,
+            fe["max_axial_force"],
+            broken(
+                faults
+                | {
+                    "the springs harden": bed.hardening,
+                    "the fault is off centre": fault and abs(fault.x - np.mean(stage.x)) > 1e-6,
+                }
+            ),
+        )

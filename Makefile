@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: install demo test lint validate docs bench
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable ".[fast,cluster,dev]"
+	touch $@
+
+demo: install
+	$(BIN)/stratafem run cases/embankment.toml --out out/embankment
+	$(BIN)/stratafem run cases/hanoi.toml --out out/hanoi
+	@echo "The pictures are in out/embankment and out/hanoi. Open report.html in each to see them all."
+
+test: install
+	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+validate: install
+	$(BIN)/python -m validation
+
+docs: install
+	$(BIN)/python docs/generate.py
+
+bench: install
+	$(BIN)/pip install --quiet --editable ".[peers]"
+	$(BIN)/python -m validation.speed $(PARTS)

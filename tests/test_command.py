@@ -1,0 +1,64 @@
+import json
+import subprocess
+import sys
+import zipfile
+
+import pytest
+from conftest import ROOT
+
+import fem
+
+
+def test_help_loads_no_heavy_library():
+    script = "import sys, fem.cli; fem.cli.parser().format_help(); print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, cwd=ROOT, check=True
+    ).stdout.split()
+    assert not {"numpy", "pydantic", "numba", "pint"} & set(loaded)
+
+
+def test_every_public_name_exists_and_run_stays_a_function():
+    import fem.run.stages
+
+    assert all(getattr(fem, name) for name in fem.__all__) and callable(fem.run)
+    assert all(getattr(fem.analytical, name) for name in fem.analytical.__all__)
+
+
+def test_new_check_and_schema(command, tmp_path):
+    assert "hanoi" in command("new", "--list")[1]
+    assert command("new", "roadway", tmp_path)[0] == 0
+    assert command("new", "roadway", tmp_path)[0] == 2
+    assert 'Did you mean "hanoi"' in command("new", "hanio")[1]
+    assert command("check", tmp_path / "roadway.toml", "--out", tmp_path)[0] == 0 and (tmp_path / "check.png").exists()
+    assert "materials" in json.loads(command("schema")[1])["properties"]
+    assert command("run", tmp_path / "absent.toml")[0] == 2
+
+
+@pytest.mark.parametrize(
+    "name", ["embankment", "box", "hanoi-layered", "hanoi-dynamic", "drains", "trench", "staged-fill"]
+)
+def test_starters_that_no_comparison_runs(name):
+    case = fem.load_case(ROOT / "cases" / f"{name}.toml").replace({"mesh.refinement": 0.25})
+    if name == "hanoi-dynamic":
+        case = case.replace({"stages.earthquake.motion.duration": "2 s"})
+    elif name == "staged-fill":
+        case = case.replace({"stages": case.to_dict()["stages"][:5]})
+    results = fem.run(case)
+    assert results.complete and fem.hand_checks(results)
+    assert all(stage.summary.get("equilibrium_error", 0) < 1e-4 for stage in results.values())
+
+
+def test_the_wheel_runs_outside_the_checkout(tmp_path):
+    subprocess.run(
+        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT],
+        check=True,
+        capture_output=True,
+    )
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name.split("/")[0] for name in wheel.namelist()} == {"fem", f"stratafem-{fem.__version__}.dist-info"}
+        wheel.extractall(tmp_path / "site")
+    script = "import fem, fem.cli; print(fem.__file__); fem.cli.main(['new', 'fault']); fem.cli.main(['run', 'fault.toml', '--no-plots'])"
+    printed = subprocess.run(
+        [sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True, check=True
+    ).stdout
+    assert printed.startswith(str(tmp_path)) and (tmp_path / "site" / "out" / "fault" / "report.html").exists()

@@ -1,0 +1,32 @@
+import pytest
+
+import validation
+from validation.misprints import misprints
+from validation.page import write_page
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
+
+
+@pytest.mark.parametrize("name", validation.NAMES)
+def test_comparison(name):
+    comparison = validation.compare(name)
+    assert comparison.rows
+    assert comparison.misses == []
+
+
+def test_an_exact_row_must_be_close_and_converging():
+    assert Row("", 1, [1.04, 1.01, 1.0025]).order == pytest.approx(2)
+    assert Row("", 1, [1.04, 1.01, 1.0025]).met
+    assert not Row("", 1, [1.04, 1.02, 1.01]).met
+    assert not Row("", 1, [1.002, 1.003, 1.004]).met
+    assert not Row("", 1, [float("nan")], APPROXIMATION).met
+    assert Row("", (1.35, 1.4), [1.37], BOUNDED).errors == [0]
+
+
+def test_the_page_shows_a_miss(tmp_path):
+    write_page({"patch": Comparison("Title", "Source", [Row("far off", 1, [2])], claims={"a trend": False})}, tmp_path)
+    assert (tmp_path / "validation.md").read_text().count("MISSED") == 2
+    assert (tmp_path / "validation" / "patch.png").exists()
+
+
+def test_each_misprint_differs_from_its_formula():
+    assert all(abs(printed / right - 1) > 4e-4 for _, printed, right, _ in misprints())
