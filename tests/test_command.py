@@ -57,7 +57,10 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         assert {name.split("/")[0] for name in wheel.namelist()} == {"fem", f"stratafem-{fem.__version__}.dist-info"}
         wheel.extractall(tmp_path / "site")
-    script = "import fem, fem.cli; print(fem.__file__); fem.cli.main(['new', 'fault']); fem.cli.main(['run', 'fault.toml', '--no-plots'])"
+    script = (
+        "import fem, fem.cli; print(fem.__file__); fem.cli.main(['new', 'fault']); fem.cli.main(['run', "
+        "'fault.toml', '--no-plots'])"
+    )
     printed = subprocess.run(
         [sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True, check=True
     ).stdout

@@ -120,7 +120,7 @@ def test_tangent_matches_finite_differences(material, seed):
 @given(seeds, st.sampled_from([0.0, 0.5]))
 def test_contact_obeys_coulomb_and_has_its_tangent(seed, dilation):
     law = Contact(np.full((POINTS, 2), [1e5, 3e4]), np.full(POINTS, 5.0), 0.5, np.full(POINTS, 2.0), dilation)
-    old, strain = law.start(np.array([-20.0, 3.0])), np.random.default_rng(seed).normal(size=(POINTS, 2)) * 5e-4
+    old, strain = law.installed(np.array([-20.0, 3.0])), np.random.default_rng(seed).normal(size=(POINTS, 2)) * 5e-4
     normal, shear = law.update(old, strain)[0].stress.T
     assert normal.max() <= 2 + 1e-9
     assert (np.abs(shear) + 0.5 * normal).max() <= 5 + 1e-9
@@ -129,14 +129,14 @@ def test_contact_obeys_coulomb_and_has_its_tangent(seed, dilation):
 
 def test_an_open_contact_carries_nothing_until_it_closes():
     law = Contact(np.full((1, 2), 1e5), np.full(1, 5.0), 0.5, np.full(1, 2.0))
-    opened = law.update(law.start(), np.array([[0.01, 0.0]]))[0]
+    opened = law.update(law.installed(), np.array([[0.01, 0.0]]))[0]
     assert law.update(opened, np.array([[-0.009, 0.01]]))[0].stress == pytest.approx(np.zeros((1, 2)))
     assert law.update(opened, np.array([[-0.011, 0.01]]))[0].stress == pytest.approx(np.array([[-100, 50]]))
 
 
 def test_a_bilinear_spring_hardens_and_unloads():
     law = Springs(np.array([[100.0]]), 10.0, 0.2)
-    pulled = law.update(law.start(), np.array([[0.3]]))[0]
+    pulled = law.update(law.installed(), np.array([[0.3]]))[0]
     assert pulled.stress[0, 0] == pytest.approx(14)
     assert law.update(pulled, np.array([[-0.25]]))[0].stress[0, 0] == pytest.approx(-7)
 

@@ -95,7 +95,8 @@ def test_groups_as_fill_and_as_a_lined_hole(tmp_path):
         tmp_path / "hole.geo"
     ).write_text("""SetFactory("OpenCASCADE"); Rectangle(1) = {-60, -60, 0, 120, 120}; Disk(2) = {0, 0, 0, 3};
         BooleanDifference(3) = {Surface{1}; Delete;}{Surface{2}; Delete;}; Physical Surface("soil") = {3};
-        Physical Curve("wall") = Curve In BoundingBox{-4, -4, -1, 4, 4, 1}; Mesh.MeshSizeFromCurvature = 48; Mesh.MeshSizeMax = 15;\n""")
+        Physical Curve("wall") = Curve In BoundingBox{-4, -4, -1, 4, 4, 1};
+        Mesh.MeshSizeFromCurvature = 48; Mesh.MeshSizeMax = 15;\n""")
     ring = fem.analytical.Ring(276.6e3, 0.44, 32.4e6, 0.15, 3.0, 0.35)
     tunnel = {
         "name": "t",

@@ -90,7 +90,10 @@ def test_resume_after_a_signal_gives_the_same_answer(small, how, code):
     out = small.with_name("out")
     script = f"""import os, signal, sys, fem.cli, fem.cli.console as console
 signal.signal(signal.SIGINT, signal.default_int_handler)
-console.Progress.__call__ = lambda self, name, share: name == "wait" and share > 0.1 and os.kill(os.getpid(), {int(how)})
+def interrupt(self, name, share):
+    if name == "wait" and share > 0.1:
+        os.kill(os.getpid(), {int(how)})
+console.Progress.__call__ = interrupt
 sys.exit(fem.cli.main(sys.argv[1:]))"""
     child = subprocess.run(
         [sys.executable, "-c", script, "run", small, "--out", out], capture_output=True, text=True, cwd=ROOT

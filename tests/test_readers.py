@@ -116,7 +116,8 @@ TABLES = {
     "capitals": CLEAN.replace(
         "borehole,x,elevation,material,bottom", 'BOREHOLE,X (m),Elevation [m],Material,"Bottom, m"'
     ).encode(),
-    "thickness in cm": "скважина;x;отметка;грунт;мощность, см\nA;0;10;торф;250\nA;;;clay;350\nA;;;sand;600\nB;20;9;clay;450\nB;;;sand;650".encode(),
+    "thickness in cm": "скважина;x;отметка;грунт;мощность, см\nA;0;10;торф;250\nA;;;clay;350\nA;;;sand;600\n".encode()
+    + b"B;20;9;clay;450\nB;;;sand;650",
 }
 
 

@@ -6,14 +6,53 @@ from validation.rows import Comparison
 
 # Modules of validation/comparisons, in the order of the page.
 TOPICS = {
-    'Elastic stress': ['patch', 'self_weight', 'strip', 'osterberg', 'boussinesq', 'railway_stresses', 'meshed_embankment', 'kirsch'],
-    'Consolidation': ['terzaghi', 'mandel', 'cryer', 'sealed_cell', 'first_step', 'permeability_contrast', 'drain_cell'],
-    'Yielding soil': ['element_tests', 'cam_clay', 'compression_index', 'rankine', 'coulomb', 'prandtl', 'n_gamma', 'salencon'],
-    'Slopes': ['infinite_slope', 'slopes', 'hard_slopes', 'taylor_cut', 'slices'],
-    'Tunnels under earthquakes': ['free_field', 'wang_no_slip', 'full_slip', 'flexibility', 'friction_and_joints', 'racking', 'wang_limits', 'site_response', 'slow_shaking', 'travelling_waves', 'segments', 'fault'],
-    'Seepage and trenches': ['darcy', 'wells', 'sheet_pile', 'seepage_slope', 'flood_plain', 'trench'],
-    'Mine roadways': ['arch', 'rock_wedge', 'brittle_opening', 'softening_mesh', 'roadway_trends'],
-}  # fmt: skip
+    "Elastic stress": [
+        "patch",
+        "self_weight",
+        "strip",
+        "osterberg",
+        "boussinesq",
+        "railway_stresses",
+        "meshed_embankment",
+        "kirsch",
+    ],
+    "Consolidation": [
+        "terzaghi",
+        "mandel",
+        "cryer",
+        "sealed_cell",
+        "first_step",
+        "permeability_contrast",
+        "drain_cell",
+    ],
+    "Yielding soil": [
+        "element_tests",
+        "cam_clay",
+        "compression_index",
+        "rankine",
+        "coulomb",
+        "prandtl",
+        "n_gamma",
+        "salencon",
+    ],
+    "Slopes": ["infinite_slope", "slopes", "hard_slopes", "taylor_cut", "slices"],
+    "Tunnels under earthquakes": [
+        "free_field",
+        "wang_no_slip",
+        "full_slip",
+        "flexibility",
+        "friction_and_joints",
+        "racking",
+        "wang_limits",
+        "site_response",
+        "slow_shaking",
+        "travelling_waves",
+        "segments",
+        "fault",
+    ],
+    "Seepage and trenches": ["darcy", "wells", "sheet_pile", "seepage_slope", "flood_plain", "trench"],
+    "Mine roadways": ["arch", "rock_wedge", "brittle_opening", "softening_mesh", "roadway_trends"],
+}
 NAMES = [name for names in TOPICS.values() for name in names]
 
 

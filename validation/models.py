@@ -98,7 +98,7 @@ def sheared(
 
 def slope(
     surface: list[list[float]],
-    layers: list[tuple[dict[str, Any], float]],
+    layers: list[tuple[dict[str, Any], Any]],
     water_table: Any = None,
     stage: dict[str, Any] | None = None,
     **tables: Any,

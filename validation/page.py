@@ -15,7 +15,7 @@ _HEAD = """# Validation
 the tests run the same comparisons. Units are kN, m and kPa.
 
 - **EXACT**: FE must end within the tolerance, with an error that falls under refinement or is under a fifth of it.
-- **APPROXIMATION, bounded**: the reference is not the exact answer to the FE problem, and FE must end within the tolerance.
+- **APPROXIMATION, bounded**: the reference is not exact for the FE problem, but FE must end within the tolerance.
 - **APPROXIMATION**: the difference is a finding.
 
 "FE" and "Error" are of the last run. "Studied" says what changed between runs, and lists the error of each. "Order" is
@@ -31,7 +31,10 @@ def _line(row: Row) -> str:
     )
     verdict = "" if row.kind == APPROXIMATION else f"{100 * row.tolerance:g} %: " + ("met" if row.met else "**MISSED**")
     order = "" if row.order is None else f"{row.order:.1f}"
-    return f"| {row.quantity} | {reference} | {row.values[-1]:.5g} | {100 * row.errors[-1]:+.2f} % | {studied} | {order} | {row.kind} | {verdict} |"
+    return (
+        f"| {row.quantity} | {reference} | {row.values[-1]:.5g} | {100 * row.errors[-1]:+.2f} % | {studied} | "
+        f"{order} | {row.kind} | {verdict} |"
+    )
 
 
 def _plot(comparison: Comparison, path: Path) -> None:

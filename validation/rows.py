@@ -5,6 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from fem.arrays import Floats
+
 EXACT, BOUNDED, APPROXIMATION = "EXACT", "APPROXIMATION, bounded", "APPROXIMATION"
 
 
@@ -18,7 +20,7 @@ class Row:
 
     quantity: str
     reference: float | tuple[float, float]
-    values: Sequence[float]
+    values: Sequence[float] | Floats
     kind: str = EXACT
     tolerance: float = 0.005
     studied: str = "mesh"

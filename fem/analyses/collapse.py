@@ -1,5 +1,7 @@
 """The factor on chosen loads at which the ground collapses."""
 
+import numpy as np
+
 from fem.analyses.construction import place
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.analyses.limit import Found, dilates_less, find_limit, limit_problem
@@ -14,7 +16,7 @@ def _search(context: Context, stage: Collapse, state: State) -> Found:
     model, davis = context.model, stage.flow_rule == "davis"
     require_standing(state)
     state = place(model, state, list(stage.activate), [])
-    forces = sum(applied(model, state, name) for name in stage.activate)
+    forces = np.sum([applied(model, state, name) for name in stage.activate], axis=0)
     problem = limit_problem(model, stage, state, davis, reduction=1.0)
     system = problem.system
     problem.withhold(forces)

@@ -135,7 +135,8 @@ def _to_degree(context: Context, stage: Consolidation, clock: _Clock) -> None:
 
 
 def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
-    loading, time, rows = changes_something(stage), state.time, []
+    loading, time = changes_something(stage), state.time
+    rows: list[Table] = []
     for ramp in ramps(context, stage, state, "flowing"):
         duration = stage.duration * (ramp.phase.end - ramp.phase.start) if stage.duration else math.inf
         clock = _Clock(ramp, time, duration, state.full_excess)

@@ -136,7 +136,7 @@ def with_structures(model: Model, state: State, names: set[str]) -> State:
     everywhere = replace(state, active=np.ones_like(state.active))
     for name, operator in structures(model, everywhere, names).items():
         bolt = model.case.parts[name[5:]] if name.startswith("bolt:") else None
-        points[name] = operator.law.start(bolt.pretension if bolt else 0.0)
+        points[name] = operator.law.installed(bolt.pretension if bolt else 0.0)
         if bolt and len(structures(model, state, {name})[name].dofs) < max(len(operator.dofs) / 2, 1):
             raise InputError(
                 f'"{bolt.name}" does not lie in the ground when it goes in. Put its head on the '

@@ -50,7 +50,7 @@ def analyse(context: Context, stage: Frame, state: State) -> Outcome:
     operators = frame.operators()
     system = System(
         dict(operators),
-        {name: op.law.start() for name, op in operators.items()},
+        {name: op.law.installed() for name, op in operators.items()},
         np.zeros(frame.end),
         Constraints(np.ones(frame.end, bool), [feet[:, 1], sideways]),
     )

@@ -43,7 +43,8 @@ def unstressed(model: Model) -> State:
 
 def _excess(model: Model, y: Floats) -> Floats:
     profile = model.case.ground.excess_pressure
-    return np.interp(y, *np.array(sorted(profile)).T, left=0, right=0) if profile else np.zeros_like(y)
+    levels, pressures = np.array(sorted(profile or [(0.0, 0.0)])).T
+    return np.interp(y, levels, pressures, left=0, right=0)
 
 
 def is_level(model: Model, state: State) -> bool:
@@ -99,7 +100,7 @@ def _prestressed(model: Model, state: State, level: bool) -> State:
         axes = face.frames()[0]
         traction = np.einsum("nad,nd->na", axes, np.einsum("ijn,nj->ni", np.array([[xx, xy], [xy, yy]]), axes[:, 0]))
         touching = np.isin(np.arange(len(xx)), face.touching(state.active))
-        points[name] = operator.law.start(traction * touching[:, None])
+        points[name] = operator.law.installed(traction * touching[:, None])
     return replace(state, points=points)
 
 

@@ -74,6 +74,7 @@ def find_limit(
         marked = model.mesh.mask(order[: np.searchsorted(np.cumsum(slip[order]), 0.9 * slip.sum()) + 1])
         check_count(len(marked) + 4 * marked.sum(), context.case.limits.elements)
         context, state = context.replay(refine(model.uncut, marked))
+    values[key] = limit.factor
     result = capture(
         stage.name,
         stage.type,
@@ -82,7 +83,6 @@ def find_limit(
         levels=levels,
         equilibrium_error=values.pop("error"),
         drainage=stage.drainage,
-        **{key: limit.factor},
         **values,
     )
     result.tables["curve"] = {"displacement [m]": np.array(limit.displacements), "factor": np.array(limit.factors)}

@@ -74,10 +74,8 @@ class Ramp:
         start, done, size = self.share, 0.0, 1.0
         while done < 1:
             size = min(size, 1 - done)
-            whole = size == 1 and implicit is not None
-            if self._step(
-                start + (done + size) * (share - start), size * seconds, implicit if whole else size * seconds
-            ):
+            at_end = implicit if size == 1 and implicit is not None else size * seconds
+            if self._step(start + (done + size) * (share - start), size * seconds, at_end):
                 done, size = done + size, size * (2 if done % (2 * size) else 1)
             elif (size := size / 2) < 2.0**-_CUTS or self.system.linear:
                 carried = self.phase.start + self.share * (self.phase.end - self.phase.start)

@@ -105,7 +105,7 @@ def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Se
         # A seepage face lets water out, and never in, as soon as the head there would pass the elevation.
         leak = Springs(_LEAK * conductance[faces, None], compression=0.0)
         operators["faces"] = Discrete(faces[:, None], np.ones((len(faces), 1, 1, 1)), np.ones(len(faces)), leak)
-        points["faces"] = leak.start()
+        points["faces"] = leak.installed()
     system = System(dict(operators), points, head, constraints)
     system.weight = 1 / constraints.reduce(conductance)  # residuals as heads, so that clay counts as much as gravel
     system.trace = 0.0

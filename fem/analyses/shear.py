@@ -1,5 +1,7 @@
 """Seismic distortion as a static problem: the model's boundaries follow the free field."""
 
+from typing import Any
+
 import numpy as np
 
 from fem.analyses.context import Context, Outcome
@@ -69,6 +71,7 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
         del sides["top"]
     nodes = np.unique(mesh.side_nodes(np.concatenate(list(sides.values()))))
     node_x, node_y = mesh.points[nodes].T
+    sway: Any
     if stage.motion:
         strains = stage.site_strains(
             case.folder, profile.slice_at(y), profile.thickness, profile.speed(where), profile.density

@@ -121,7 +121,7 @@ def frame_side_pressure(vertical: float, friction: float) -> float:
 
 
 def frame_contour_load(angle: Values, vertical: float, side: float, increase: float = 0.0) -> Values:
-    """At `angle` from the crown. `increase` is the rise in vertical load that mining causes; its term is a regression."""
+    """At `angle` from the crown. `increase` is the vertical load that mining adds; its term is a regression."""
     theta = np.radians(angle)
     shift, peak = math.radians(5 + 27 * side / vertical), math.radians(51.5 - 46 * side / vertical)
     skew = (

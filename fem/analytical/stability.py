@@ -99,7 +99,7 @@ def bearing_capacity(
 def pile_capacity(
     diameter: float, length: float, tip_blows: float, shaft_blows: float, method: str = "driven"
 ) -> float:
-    """In sand, from SPT counts. `method` is "driven", "cast in place" or "pre-bored" (the same guide), or "meyerhof"."""
+    """In sand, from SPT counts. `method` is "meyerhof", or the guide's "driven", "cast in place" or "pre-bored"."""
     tip, most, shaft = {
         "driven": (300, 60, 2.0),
         "cast in place": (100, 75, 3.3),

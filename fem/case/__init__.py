@@ -14,10 +14,10 @@ from fem.case.stages.seismic import Motion, Rock
 from fem.case.tunnels import Bolt, Column, Joints, Lining, Profile, Tunnel, YieldingJoints
 
 __all__ = [
-    "Bed", "Berm", "Bolt", "Case", "Collapse", "Column", "Compaction", "Consolidation", "Displacement", "Drains", "Dynamic",
-    "Embankment", "FarField", "Fault", "Flux", "Frame", "Friction", "Ground", "Head", "Joints", "Layer", "Lengthwise",
-    "Limits", "Lining", "Load", "Material", "MeshSettings", "Motion", "Place", "Plane", "Platen", "Probe", "Profile",
-    "PseudoStatic", "Reach", "Region", "Residual", "Rock", "Safety", "Seepage", "Segments", "Shear", "SideForce",
-    "Stage", "Static", "Sweep", "Track", "Train", "Trench", "Tube", "Tunnel", "Vary", "Wall", "Water", "Wave", "Well",
-    "YieldingJoints", "Zone", "load_case",
+    "Bed", "Berm", "Bolt", "Case", "Collapse", "Column", "Compaction", "Consolidation", "Displacement", "Drains",
+    "Dynamic", "Embankment", "FarField", "Fault", "Flux", "Frame", "Friction", "Ground", "Head", "Joints", "Layer",
+    "Lengthwise", "Limits", "Lining", "Load", "Material", "MeshSettings", "Motion", "Place", "Plane", "Platen",
+    "Probe", "Profile", "PseudoStatic", "Reach", "Region", "Residual", "Rock", "Safety", "Seepage", "Segments",
+    "Shear", "SideForce", "Stage", "Static", "Sweep", "Track", "Train", "Trench", "Tube", "Tunnel", "Vary", "Wall",
+    "Water", "Wave", "Well", "YieldingJoints", "Zone", "load_case",
 ]  # fmt: skip

@@ -2,8 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from fem.arrays import Floats
 from fem.case.table import BY_SHAPE, MANY, ONE, Group, Name, Range, Refused, Table, key, listed
 from fem.case.units import Force, Length, Ratio, Stress
 
@@ -63,6 +65,10 @@ class Load(Table):
         if isinstance(self.pressure, tuple) and len(self.pressure) != len(self.x or ()):
             raise Refused("pressure", "give one value, or one for each x")
         return self
+
+    def pressure_at(self, x: Floats) -> Floats:
+        xs, pressures = self.profile
+        return np.interp(x, xs, pressures, left=0, right=0) if xs else np.full_like(x, pressures[0])
 
     @property
     def vertical(self) -> bool:

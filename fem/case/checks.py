@@ -86,7 +86,7 @@ def _ground(case: Case) -> None:
 def _materials(case: Case) -> None:
     uses = {f"ground.layers[{i}].material": layer.material for i, layer in enumerate(case.ground.layers, 1)}
     uses |= {f"mesh.materials.{group}": name for group, name in case.mesh.materials.items()}
-    uses |= {f"{case.key_of(p)}.material": p.material for p in (*case.embankments, *case.regions) if p.material}
+    uses |= {f"{case.key_of(p)}.material": p.material for p in case.parts.values() if getattr(p, "material", None)}
     for where, name in uses.items():
         if name not in case.materials:
             raise InputError(f'"{name}" is not in [materials]. {nearest(name, case.materials)}', where)

@@ -46,7 +46,8 @@ def _tables(field: FieldInfo) -> list[type[BaseModel]]:
 
 def reference() -> str:
     """Every table and key, in Markdown."""
-    lines, seen = [], {Case}
+    lines: list[str] = []
+    seen: set[type[BaseModel]] = {Case}
 
     def describe(table: type[BaseModel], path: str) -> None:
         kind = table.model_fields["type"].default if "type" in table.model_fields else None

@@ -213,7 +213,7 @@ class Section:
                     raise InputError(f'tunnel "{tunnel.name}" touches "{other.name}". Move them apart.', where)
 
     def _check_points(self) -> None:
-        points = [(probe, "at", probe.at) for probe in self.case.probes]
+        points: list[Any] = [(probe, "at", probe.at) for probe in self.case.probes]
         points += [(bolt, end, getattr(bolt, end)) for bolt in self.case.bolts for end in ("head", "tip")]
         for item, name, point in points:
             if self.whole.distance(shapely.Point(point)) > 10 * GRID:

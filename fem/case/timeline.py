@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from fem.case.actions import Load, Platen, PseudoStatic
 from fem.case.case import Case
 from fem.case.ground import Embankment, Region, Trench
 from fem.case.stages import Collapse, LimitStage, Stage
@@ -37,7 +38,7 @@ def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str
         if bolt.name in added and bolt.tied_to and bolt.tied_to not in after:
             raise InputError(f'"{bolt.name}" is tied to "{bolt.tied_to}". Activate that first.', f"{where}.activate")
     if isinstance(stage, Collapse):
-        loads = {load.name for load in (*case.loads, *case.platens, *case.pseudo_static)}
+        loads = {name for name, part in parts.items() if isinstance(part, Load | Platen | PseudoStatic)}
         if removed or not loads.issuperset(added):
             raise InputError(
                 "only loads, platens and pseudo-static forces can grow to collapse. Make other changes "

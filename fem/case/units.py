@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 from pydantic import GetCoreSchemaHandler, GetJsonSchemaHandler
 from pydantic_core import core_schema
@@ -93,7 +93,7 @@ def split_quantity(value: Any, example: str = '"2.5 MPa"') -> tuple[float, str]:
         if not (match := _QUANTITY.fullmatch(text)):
             raise ValueError(f'"{value}" is not a quantity. Write it like {example}')
         value, written = float(match[1]), match[2]
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) < 1e30:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -1e30 < cast(float, value) < 1e30:
         raise ValueError(f"expected a finite number, like {example}")
     return float(value), written
 

@@ -13,9 +13,12 @@ from fem.errors import ConvergenceError, InputError, SetupError
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(
-        prog="stratafem", description="Finite elements for geotechnical cross-sections, beside the hand formulas.",
-        epilog="Exit codes: 0 done, 2 bad input, 3 no convergence, 1 something to install or a full disk, 130 interrupted.",
-    )  # fmt: skip
+        prog="stratafem",
+        description="Finite elements for geotechnical cross-sections, beside the hand formulas.",
+        epilog=(
+            "Exit codes: 0 done, 2 bad input, 3 no convergence, 1 something to install or a full disk, 130 interrupted."
+        ),
+    )
     top.add_argument("--version", action="version", version=f"stratafem {__version__}")
     commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
@@ -66,8 +69,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show must not stop a run
     arguments = parser().parse_args(argv)
-    again = {"run": " Finished stages are kept; go on with --resume.", "sweep": " Run it again to go on.",
-             "converge": " Run it again to go on."}.get(arguments.command, "")  # fmt: skip
+    again = {
+        "run": " Finished stages are kept; go on with --resume.",
+        "sweep": " Run it again to go on.",
+        "converge": " Run it again to go on.",
+    }.get(arguments.command, "")
     try:
         getattr(import_module(f"fem.cli.{arguments.module}"), arguments.command)(arguments)
         sys.stdout.flush()

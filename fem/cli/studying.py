@@ -90,8 +90,9 @@ def sweep(arguments: Namespace) -> None:
     for row in summary.get("failure", ()):
         at = "".join(f", {key} = {value}" for key, value in row["at"].items())
         print(
-            f"{row['stage']}{at}: probability of F < 1 is {figure(row['probability'])} in {row['runs']} runs "
-            f"(95 %: {row['interval'][0]:.2g} to {row['interval'][1]:.2g}; {row['runs_without_factor']} more gave no factor)"
+            f"{row['stage']}{at}: probability of F < 1 is {figure(row['probability'])} in {row['runs']} runs (95 "
+            f"%: {row['interval'][0]:.2g} to {row['interval'][1]:.2g}; {row['runs_without_factor']} more gave no "
+            "factor)"
         )
     print(f"Table: {out / 'sweep.csv'}")
     if summary["failed"] == summary["runs"]:

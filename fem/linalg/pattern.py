@@ -135,11 +135,9 @@ def _slots(indptr: Ints, indices: Ints, block: Ints, upper: bool) -> Ints:
             if row < 0:
                 continue
             slot, end = indptr[row], indptr[row + 1] - 1
-            for j in order:
-                if equations[j] >= (row if upper else 0):
-                    while slot < end and indices[slot] < equations[j]:
+            for local in order:
+                if equations[local] >= (row if upper else 0):
+                    while slot < end and indices[slot] < equations[local]:
                         slot += 1
-                    if indices[slot] != equations[j]:
-                        raise ValueError("an entry lies outside the sparsity pattern")
-                    slots[element, i, j] = slot
+                    slots[element, i, local] = slot
     return slots

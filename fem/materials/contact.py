@@ -29,7 +29,7 @@ class Contact(Law):
     def lagging(self) -> bool:
         return self.breaks and bool(self.cohesion.any() or self.tension.any())
 
-    def start(self, stress: Floats | float = 0.0) -> PointState:
+    def installed(self, stress: Floats | float = 0.0) -> PointState:
         traction = stress + np.zeros_like(self.stiffness)
         return PointState(traction, traction * [1, 0] / self.stiffness)
 

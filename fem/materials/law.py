@@ -4,11 +4,11 @@ Soil stress and strain are [xx, yy, zz, xy], tension positive, with engineering 
 """
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from fem.arrays import Bools, Floats
+from fem.arrays import Bools, Floats, Values
 
 # Columns of a soil's history.
 PLASTIC_STRAIN, PRECONSOLIDATION, SOFTENING = range(3)
@@ -22,10 +22,18 @@ class PointState(NamedTuple):
 
 
 class Law(ABC):
-    linear = False
-    symmetric = True
-    # A lagging law loses strength between steps, so a converged step may leave more to do.
-    lagging = False
+    @property
+    def linear(self) -> bool:
+        return False
+
+    @property
+    def symmetric(self) -> bool:
+        return True
+
+    @property
+    def lagging(self) -> bool:
+        """Whether it loses strength between steps, so that a converged step may leave more to do."""
+        return False
 
     @abstractmethod
     def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:
@@ -35,7 +43,11 @@ class Law(ABC):
     def elastic(self, state: PointState) -> Floats:
         """The unloading stiffness."""
 
-    def reduced(self, factor: float) -> "Law":
+    def installed(self, stress: Values = 0.0) -> PointState:
+        """The state of a structure that goes in under this stress. Soil gets its state from the geostatic stage."""
+        raise NotImplementedError
+
+    def reduced(self, factor: float) -> Self:
         """With its strength divided by a factor of safety."""
         return self
 
@@ -56,6 +68,9 @@ class Soil(Law):
     def elastic(self, state: PointState) -> Floats:
         bulk, shear = self.moduli(state)
         return bulk[:, None, None] * np.outer(UNIT, UNIT) + shear[:, None, None] * _DEVIATOR
+
+    def at_limit(self, state: PointState, undrained: Bools, davis: bool) -> "Soil":
+        return self
 
     def under_gravity(self) -> "Soil":
         """The law that carries the ground from no stress to its own weight."""

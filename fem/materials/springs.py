@@ -1,6 +1,7 @@
 """Uncoupled springs: the law of beams, bars, joints and subgrades. Its history is elastic strain, then plastic."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,11 +20,11 @@ class Springs(Law):
     hardening: Values = 0.0  # stiffness after yield over that before; kinematic
     compression: Values = None  # the stiffness when shortened, if it differs
 
-    @property
+    @cached_property
     def linear(self) -> bool:
         return self.compression is None and bool(np.isinf(self.limit).all())
 
-    def start(self, stress: Values = 0.0) -> PointState:
+    def installed(self, stress: Values = 0.0) -> PointState:
         stress = stress + np.zeros_like(self.stiffness)
         elastic = np.divide(stress, self.stiffness, out=np.zeros_like(stress), where=self.stiffness > 0)
         return PointState(stress, np.hstack([elastic, np.zeros_like(stress)]))

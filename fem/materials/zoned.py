@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -17,16 +18,23 @@ class Zoned(Law):
     runs: list[slice]
     _constant: list[Floats] = field(default_factory=list)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "linear", all(law.linear for law in self.laws))
-        object.__setattr__(self, "symmetric", all(law.symmetric for law in self.laws))
-        object.__setattr__(self, "lagging", any(law.lagging for law in self.laws))
+    @cached_property
+    def linear(self) -> bool:
+        return all(law.linear for law in self.laws)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return all(law.symmetric for law in self.laws)
+
+    @cached_property
+    def lagging(self) -> bool:
+        return any(law.lagging for law in self.laws)
 
     def zones(self, state: PointState) -> Iterator[tuple[Soil, slice, PointState]]:
         for law, run in zip(self.laws, self.runs, strict=True):
             yield law, run, PointState(state.stress[run], state.history[run])
 
-    def each(self, change: Callable[[Soil], Law]) -> "Zoned":
+    def each(self, change: Callable[[Soil], Soil]) -> "Zoned":
         return Zoned([change(law) for law in self.laws], self.runs)
 
     def update(self, old: PointState, strain: Floats) -> tuple[PointState, Floats]:

@@ -38,7 +38,7 @@ class Interface:
         normal, nodes = points.normals.reshape(-1, 2), self.nodes.ravel()
         # Neighbours share one normal unless they meet at a corner; otherwise a faceted ring could not slide.
         shared = np.column_stack([np.bincount(nodes, part)[nodes] for part in normal.T])
-        shared /= np.maximum(np.linalg.norm(shared, axis=1, keepdims=True), 1e-12)
+        shared = shared / np.maximum(np.linalg.norm(shared, axis=1, keepdims=True), 1e-12)
         normal = np.where((shared * normal).sum(axis=1, keepdims=True) > np.cos(np.radians(16)), shared, normal)
         length = np.repeat(points.stretch[:, 2], 3)
         girth = np.maximum(self.space.girth_at(points.xy[..., 0]), 1e-9)

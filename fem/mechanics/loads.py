@@ -65,7 +65,7 @@ def applied(model: Model, state: State, name: str) -> Floats:
         if high - low < model.mesh.tolerance:
             low = model.mesh.points[:, 1].min()
         return weight_times(
-            model, state, lambda y: np.interp(y, [low, high], [1, part.amplification]) * [part.kh, -part.kv]
+            model, state, lambda y: np.interp(y, [low, high], [1, part.amplification]) * np.array([part.kh, -part.kv])
         )
     if not isinstance(part, Load | Platen):
         return forces

@@ -136,7 +136,8 @@ def newton(
         return equations.at(np.zeros(system.size) if motion is None else motion, 1.0)
     tolerance = tolerance or (LINEAR_TOLERANCE if system.linear else TOLERANCE)
     floor = 1e-12 * float(np.linalg.norm(load) + np.linalg.norm(system.internal))
-    now, coupled, errors = equations.start(motion, guess), system.flow.any(), []
+    now, coupled = equations.start(motion, guess), system.flow.any()
+    errors: list[float] = []
     stale = not system.factored or guess is not None or bool(viscosity)
     if stale and coupled:  # the flow residual is judged by the matrix
         if not system.factor(now.trial.tangents, viscosity):

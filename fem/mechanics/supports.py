@@ -3,7 +3,7 @@
 import numpy as np
 
 from fem.arrays import Bools, Floats, Ints
-from fem.case import Displacement, Platen
+from fem.case import Displacement, Platen, Trench
 from fem.errors import InputError
 from fem.mechanics.model import REVERSED, Model
 from fem.mechanics.space import node_dofs
@@ -41,7 +41,7 @@ def held_dofs(model: Model, state: State) -> dict[str, Ints]:
             held[name] = node_dofs(place_nodes(model, state, name))[
                 :, [part.ux is not None, part.uy is not None]
             ].ravel()
-        elif isinstance(part, Platen) and part.rough or getattr(part, "guide_wall", 0):
+        elif (isinstance(part, Platen) and part.rough) or (isinstance(part, Trench) and part.guide_wall):
             held[name] = 2 * place_nodes(model, state, name)
     return held
 

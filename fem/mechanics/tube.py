@@ -24,14 +24,14 @@ class TubeModel:
         if tube.segments and tube.segments.model == "discrete":
             check_count((high - low) / tube.segments.width, limit)
             joints = np.arange(low + tube.segments.width / 2, high - 1e-6, tube.segments.width)
-        marks = [
+        places = [
             low,
             high,
             *joints,
             *(x for reach in stage.ground for x in reach.x or ()),
             stage.fault.x if stage.fault else low,
         ]
-        marks = np.unique(np.clip(marks, low, high).round(6))
+        marks = np.unique(np.clip(places, low, high).round(6))
         size = stage.element_size
         check_count((high - low) / size, limit)
         counts = np.ceil(np.diff(marks) / size).astype(int)
@@ -62,7 +62,7 @@ class TubeModel:
         self.directions = [name in operators or stage.ends == "cantilever" for name in ("along", "across")]
         self.system = System(
             dict(operators),
-            {name: op.law.start() for name, op in operators.items()},
+            {name: op.law.installed() for name, op in operators.items()},
             np.zeros(15 * count),
             Constraints(np.ones(15 * count, bool), held, ties),
         )
@@ -77,6 +77,7 @@ class TubeModel:
             soft = beam(
                 lines, self.dofs, 1 / (1 / tube.EA + 1 / (tension * width)), 1 / (1 / tube.EI + 1 / (rotation * width))
             )
+            assert isinstance(soft.law, Springs)
             stiffness = soft.law.stiffness
             soft.law = Springs(
                 stiffness, compression=np.column_stack([np.full(len(stiffness), tube.EA), stiffness[:, 1:]])

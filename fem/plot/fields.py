@@ -110,7 +110,7 @@ def _overlay(ax: Any, stage: StageResult, quantity: Quantity, circles: dict[str,
         color="0.25",
     )
     for (name, circle), style in zip(circles.items(), ("-", "--", ":"), strict=False):
-        x = np.linspace(*circle.ends, 200)
+        x = np.linspace(circle.ends[0], circle.ends[1], 200)
         ax.plot(
             x,
             circle.centre[1] - np.sqrt(np.maximum(circle.radius**2 - (x - circle.centre[0]) ** 2, 0)),

@@ -38,7 +38,8 @@ def render(shots: list[Shot]) -> list[Any]:
 def _render(shots: list[Shot]) -> list[Any]:
     import pyvista
 
-    plotter, images = pyvista.Plotter(off_screen=True, lighting="none"), []
+    plotter = pyvista.Plotter(off_screen=True, lighting="none")
+    images: list[Any] = []
     plotter.disable_anti_aliasing()
     plotter.enable_parallel_projection()
     plotter.set_background("white")

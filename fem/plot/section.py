@@ -35,7 +35,7 @@ def section(case: Case, fields: Fields) -> Picture:
     colours = colormaps["Set3"](np.array([11, 5, 6, 2, 4, 0, 7, 8, 3, 9, 10, 1])[np.arange(len(case.materials)) % 12])
     ax.add_collection(
         PolyCollection(
-            fields.points[fields.cells[:, [0, 3, 1, 4, 2, 5]]],
+            list(fields.points[fields.cells[:, [0, 3, 1, 4, 2, 5]]]),
             facecolors=colours[fields.material],
             edgecolors="0.4",
             linewidths=0.15 * (len(fields.cells) < _MOST_EDGES),
@@ -74,7 +74,8 @@ def section(case: Case, fields: Fields) -> Picture:
     peak = max((abs(pressure) for load in loads for pressure in load.profile[1]), default=0) or 1
     for load in loads:
         xs, pressures = load.profile
-        x = np.linspace(*np.clip((xs[0], xs[-1]) if xs else window[:2], *window[:2]), 30)
+        ends = np.clip((xs[0], xs[-1]) if xs else window[:2], *window[:2])
+        x = np.linspace(ends[0], ends[1], 30)
         y = np.array([column(fields.mesh, at).top[:1].sum() for at in x])
         rise = np.interp(x, xs or [0], np.abs(pressures)) / peak * 0.08 * np.ptp(window[2:])
         ax.fill_between(x, y, y + rise, color="tab:red", alpha=0.45, linewidth=0)

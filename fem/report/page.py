@@ -87,7 +87,9 @@ def publish(results: Results, out: str | PathLike[str] | None, draw: bool) -> Re
     if (path := out or results.folder) is None:
         raise InputError("these results are in no folder. Say where the report should go.")
     folder, found = Folder(path), scenes(results)
-    checks, drawn, notes = checks_of(found), [], []
+    checks = checks_of(found)
+    drawn: list[Any] = []
+    notes: list[str] = []
     if checks:
         rows = [asdict(check) | {"difference": check.difference, "broken": "; ".join(check.broken)} for check in checks]
         folder.write(

@@ -24,7 +24,7 @@ def capture(
     movement = fields.values["displacement"]
     linings, lining_table = lining_results(model, state, before)
     bolts, bolt_table = bolt_results(model, state)
-    summary = (
+    summary: dict[str, Any] = (
         blank_summary(kind)
         | {
             "probes": Probes(model, state).summary(recovery),

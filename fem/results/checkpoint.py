@@ -19,7 +19,8 @@ def save_state(path: Path, state: State) -> None:
     arrays["placed"] = np.array(state.placed, str)
     for i, points in enumerate(state.points.values()):
         arrays[f"stress{i}"], arrays[f"history{i}"] = points
-    np.savez(path, **arrays, **{f"sides{i}": sides for i, sides in enumerate(state.sides.values())})
+    arrays |= {f"sides{i}": sides for i, sides in enumerate(state.sides.values())}
+    np.savez(path, **arrays)
 
 
 def load_state(path: Path) -> State:
@@ -31,4 +32,5 @@ def load_state(path: Path) -> State:
             for i, name in enumerate(values["points"].tolist())
         }
         values["sides"] = {name: data[f"sides{i}"] for i, name in enumerate(values["sides"].tolist())}
-        return State(**values | {"placed": tuple(values["placed"].tolist())})
+        values["placed"] = tuple(values["placed"].tolist())
+        return State(**values)

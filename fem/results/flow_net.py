@@ -35,7 +35,7 @@ def describe_flow(
     head = seeping.head
     gradient = space.linear.interpolate(head).grad.mean(axis=2).T
     under = (head > mesh.points[: len(head), 1] - 1e-6)[mesh.cells[:, :3]] | (not seeping.free_surface)
-    wet = under.all(axis=1)
+    wet = under.sum(axis=1) == 3
     inflows = [float(seeping.inflow[vertices].sum()) for vertices in fixed]
     result.summary |= {
         "discharge": sum(max(inflow, 0) for inflow in inflows) + seeping.fed,
@@ -78,7 +78,7 @@ def _stream(model: Model, state: State, permeability: Floats, gradient: Floats) 
 
 
 def _uplift(model: Model, state: State, seeping: Seeping, head: Floats, gradient: Floats) -> float | None:
-    """The least ratio of a cap's weight to the water pressure under it. A cap is ten times tighter than what it covers."""
+    """The least ratio of a cap's weight to the pressure under it. A cap is ten times tighter than the soil below."""
     mesh, water = model.mesh, model.case.water.unit_weight
     weight, k = unit_weights(model, state).mean(axis=1), seeping.permeability[:, 1]
     sides = np.flatnonzero(np.repeat(state.active, 3) & (mesh.across >= 0))

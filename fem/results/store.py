@@ -33,7 +33,7 @@ def save_stage(folder: Folder, place: str, stage: StageResult) -> None:
     if fields := stage.fields:
         folder.write(f"{place}/{FIELDS}", lambda path: _write_fields(path, fields))
     if stage.frames:
-        folder.write(f"{place}/{FRAMES}", lambda path: np.savez(path, **stage.frames))
+        folder.write(f"{place}/{FRAMES}", lambda path: np.savez(path, allow_pickle=False, **stage.frames))
     stage.summary["folder"] = place
     stage.summary["files"] = (
         [f"{name}.csv" for name in stage.tables] + [FIELDS] * bool(fields) + [FRAMES] * bool(stage.frames)

@@ -1,6 +1,6 @@
 """Forces in linings and bolts, and the distortion of openings."""
 
-from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -100,6 +100,10 @@ def bolt_results(model: Model, state: State) -> tuple[dict[str, dict[str, float]
     return summary, stacked(tables)
 
 
+def _around(at: Any, angles: Floats, values: Floats) -> Any:
+    return np.interp(at, angles, values, period=2 * np.pi)
+
+
 class Distortion:
     """Of each tunnel's edge, dug or not, under a movement."""
 
@@ -112,15 +116,15 @@ class Distortion:
     def __call__(self, x: Floats) -> dict[str, dict[str, float]]:
         found = {}
         for tunnel, nodes, angle in self.rims:
-            u, around = x[2 * nodes] + 1j * x[2 * nodes + 1], partial(np.interp, period=2 * np.pi)
-            right, top, left, bottom = around(np.arange(4) * np.pi / 2, angle, u)
+            u = x[2 * nodes] + 1j * x[2 * nodes + 1]
+            right, top, left, bottom = _around(np.arange(4) * np.pi / 2, angle, u)
             values = {"vertical_closure": (bottom - top).imag, "horizontal_closure": (left - right).real}
             if tunnel.shape == "circle":
                 radial = (u * np.exp(-1j * angle)).real
-                values["diameter_change"] = np.abs(radial + around(angle + np.pi, angle, radial)).max()
+                values["diameter_change"] = np.abs(radial + _around(angle + np.pi, angle, radial)).max()
             elif tunnel.shape == "box":
                 corner = np.arctan2(tunnel.height or 0, tunnel.width or 0)
-                corners = around([corner, np.pi - corner, -corner, np.pi + corner], angle, u)
+                corners = _around([corner, np.pi - corner, -corner, np.pi + corner], angle, u)
                 values["sway"] = corners.real @ [0.5, 0.5, -0.5, -0.5]
                 # The part of the sway that strains the frame, which leaves out its turn as a rigid body.
                 values["racking"] = values["sway"] + np.tan(corner) * corners.imag @ [0.5, -0.5, 0.5, -0.5]

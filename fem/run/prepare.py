@@ -46,8 +46,8 @@ def _rehearse(model: Model) -> list[str]:
         after = install(model, place(model, state, added, removed), added) if added or removed else state
         if not np.array_equal(after.active, state.active) or removed:
             check_restraint(model, after, where)
-        if getattr(stage, "water_table", None) is not None:
-            after = with_water(model, after, hydrostatic(model, stage.water_table), drained=False)
+        if (table := getattr(stage, "water_table", None)) is not None:
+            after = with_water(model, after, hydrostatic(model, table), drained=False)
         _needs(model, stage, after, where)
         warnings += _overhangs(model, after, added)
         state = state if isinstance(stage, LimitStage) else after

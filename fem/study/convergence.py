@@ -127,7 +127,7 @@ def converge(
         rows = []
         for found in estimates:
             whole = Trend(
-                (None,) * 3,
+                (math.nan,) * 3,
                 "converges" if found.converges else "does not converge",
                 None,
                 found.extrapolated,

@@ -33,7 +33,7 @@ class Journal:
             self.digest,
             case.mesh.file,
             case.ground.boreholes,
-            *(s.motion.file for s in case.stages if getattr(s, "motion", None)),
+            *(motion.file for stage in case.stages if (motion := getattr(stage, "motion", None))),
         )
         if folder:
             file, lines = f"{name}.journal", []

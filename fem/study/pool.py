@@ -70,7 +70,7 @@ def _on_processes(waiting: dict[Any, Job], workers: int | None) -> Iterator[tupl
 
     workers, suspects = workers or cpu_count(), 0
     while waiting:
-        # A crash takes down the whole pool. Those that may have been running then go one at a time, to find the culprit.
+        # A crash takes down the whole pool. The runs that it may have held then go singly, to find the culprit.
         batch = list(waiting)[:1] if suspects else list(waiting)
         pool = get_reusable_executor(workers, timeout=30, initializer=_leave_with, initargs=(os.getpid(),))
         try:

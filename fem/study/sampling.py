@@ -14,7 +14,7 @@ from fem.errors import InputError
 def _drawn(vary: Vary, shares: Any, where: str) -> list[Any]:
     from scipy.special import ndtri
 
-    pair = vary.uniform or vary.normal or vary.lognormal or ()
+    pair = vary.uniform or vary.normal or vary.lognormal or (0, 0)
     try:
         unit = split_quantity(pair[0])[1]
         a, b = (Unit(unit, required=bool(unit)).parse(value) for value in pair)

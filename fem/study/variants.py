@@ -47,8 +47,8 @@ def step_levels(case: Case) -> list[dict[str, Any]]:
 
 
 def _far_sides(case: Case, section: Section) -> list[bool]:
-    """Whether the left and the right side only stand for distant ground, rather than an axis, a wall or a water level."""
-    places = [
+    """Whether the left and right sides only stand for distant ground, and are no axis, wall or water level."""
+    places: list[Any] = [
         *case.loads,
         *case.displacements,
         *case.platens,
@@ -85,7 +85,8 @@ def domain_levels(case: Case, deepen: bool) -> list[dict[str, Any]]:
     if not (any(sides) or deepen):
         return []
     left, bottom, right, top = section.whole.bounds
-    far, levels = sizing(section).far * case.mesh.refinement, [{}]
+    far = sizing(section).far * case.mesh.refinement
+    levels: list[dict[str, Any]] = [{}]
     for factor in (2, 4):
         gain = (factor - 1) * (right - left) / max(sum(sides), 1)
 

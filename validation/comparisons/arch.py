@@ -82,5 +82,6 @@ def compare() -> Comparison:
         "Steel arch (roadway cases 1 and 2)",
         "Statics of a two-hinged arch, from a monograph on the Western Donbass",
         rows,
-        "The formula neglects axial strain, so the exact rows of case 1 have a very large area. The real area matters only where the moment is small.",
+        "The formula neglects axial strain, so the exact rows of case 1 have a very large area. The real area "
+        "matters only where the moment is small.",
     )

@@ -18,5 +18,7 @@ def compare() -> Comparison:
             Row("wall movement", exact.inward_movement, movement, BOUNDED, 0.03),
             Row("plastic radius", exact.plastic_radius, radius, BOUNDED, 0.03),
         ],
-        "The closed form is exact, but FE settles a little over 1 % beyond it on every mesh. The likely cause is that an element cannot hold the jump in strain at the front, so a point that breaks overloads its neighbours by a share that does not shrink with the element.",
+        "The closed form is exact, but FE settles a little over 1 % beyond it on every mesh. The likely cause is "
+        "that an element cannot hold the jump in strain at the front, so a point that breaks overloads its "
+        "neighbours by a share that does not shrink with the element.",
     )

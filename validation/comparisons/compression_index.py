@@ -39,6 +39,7 @@ def compare() -> Comparison:
         "Settlement by Cc (E8)",
         "Terzaghi and Peck's compression index",
         rows,
-        "Taking the stress at mid-layer loses a little of the softer top. Cam-clay follows the Cc line only from its own "
-        "K0, which is therefore the default. From Jaky's lower one it starts on a larger yield surface, and settles less.",
+        "Taking the stress at mid-layer loses a little of the softer top. Cam-clay follows the Cc line only from "
+        "its own K0, which is therefore the default. From Jaky's lower one it starts on a larger yield surface, "
+        "and settles less.",
     )

@@ -31,6 +31,6 @@ def compare() -> Comparison:
         "Coulomb's wedge",
         "Coulomb (1776)",
         rows,
-        "A plane wedge is close on the active side. On the passive side the true surface is curved, and Coulomb's value "
-        "is unsafely high.",
+        "A plane wedge is close on the active side. On the passive side the true surface is curved, and "
+        "Coulomb's value is unsafely high.",
     )

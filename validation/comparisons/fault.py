@@ -53,7 +53,10 @@ def compare() -> Comparison:
             tolerance=0.002,
         )
     )
-    for name, bed, force in (("linear", {"modulus": 1400.0}, 44575), ("capped", {"modulus": 1400, "limit": 20}, 38066)):
+    for name, bed, force in (
+        ("linear", {"modulus": 1400.0}, 44575),
+        ("capped", {"modulus": 1400.0, "limit": 20.0}, 38066),
+    ):
         rows.append(
             Row(
                 f"along, {name}: axial force",

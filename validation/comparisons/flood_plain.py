@@ -23,6 +23,7 @@ def compare() -> Comparison:
         "Flood-plain embankment",
         "The railway manual; Bishop (1955)",
         rows,
-        "The manual's K is low mostly because it cuts tan(phi) to 0.75 and c to 0.5 below the water line. That is an allowance "
-        "for softening, which FE makes only if the case's strengths do. It also ignores the forces between slices.",
+        "The manual's K is low mostly because it cuts tan(phi) to 0.75 and c to 0.5 below the water line. That "
+        "is an allowance for softening, which FE makes only if the case's strengths do. It also ignores the "
+        "forces between slices.",
     )

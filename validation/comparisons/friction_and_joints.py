@@ -48,8 +48,8 @@ def compare() -> Comparison:
         "Friction and ring joints",
         "Wang (1993); Muir Wood (1975)",
         rows,
-        "Friction's thrust depends on the stress that clamps the lining, assumed here to be 350 kPa all round. Muir Wood's "
-        "ring knows nothing of the joints' stiffness, so it matches the springs only by chance.",
+        "Friction's thrust depends on the stress that clamps the lining, assumed here to be 350 kPa all round. "
+        "Muir Wood's ring knows nothing of the joints' stiffness, so it matches the springs only by chance.",
         claims={
             "thrust rises with friction": thrusts == sorted(thrusts),
             "moment falls with the joints' stiffness": springs == sorted(springs, reverse=True),

@@ -47,6 +47,6 @@ def compare() -> Comparison:
         "Half-space stresses against a meshed embankment",
         "The railway manual's method; Osterberg (1957)",
         rows,
-        "On the axis, the train's stress is within about 1 % of the half-space's. The fill's own weight arches toward the "
-        "slopes, so both hand values for it are high by a sixth or so.",
+        "On the axis, the train's stress is within about 1 % of the half-space's. The fill's own weight arches "
+        "toward the slopes, so both hand values for it are high by a sixth or so.",
     )

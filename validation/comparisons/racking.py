@@ -58,7 +58,8 @@ def compare() -> Comparison:
         "Racking of a box",
         "Wang (1993); Penzien (2000)",
         rows,
-        "The formula is a circle's, applied to a box twice as wide as it is high. Bonded, it is within a tenth and on the safe side. With "
-        "slip it is high: flat faces without shear push a box far less than they do a ring. FE's racking leaves out the box's turn as a rigid body.",
+        "The formula is a circle's, applied to a box twice as wide as it is high. Bonded, it is within a tenth "
+        "and on the safe side. With slip it is high: flat faces without shear push a box far less than they do a "
+        "ring. FE's racking leaves out the box's turn as a rigid body.",
         Curves("flexibility ratio", "racking ratio", references, results, log_x=True),
     )

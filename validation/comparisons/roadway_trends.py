@@ -33,8 +33,9 @@ def compare() -> Comparison:
         "Layered roadway (case 4)",
         "Trends reported in the same monograph, which has no reproducible FE case",
         rows,
-        "As reported, closure depends strongly on the modulus and on the strength of the weak layers, and grows faster than depth "
-        "once they soften. The reported field closures of hundreds of millimetres include creep and mining, and are out of reach.",
+        "As reported, closure depends strongly on the modulus and on the strength of the weak layers, and grows "
+        "faster than depth once they soften. The reported field closures of hundreds of millimetres include "
+        "creep and mining, and are out of reach.",
         claims={
             "stiffer and stronger layers close less": max(stiff, strong) < base,
             "closure grows faster than depth": deep > 1.25 * base,

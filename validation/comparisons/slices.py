@@ -30,6 +30,7 @@ def compare() -> Comparison:
         "Slices against FE",
         "Bishop (1955); Fellenius (1927); the railway manual's K. Griffiths and Lane's slope 1",
         rows,
-        "Fellenius ignores the forces between slices, and is low. The manual's K counts the slices beyond the centre as "
-        "holding, which draws it toward 1. FE lies a little above Bishop here because the fixed base runs through the toe.",
+        "Fellenius ignores the forces between slices, and is low. The manual's K counts the slices beyond the "
+        "centre as holding, which draws it toward 1. FE lies a little above Bishop here because the fixed base "
+        "runs through the toe.",
     )

@@ -38,8 +38,9 @@ def compare() -> Comparison:
         "Published slopes",
         "Griffiths and Lane (1999) and ACADS, second-hand, as xslope's verification pages quote them",
         rows,
-        "A default run reports both factors. Davis's reduction is a cautious stand-in for soil without dilation, and its "
-        "factor is the headline one. Several Davis rows are more than 3 % below the published value, which is a miss of "
-        "that target: the published values come from slices, or from FE runs that true non-associated flow lowers by "
-        "much less. The gap is the cosine of the mobilised friction angle, and does not close with refinement.",
+        "A default run reports both factors. Davis's reduction is a cautious stand-in for soil without dilation, "
+        "and its factor is the headline one. Several Davis rows are more than 3 % below the published value, "
+        "which is a miss of that target: the published values come from slices, or from FE runs that true "
+        "non-associated flow lowers by much less. The gap is the cosine of the mobilised friction angle, and "
+        "does not close with refinement.",
     )

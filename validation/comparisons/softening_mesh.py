@@ -29,8 +29,8 @@ def compare() -> Comparison:
         "Mesh dependence of softening",
         "A biaxial test on three meshes; non-local averaging after Vermeer and Brinkgreve (1994)",
         rows,
-        "Without averaging, the band narrows with the elements and the strength falls ever faster. With it, the mesh must only be "
-        "finer than the averaging length.",
+        "Without averaging, the band narrows with the elements and the strength falls ever faster. With it, the "
+        "mesh must only be finer than the averaging length.",
         claims={
             "averaging cuts the spread between meshes to under a third": bool(np.ptp(averaged) < np.ptp(local) / 3)
         },

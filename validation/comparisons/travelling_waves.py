@@ -69,7 +69,8 @@ def compare() -> Comparison:
         "Waves along the tunnel",
         "St John and Zahrah (1987), with the Hanoi example's printed amplitudes and springs",
         rows,
-        "The published two-parameter formula lets the shear layer resist the tunnel's curvature and not its movement against "
-        "the ground, so more ground stiffness lowers the force. FE follows the same equation, and warns. At an oblique "
-        "incidence, friction builds up over a quarter of the apparent wavelength, which is longer than L/4.",
+        "The published two-parameter formula lets the shear layer resist the tunnel's curvature and not its "
+        "movement against the ground, so more ground stiffness lowers the force. FE follows the same equation, "
+        "and warns. At an oblique incidence, friction builds up over a quarter of the apparent wavelength, which "
+        "is longer than L/4.",
     )

@@ -41,9 +41,10 @@ def compare() -> Comparison:
         "Slurry trench",
         "Khasenevich; Nash and Jones (1963)",
         rows,
-        "Khasenevich lets the weight of the slurry resist the net thrust below the neutral depth, as if it were a solid plug, so his "
-        "depth grows with the trench's width. A fluid gives only its pressure. He also discards the spare support above the neutral "
-        "depth, which a sliding wedge does feel. The two errors pull opposite ways. In FE the narrow floor holds the foot of the wall.",
+        "Khasenevich lets the weight of the slurry resist the net thrust below the neutral depth, as if it were "
+        "a solid plug, so his depth grows with the trench's width. A fluid gives only its pressure. He also "
+        "discards the spare support above the neutral depth, which a sliding wedge does feel. The two errors "
+        "pull opposite ways. In FE the narrow floor holds the foot of the wall.",
         Curves("depth, m", "factor of safety", {"F = 1": (depths, [1] * 4)}, {"FE": (depths, factors)}),
         {"F falls with depth, through 1": bool((np.diff(factors) < 0).all() and factors[0] > 1 > factors[-1])},
     )

@@ -51,8 +51,9 @@ def compare() -> Comparison:
         "Where Wang's formula fails",
         "Wang (1993), bonded, with the soft layer's stiffness and strain throughout",
         rows,
-        "The soft layer's free-field strain is the same in every run, and the surface is free. Under less than a diameter of cover, Wang's thrust "
-        "is unsafe, and under half a diameter his moment is too. Across a stiff layer the error changes sign with the boundary's height: the "
-        "thrust is worst with the invert just above the stiff layer, and the moment with the boundary at the axis.",
+        "The soft layer's free-field strain is the same in every run, and the surface is free. Under less than a "
+        "diameter of cover, Wang's thrust is unsafe, and under half a diameter his moment is too. Across a stiff "
+        "layer the error changes sign with the boundary's height: the thrust is worst with the invert just above "
+        "the stiff layer, and the moment with the boundary at the axis.",
         Curves("cover / diameter", "FE over Wang", {"Wang": (covers, [1] * 5)}, results, log_x=True),
     )

@@ -31,6 +31,8 @@ def compare() -> Comparison:
         "Bonded lining in shear",
         "Wang (1993); Penzien (2000)",
         rows,
-        "FE converges a third of a per cent below Wang's thrust, on the solution of the ring itself (`analytical.bonded_ring`): the gap is of order (thickness/radius)^2, which his formula drops. Penzien's thrust without slip is under a quarter of the true one, and is unsafe. Both moments are on "
+        "FE converges a third of a per cent below Wang's thrust, on the solution of the ring itself "
+        "(`analytical.bonded_ring`): the gap is of order (thickness/radius)^2, which his formula drops. "
+        "Penzien's thrust without slip is under a quarter of the true one, and is unsafe. Both moments are on "
         "the safe side. The PLAXIS model was 40 m deep, and a near boundary lowers the thrust.",
     )

@@ -34,12 +34,18 @@ def race(name: str, folder: Path) -> Iterator[str]:
             ("", f"{module.PEER} {metadata.version(module.PACKAGE)}", ""),
         )
         for (title, who, last), side in zip(labels, (ours, peer), strict=True):
-            yield f"| {title} | {who} | {side.answer:.6g} | {side.warm:.3g} ({side.runs}) | {side.cold:.3g} | {side.megabytes:.0f} | {last} |"
+            yield (
+                f"| {title} | {who} | {side.answer:.6g} | {side.warm:.3g} ({side.runs}) | {side.cold:.3g} | "
+                f"{side.megabytes:.0f} | {last} |"
+            )
 
 
 def table(name: str, folder: Path) -> Iterator[str]:
     if name in RACES:
-        yield "| Work | Program | Answer | Warm, s (runs) | Cold, s | Peak MB | Speed against the peer |\n|---|---|--:|--:|--:|--:|---|"
+        yield (
+            "| Work | Program | Answer | Warm, s (runs) | Cold, s | Peak MB | Speed against the peer "
+            "|\n|---|---|--:|--:|--:|--:|---|"
+        )
         yield from race(name, folder)
     elif name == "targets":
         yield "| What | Measured | Target | |\n|---|--:|---|---|"
@@ -55,7 +61,10 @@ def table(name: str, folder: Path) -> Iterator[str]:
         yield from solvers.solvers()
     else:
         processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-        yield f"Measured on {os.cpu_count()} cores of {processor[1] if processor else platform.machine()}, with Python {platform.python_version()}."
+        yield (
+            f"Measured on {os.cpu_count()} cores of {processor[1] if processor else platform.machine()}, with "
+            f"Python {platform.python_version()}."
+        )
 
 
 def main() -> None:

@@ -43,7 +43,13 @@ def large(folder: Path, unknowns: int) -> Work:
     import fem
 
     path = _written(folder, unknowns)
-    return lambda: 2 * len(fem.run(fem.load_case(path), folder / "large")["load"].fields.points)
+
+    def work() -> float:
+        fields = fem.run(fem.load_case(path), folder / "large")["load"].fields
+        assert fields
+        return 2 * len(fields.points)
+
+    return work
 
 
 def starter(folder: Path, name: str) -> Work:
@@ -56,7 +62,9 @@ def _share_in_libraries(folder: Path) -> float:
     large(folder, 20_000)()
     profile = cProfile.Profile()
     profile.runcall(large(folder, 1_000_000))
-    own = {f"{file}:{name}": times[2] for (file, _, name), times in pstats.Stats(profile).stats.items()}
+    own = {
+        f"{file}:{line}:{name}": times[2] for (file, line, name), times in vars(pstats.Stats(profile))["stats"].items()
+    }
     inside = sum(
         seconds
         for name, seconds in own.items()

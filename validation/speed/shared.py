@@ -19,6 +19,7 @@ def save_mesh(folder: Path, case: Any) -> str:
         points=mesh.points,
         cells=mesh.cells,
         rim=mesh.side_nodes(np.flatnonzero(mesh.across < 0)),
+        allow_pickle=False,
         **sides,
     )
     return f"{len(mesh.cells)} elements, {2 * len(mesh.points)} displacements"

@@ -32,7 +32,10 @@ def solvers() -> Iterator[str]:
     system = Problem(model, unstressed(model)).system
     data = system.assemble(system.elastic)
     kept = Pardiso(system.pattern)
-    yield f"| PARDISO | {_seconds(lambda: Pardiso(system.pattern).factor(data)):.2f} | {_seconds(lambda: kept.factor(data)):.2f} | all |"
+    yield (
+        f"| PARDISO | {_seconds(lambda: Pardiso(system.pattern).factor(data)):.2f} | "
+        f"{_seconds(lambda: kept.factor(data)):.2f} | all |"
+    )
     whole = _seconds(lambda: SuperLU(system.pattern).factor(data), 1)
     yield f"| SuperLU | {whole:.2f} | {whole:.2f} | all |"
     if find_spec("cvxopt"):

@@ -18,6 +18,7 @@ class LimitStage(GroundStage):
     flow_rule: Literal["davis", "associated"] = key(
         "Davis's reduction allows for dilation below friction; associated ignores it, as slices do.", "davis"
     )
+    max_factor: Ratio
     refine: int = key("Times to refine the mesh along the mechanism and repeat.", 0, ge=0, le=6)
 
 

@@ -10,9 +10,15 @@ from fem.results import Results
 
 # Each yields nothing for a stage to which it does not apply.
 FORMULAS: tuple[Callable[[Scene], Iterator[HandCheck]], ...] = (
-    surcharge.stresses, settlement.final_settlement, settlement.terzaghi, slopes.slices, slopes.bearing, slopes.trenches,
-    tunnels.cross_sections, tunnels.lengthwise,
-)  # fmt: skip
+    surcharge.stresses,
+    settlement.final_settlement,
+    settlement.terzaghi,
+    slopes.slices,
+    slopes.bearing,
+    slopes.trenches,
+    tunnels.cross_sections,
+    tunnels.lengthwise,
+)
 
 
 def checks_of(found: list[Scene]) -> list[HandCheck]:
@@ -25,7 +31,7 @@ def hand_checks(results: Results) -> list[HandCheck]:
 
 
 def slices(results: Results, stage: str, *, flood_plain: bool = False, capillary: float = 0.0) -> dict[str, SlipCircle]:
-    """The worst circle by "bishop", "fellenius" and "railway" (the manual's K), with a stage's water, loads and earthquake.
+    """The worst circle by "bishop", "fellenius" and "railway" (the manual's K), under a stage's water and loads.
 
     `flood_plain` applies the manual's softening below the water line: 0.75 of tan(phi) and 0.5 of c. Soil up to
     `capillary` metres above that line has its saturated weight. A method is absent if nothing drives any circle.

@@ -100,7 +100,7 @@ class Scene:
         formula: str,
         quantity: str,
         unit: str,
-        hand: float,
+        hand: float | Floats,
         fe: float | None,
         faults: tuple[str, ...] = (),
         note: str = "",

@@ -63,8 +63,7 @@ def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.
         cohesion, tan = np.where(under, 0.5 * cohesion, cohesion), np.where(under, 0.75 * tan, tan)
     surcharge, seismic = 0 * x, 0 * y
     for load in (load for load in scene.in_place(Load) if load.boundary == "top"):
-        xs, pressures = load.profile
-        surcharge = surcharge + (np.interp(x, xs, pressures, left=0, right=0) if xs else pressures[0])
+        surcharge = surcharge + load.pressure_at(x)
     for platen in scene.in_place(Platen):
         surcharge = surcharge + platen.pressure * ((x >= platen.x[0]) & (x <= platen.x[1]) if platen.x else 1)
     weight = np.where(under | (y <= table + capillary) & (capillary > 0), wet, dry)
@@ -201,15 +200,7 @@ def trenches(scene: Scene) -> Iterator[HandCheck]:
         ]
         # The surcharge is the mean pressure over a width equal to the depth, on each side.
         near = [trench.centre + side * np.linspace(trench.width / 2, trench.depth, 50) for side in sides]
-        q = [
-            float(
-                sum(
-                    np.interp(x, *load.profile, left=0, right=0).mean() if load.profile[0] else load.profile[1][0]
-                    for load in scene.in_place(Load)
-                )
-            )
-            for x in near
-        ]
+        q = [float(sum(load.pressure_at(x).mean() for load in scene.in_place(Load))) for x in near]
         limit = analytical.khasenevich(
             layers,
             trench.width,

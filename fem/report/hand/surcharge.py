@@ -97,7 +97,7 @@ class Surcharge:
 
     @property
     def one_dimensional(self) -> bool:
-        return self.width > 0.999 * (self.right - self.left) and np.ptp(self.fill) < 1e-3
+        return bool(self.width > 0.999 * (self.right - self.left) and np.ptp(self.fill) < 1e-3)
 
 
 def surcharge(scene: Scene) -> Surcharge:

@@ -40,7 +40,7 @@ def cross_sections(scene: Scene) -> Iterator[HandCheck]:
     for tunnel in (tunnel for tunnel in dug if tunnel.shape in ("circle", "box")):
         x, y = tunnel.centre
         height = tunnel.height or 2 * tunnel.radius
-        size, free = max(height, tunnel.width or 0), scene.result.summary.get("free_field")
+        size, free = max(height, tunnel.width or 0), scene.result.summary.get("free_field", {})
         profile = strata(scene.case, scene.natural, low[0] if scene.level or (free and free["level"]) else x)
         if not profile[-1].bottom < y < profile[0].top:
             continue
@@ -102,7 +102,9 @@ def _ovaling(
                 else {"moment": "Wang keeps the moment of full slip, on the safe side."}
                 if author == "Wang"
                 else {
-                    "thrust": "Penzien's thrust without slip is known to be several times too low. Do not design with it."
+                    "thrust": (
+                        "Penzien's thrust without slip is known to be several times too low. Do not design with it."
+                    )
                 }
             )
             for force, unit in (("thrust", "kN/m"), ("moment", "kNm/m"), ("shear", "kN/m"))[
