@@ -11,7 +11,7 @@ from fem.case import Dynamic, Seepage
 from fem.case.outlines import tunnel_outline
 from fem.case.section import GRID, Section, level_line
 from fem.errors import InputError
-from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles
+from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles, z_order
 from fem.meshing.mesh import SIDE_NODES, Mesh, edge_keys
 from fem.meshing.session import in_gmsh
 from fem.meshing.sizing import sizing
@@ -70,6 +70,8 @@ def _mesh(section: Section, raw: Triangulation) -> Mesh:
     patch = np.repeat(np.arange(len(hearts)), [len(face) for face in raw.faces])
     kept = shapely.contains_xy(section.whole, *hearts.T)[patch]
     corners, patch = anticlockwise(raw.points, np.vstack(raw.faces)[kept]), patch[kept]
+    order = z_order(raw.points[corners[:, 0]])
+    corners, patch = corners[order], patch[order]
     keys = edge_keys(corners[:, SIDE_NODES[:, :2]])
     straight = with_middles(raw.points[corners])
     curved = straight.copy()

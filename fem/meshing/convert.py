@@ -29,3 +29,11 @@ def anticlockwise(points: Floats, cells: Ints) -> Ints:
 def with_middles(corners: Floats) -> Floats:
     """The six nodes of straight triangles."""
     return np.concatenate([corners, (corners + np.roll(corners, -1, axis=1)) / 2], axis=1)
+
+
+def z_order(points: Floats) -> Ints:
+    """An order along Morton's curve. With neighbours close in memory, every later pass over a large mesh is quicker."""
+    cells = ((points - points.min(axis=0)) * (2**15 / max(np.ptp(points, axis=0).max(), 1e-300))).astype(np.int64)
+    for shift, mask in ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555)):
+        cells = (cells | cells << shift) & mask
+    return np.argsort(cells @ [1, 2], kind="stable")

@@ -63,8 +63,9 @@ class Mesh:
     @classmethod
     def build(cls, corners: Ints, coordinates: Floats) -> "Mesh":
         """From anticlockwise vertex labels (m, 3) and each element's node positions (m, 6, 2)."""
-        labels, vertices = np.unique(corners, return_inverse=True)
-        t = np.ascontiguousarray(vertices.reshape(-1, 3).T)
+        labels, first, vertices = np.unique(corners, return_index=True, return_inverse=True)
+        # Vertices are numbered as the elements reach them.
+        t = np.ascontiguousarray(np.argsort(np.argsort(first))[vertices].reshape(-1, 3).T)
         topology = _Triangles(np.zeros((2, len(labels))), t)
         cells = np.vstack([t, len(labels) + topology.t2f]).T.astype(np.int32, order="C")
         points = np.empty((len(labels) + topology.facets.shape[1], 2))
