@@ -12,8 +12,9 @@ import numpy as np
 
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.analyses.ramp import Ramp, ramps
-from fem.analyses.static import changes_something, flooding
+from fem.analyses.static import flooding
 from fem.case import Consolidation
+from fem.case.timeline import changes_load
 from fem.errors import InputError
 from fem.mechanics.state import State
 from fem.results.capture import capture
@@ -106,7 +107,8 @@ def _for_duration(context: Context, stage: Consolidation, clock: _Clock, loading
     scale = clock.flow.drainage_time(duration) if clock.flow else duration
     # Halving the duration a whole number of times lets the last step end on it.
     doublings = min(math.ceil(math.log2(duration / max(scale, 1e-9 * duration)) - 0.5), 20) + _DOUBLINGS
-    if loading:
+    flow, pressure = clock.flow, clock.ramp.system.x[clock.pressures]
+    if loading and not (flow and (pressure[flow.outlets] != flow.outlet_pressure).any()):
         doublings = 2  # the load, rather than a sudden start, sets the pace
     longest = duration / stage.steps / 2
     for seconds in _steps(duration / stage.steps / 2**doublings, stage.steps, longest):
@@ -135,7 +137,7 @@ def _to_degree(context: Context, stage: Consolidation, clock: _Clock) -> None:
 
 
 def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
-    loading, time = changes_something(stage), state.time
+    loading, time = changes_load(context.case, stage), state.time
     rows: list[Table] = []
     for ramp in ramps(context, stage, state, "flowing"):
         duration = stage.duration * (ramp.phase.end - ramp.phase.start) if stage.duration else math.inf

@@ -11,9 +11,9 @@ from fem.case.section import level_line
 from fem.case.timeline import is_fill
 from fem.errors import InputError
 from fem.materials.law import PointState
+from fem.mechanics.assembly import structures
 from fem.mechanics.loads import trench_faces, trench_level
 from fem.mechanics.model import Model
-from fem.mechanics.problem import structures
 from fem.mechanics.space import node_dofs
 from fem.mechanics.state import SOIL, State
 from fem.meshing.boundaries import within

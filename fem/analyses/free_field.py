@@ -11,10 +11,10 @@ from fem.analyses.static import settle
 from fem.arrays import Floats
 from fem.case.stages import SeismicStage
 from fem.errors import InputError
+from fem.mechanics.assembly import element_moduli, solid_of
 from fem.mechanics.column import column
 from fem.mechanics.loads import densities
 from fem.mechanics.model import Model
-from fem.mechanics.problem import element_moduli, solid_of
 from fem.mechanics.state import State
 
 

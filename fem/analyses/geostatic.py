@@ -14,10 +14,11 @@ from fem.errors import InputError
 from fem.materials import SOILS
 from fem.materials.law import PointState, invariants
 from fem.materials.zoned import Zoned
+from fem.mechanics.assembly import part_of, solid_of, structures
 from fem.mechanics.column import column
 from fem.mechanics.loads import far_field, holding
 from fem.mechanics.model import Model
-from fem.mechanics.problem import Problem, part_of, solid_of, structures
+from fem.mechanics.problem import Problem
 from fem.mechanics.state import SOIL, State
 from fem.results.capture import capture
 

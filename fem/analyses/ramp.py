@@ -52,7 +52,7 @@ class Ramp:
         held_back = (1 - self.phase.carried * share) * self.unbalanced
         return self.problem.external - self.problem.start.leftover - held_back + share * self.force
 
-    def _step(self, share: float, seconds: float, implicit: float) -> bool:
+    def _step(self, share: float, seconds: float, implicit: float, last_try: bool) -> bool:
         system, flow, pressures = self.system, self.problem.flow, self.problem.model.pressures
         load = self._load(share)
         motion = None if self.motion is None else (share - self.share) * self.motion
@@ -64,7 +64,7 @@ class Ramp:
             outlets = pressures.start + flow.outlets
             if (drop := flow.outlet_pressure - system.x[outlets]).any():
                 motion = system.constraints.spread(outlets, drop) + (0.0 if motion is None else motion)
-        if not equilibrate(system, load, motion):
+        if not equilibrate(system, load, motion, patient=last_try):
             return False
         self.share = share
         return True
@@ -75,8 +75,8 @@ class Ramp:
         while done < 1:
             size = min(size, 1 - done)
             at_end = implicit if size == 1 and implicit is not None else size * seconds
-            if self._step(start + (done + size) * (share - start), size * seconds, at_end):
-                done, size = done + size, size * (2 if done % (2 * size) else 1)
+            if self._step(start + (done + size) * (share - start), size * seconds, at_end, size < 2.0 ** (1 - _CUTS)):
+                done, size = done + size, size * (1 if (done + size) % (2 * size) else 2)
             elif (size := size / 2) < 2.0**-_CUTS or self.system.linear:
                 carried = self.phase.start + self.share * (self.phase.end - self.phase.start)
                 raise Stalled(

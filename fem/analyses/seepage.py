@@ -161,7 +161,11 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     )
     values: dict[str, Any] = {}
     if stage.deform:
-        ramp = settle(context, stage, state, "held", steady)
+        try:
+            ramp = settle(context, stage, state, "held", steady)
+        except Stalled as stall:
+            stall.message += " With deform = false this stage gives the flow, and a safety stage can follow it."
+            raise
         end, values = ramp.state(), ramp.report()
     else:
         x = built.x.copy()

@@ -9,6 +9,7 @@ from fem.analyses.context import Context, Outcome
 from fem.analyses.ramp import Ramp, ramps
 from fem.arrays import Floats
 from fem.case import Static
+from fem.case.timeline import changes_load
 from fem.mechanics.loads import holding, open_sides
 from fem.mechanics.model import Model
 from fem.mechanics.problem import Water
@@ -21,10 +22,6 @@ def settle(context: Context, stage: Any, state: State, water: Water, steady: Flo
     for ramp in ramps(context, stage, state, water, steady):
         ramp.run(getattr(stage, "steps", 8), context.progress)
     return ramp
-
-
-def changes_something(stage: Any) -> bool:
-    return bool(stage.activate or stage.deactivate or stage.water_table is not None)
 
 
 def flooding(model: Model, before: State, after: State) -> list[str]:
@@ -46,7 +43,7 @@ def analyse(context: Context, stage: Static, state: State) -> Outcome:
     model, undrained = context.model, stage.drainage == "undrained"
     ramp = settle(context, stage, state, "undrained" if undrained else "held")
     end = ramp.state()
-    if changes_something(stage) or not undrained:
+    if changes_load(context.case, stage) or not undrained:
         end = replace(end, full_excess=0.0)
     result = capture(stage.name, stage.type, model, end, **ramp.report())
     result.warnings.extend(flooding(model, state, end))

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from fem.case.case import PARTS, Case
 from fem.case.section import Section
 from fem.case.stages import Consolidation, Frame, LimitStage, Seepage, SeismicStage
-from fem.case.timeline import is_fill, timeline
+from fem.case.timeline import changes_load, is_fill, timeline
 from fem.errors import InputError, nearest
 from fem.readers.text import check_size
 
@@ -120,6 +120,11 @@ def _stages(case: Case) -> None:
         wet = wet or isinstance(stage, Seepage) or getattr(stage, "water_table", None) is not None
         if isinstance(stage, Consolidation) and not wet:
             raise InputError("dry ground does not consolidate. Give ground.water_table.", where)
+        if isinstance(stage, Consolidation) and stage.degree and changes_load(case, stage):
+            raise InputError(
+                "gives no time over which to ramp a change. Give a duration, or make the change earlier.",
+                f"{where}.degree",
+            )
         if isinstance(stage, LimitStage) and all(m.model == "elastic" for m in case.materials.values()):
             raise InputError('elastic ground never fails. Give a material model = "mohr-coulomb".', where)
         if getattr(stage, "steps", 0) > case.limits.steps:

@@ -69,10 +69,10 @@ class Material(Table):
         ge=0,
     )
 
-    cohesion: Stress | None = key("Cohesion, or undrained strength with `friction = 0`.", None, ge=0)
+    cohesion: Stress | None = key("Cohesion, or undrained strength if there is no friction.", None, ge=0)
     cohesion_gradient: UnitWeight = key("Rise of cohesion per metre below `datum`.", 0.0, ge=0)
     datum: Length | None = key("Elevation where the rise starts; the material's highest point if omitted.", None)
-    friction: Angle | None = key("Friction angle.", None, ge=0, lt=90)
+    friction: Angle | None = key("Friction angle. Mohr-Coulomb takes a missing strength as 0.", None, ge=0, lt=90)
     dilation: Angle = key("Dilation angle.", 0.0, ge=0, lt=90)
     tension: Stress | None = key("Tension cut-off; none if omitted.", None, ge=0)
     residual: Residual | None = key("Peak-to-residual softening.", None)
@@ -107,7 +107,8 @@ class Material(Table):
         if self.Vs and not self.mass_density:
             raise Refused("Vs", "gives no stiffness to a weightless material. Add density, or give E")
         if self.model == "mohr-coulomb":
-            self.needs("Mohr-Coulomb (write 0 for none)", "cohesion", "friction")
+            for name in ("cohesion", "friction"):
+                object.__setattr__(self, name, getattr(self, name) or 0.0)
             if not (self.cohesion or self.friction or self.cohesion_gradient):
                 raise Refused("cohesion", "the material has no strength. Give it cohesion or friction")
         if self.dilation > (self.friction or 0):

@@ -1,8 +1,9 @@
 """What is in place at each stage."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from fem.case.actions import Load, Platen, PseudoStatic
+from fem.case.actions import Drains, Load, Platen, PseudoStatic
 from fem.case.case import Case
 from fem.case.ground import Embankment, Region, Trench
 from fem.case.stages import Collapse, LimitStage, Stage
@@ -49,6 +50,12 @@ def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str
     order = list(parts)
     added.sort(key=lambda p: (is_fill(parts[p]), order.index(p) if isinstance(parts[p], Embankment) else -1))
     return added, removed
+
+
+def changes_load(case: Case, stage: Any) -> bool:
+    """Whether a stage changes anything but the drains."""
+    parts = [case.parts[name] for name in (*stage.activate, *stage.deactivate)]
+    return stage.water_table is not None or not all(isinstance(part, Drains) for part in parts)
 
 
 def is_fill(part: object) -> bool:

@@ -17,7 +17,7 @@ class SuperLU:
         # The matrices are scaled and quasi-definite, so the diagonal serves as pivots and fill stays low.
         self._factors = splu(
             self.pattern.matrix(data).tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
+            permc_spec="NATURAL" if self.pattern.ordered else "MMD_AT_PLUS_A",
             diag_pivot_thresh=0.0,
             options={"SymmetricMode": True},
         )

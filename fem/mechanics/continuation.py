@@ -14,7 +14,7 @@ from fem.errors import ConvergenceError
 from fem.mechanics.newton import Control, newton
 from fem.mechanics.system import System, times
 
-_LEVEL = 1.5e-3  # relative rise of the factor, for each e-fold growth of the work, at which it has levelled off
+_LEVEL = 1.5e-3  # relative rise of the factor, for each e-fold growth of the movement, at which it has levelled off
 _RIGID = 0.02  # and the elastic share of the strain below which the movement is a mechanism
 _TOLERANCE = 1e-5
 
@@ -25,7 +25,6 @@ class Limit(NamedTuple):
     displacements: list[float]  # the greatest, at each factor
     mechanism: Floats  # the last step's movement
     work: float  # and its work
-    total: float = 0.0  # the work of all steps
 
 
 def _elastic_share(system: System, before: dict, dx: Floats) -> float:
@@ -55,15 +54,19 @@ def follow(
 
     `after` is a limit just found with a slightly different strength, whose mechanism this search goes on from.
     """
+
+    def greatest(x: Floats) -> float:
+        return float(np.hypot(*x[: 2 * nodes].reshape(-1, 2).T).max())
+
     constraints, origin = system.constraints, system.x
     factors, displacements = [factor], [0.0]
     drive = constraints.reduce(forces)
     scale = float(np.linalg.norm(drive))
     if scale <= 1e-10 * np.linalg.norm(forces) or not system.factor(system.elastic):
         return Limit(None, factors, displacements, 0 * origin, 0.0)
-    total, failures, last = 0.0, 0, None
+    failures, wary, last, before_search = 0, 0, None, 0.0
     if after:
-        work, total, last = after.work / 3, after.total, (after.mechanism, after.work)
+        work, last, before_search = after.work / 3, (after.mechanism, after.work), after.displacements[-1]
     else:
         response = constraints.expand(system.factors.solve(drive))
         work = float(forces @ response)
@@ -82,17 +85,16 @@ def follow(
             iterations=30,
         )
         if solution is None:
-            if (failures := failures + 1) > 12:
+            if (failures := failures + 1) > 25:
                 break
-            work /= 4
+            work, wary = work / 4, 3
             system.restore(system.checkpoint())
             continue
         before, dx = system.points, solution.trial.dx
         system.commit(solution.trial)
         done, rise, factor = float(forces @ dx), solution.factor - factor, solution.factor
-        total += max(done, 0.0)
         factors.append(factor)
-        displacements.append(float(np.hypot(*(system.x - origin)[: 2 * nodes].reshape(-1, 2).T).max()))
+        displacements.append(greatest(system.x - origin))
         share = _elastic_share(system, before, dx)
         progress(1 - share)
         if factor >= cap * (1 - 1e-9):
@@ -100,20 +102,13 @@ def follow(
         if factor >= reach * (1 - 1e-9):
             last = None
             continue
-        if share < _RIGID and abs(rise) <= _LEVEL * abs(factor) * done / total:
-            return Limit(factor, factors, displacements, dx, done, total)
+        if share < _RIGID and abs(rise) <= _LEVEL * abs(factor) * greatest(dx) / (before_search + displacements[-1]):
+            return Limit(factor, factors, displacements, dx, done)
         last = (dx, done) if done > 0 else None
         if after and not step:
             continue
-        work *= (
-            3.0
-            if solution.iterations <= 5
-            else 2.0
-            if solution.iterations <= 10
-            else 1.0
-            if solution.iterations <= 18
-            else 0.6
-        )
+        growth = float(np.interp(solution.iterations, [5, 8, 14, 22], [3, 2, 1, 0.6]))
+        work, wary = work * (min(growth, 1.3) if wary else growth), max(wary - 1, 0)
     raise ConvergenceError(
         f"the factor had reached {factor:.4g} and not levelled off, when equilibrium was lost. Give "
         "cohesionless soil at a free face a little cohesion, or refine the mesh."

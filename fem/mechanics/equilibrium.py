@@ -12,14 +12,15 @@ from fem.mechanics.system import System
 RELAXED_TOLERANCE = 1e-4
 
 
-def equilibrate(system: System, load: Floats, motion: Floats | None = None) -> bool:
+def equilibrate(system: System, load: Floats, motion: Floats | None = None, patient: bool = True) -> bool:
     """Commit the step if it reaches equilibrium; otherwise leave the system as it was.
 
     Where Newton's method fails, the step is relaxed instead: taken in passes against a viscous drag, which is lowered
-    until no force is left in it. Softening, which lags a pass behind, is followed the same way.
+    until no force is left in it. Softening, which lags a pass behind, is followed the same way. A caller that
+    can still shorten the step need not be `patient` with a relaxation that makes no headway.
     """
     before = system.checkpoint()
-    viscosity, error = 0.0, math.inf
+    viscosity, error, idle = 0.0, math.inf, 0
     if not system.linear:
         system.refresh()
     for _ in range(400):
@@ -51,8 +52,9 @@ def equilibrate(system: System, load: Floats, motion: Floats | None = None) -> b
         if error <= RELAXED_TOLERANCE * system.reference + 1e-11 * np.linalg.norm(internal):
             system.factored = system.factored and not viscosity
             return True
-        if 0 < viscosity < 1e-5 and error > 0.9 * last:
-            break  # hardly any drag, and it still flows
+        idle = idle + 1 if viscosity and error > 0.85 * last else 0
+        if idle and (viscosity < 1e-5 or idle > (40 if patient or system.lagging else 2)):
+            break  # it flows, however little the drag
         if solution.iterations <= 6:
             viscosity /= 3
     system.restore(before)

@@ -5,12 +5,13 @@ from scipy import sparse
 
 from fem.arrays import Floats
 from fem.materials.law import PointState
+from fem.mechanics.assembly import soil_law
 from fem.mechanics.constraints import Constraints
 from fem.mechanics.edges import gauss, line_points
 from fem.mechanics.inertia import Trapezoidal, assembled, dashpots
 from fem.mechanics.loads import densities, holding
 from fem.mechanics.operator import Discrete
-from fem.mechanics.problem import Problem, soil_law
+from fem.mechanics.problem import Problem
 from fem.mechanics.space import node_dofs
 from fem.mechanics.state import SOIL
 from fem.mechanics.system import System, times

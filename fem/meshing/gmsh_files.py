@@ -56,9 +56,11 @@ def _open(gmsh: Any, path: str) -> Contents:
 
 
 def _run(gmsh: Any, path: str, limit: int, refinement: float) -> Contents:
-    gmsh.open(path)
     option = gmsh.option
-    scale = option.getNumber("Mesh.MeshSizeFactor") / refinement
+    option.setNumber("Mesh.MeshSizeFactor", 4096)  # in case the script meshes itself
+    gmsh.open(path)
+    own = option.getNumber("Mesh.MeshSizeFactor")
+    scale = (1 if own == 4096 else own) / refinement
     # Meshes on the way down to the true size foretell its count while they are still small.
     for coarsening in (4096, 512, 64, 8, 1):
         gmsh.model.mesh.clear()

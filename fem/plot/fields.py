@@ -1,6 +1,5 @@
-"""Coloured fields on the section, and the animation of a time history."""
+"""Coloured fields on the section."""
 
-import io
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -9,10 +8,10 @@ from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
-from PIL import Image, ImageDraw
 
 from fem.arrays import Floats
 from fem.case import Case
+from fem.plot.animation import animation, frame_shots
 from fem.plot.canvas import Picture, Window, cross_section, png, split_cells, window_of
 from fem.plot.render import BANDS, Shot, render
 from fem.results import Results, StageResult
@@ -130,46 +129,6 @@ def _title(stage: StageResult) -> str:
     return f"{stage.name}: factor {factor:.3f}, {stage.summary['flow_rule']}" if factor else stage.name
 
 
-def _frames(stage: StageResult, window: Window) -> tuple[list[Shot], float]:
-    assert stage.fields
-    movement = stage.frames["displacement"]
-    peak = max(float(np.abs(movement).max()), 1e-12)
-    scale = float(f"{0.04 * (window[3] - window[2]) / peak:.1g}")
-    margin = 1.2 * scale * peak
-    roomy = window[0] - margin, window[1] + margin, window[2], window[3] + margin
-    cells = split_cells(stage.fields)
-    return [
-        Shot(
-            stage.fields.points + scale * frame,
-            cells,
-            1e3 * frame[:, 0],
-            (-1e3 * peak, 1e3 * peak),
-            "coolwarm",
-            roomy,
-            700,
-        )
-        for frame in movement
-    ], scale
-
-
-def _animation(stage: StageResult, shots: list[Shot], images: list[Any], scale: float) -> Picture:
-    frames = []
-    for time, image in zip(stage.frames["time"], images, strict=True):
-        frame = Image.fromarray(np.pad(image, ((22, 0), (0, 0), (0, 0)), constant_values=255))
-        ImageDraw.Draw(frame).text(
-            (6, 5),
-            f"t = {time:.2f} s    movement x {scale:g}    blue to red: "
-            f"{shots[0].limits[0]:.3g} to {shots[0].limits[1]:.3g} mm sideways",
-            fill="black",
-        )
-        frames.append(frame)
-    buffer = io.BytesIO()
-    frames[0].save(buffer, "GIF", save_all=True, append_images=frames[1:], duration=120, loop=0)
-    return Picture(
-        stage, "animation.gif", "Movement relative to the input, during the strong motion", buffer.getvalue()
-    )
-
-
 def field_pictures(results: Results, circles: dict[str, dict[str, Any]]) -> list[Picture]:
     stages = [stage for stage in results.everything if stage.fields]
     if not stages:
@@ -183,7 +142,7 @@ def field_pictures(results: Results, circles: dict[str, dict[str, Any]]) -> list
             (stage, q, Shot(points, cells, q.values, _limits(q, points, window), q.colours, window))
             for q in quantities(stage)
         ]
-    films = [(stage, *_frames(stage, window)) for stage in stages if stage.frames]
+    films = [(stage, *frame_shots(stage, window)) for stage in stages if stage.frames]
     images = iter(render([shot for _, _, shot in stills] + [shot for _, shots, _ in films for shot in shots]))
     found = []
     for stage, quantity, shot in stills:
@@ -192,4 +151,4 @@ def field_pictures(results: Results, circles: dict[str, dict[str, Any]]) -> list
         found.append(
             Picture(stage, f"{quantity.name}.png", quantity.label.capitalize()[0] + quantity.label[1:], png(figure))
         )
-    return found + [_animation(stage, shots, [next(images) for _ in shots], scale) for stage, shots, scale in films]
+    return found + [animation(stage, shots, [next(images) for _ in shots], scale) for stage, shots, scale in films]

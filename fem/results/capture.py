@@ -31,7 +31,7 @@ def capture(
             "linings": linings,
             "bolts": bolts,
             "tunnels": Distortion(model)(state.x - before.x if before else state.x),
-            "max_settlement": float(max(-movement[:, 1].min(), 0.0)),
+            "max_settlement": float(max(0.0, -movement[:, 1].min())),
             "max_displacement": float(np.linalg.norm(movement, axis=1).max()),
             "max_p_excess": float(fields.values["p_excess"].max()),
             "time_days": state.time / DAY,

@@ -15,8 +15,8 @@ from fem.results.checkpoint import CHECKPOINT, load_state, save_state
 from fem.results.folder import Folder
 from fem.results.store import COLLECTION, FIELDS, SUMMARY, save_stage, save_summary, stage_folder
 
-# What the study commands keep in a folder outlives a run there.
-_STUDIES = ("sweep", "converge")
+# What the other commands keep in a folder outlives a run there.
+_OTHER_COMMANDS = ("sweep", "converge", "check")
 
 
 def _fingerprints(results: Results, model: Model | None, plan: list[Stage | None]) -> list[str]:
@@ -99,7 +99,7 @@ class Output:
             [
                 name
                 for name in self.folder.own
-                if name.split("/")[0] not in (*finished, SUMMARY, COLLECTION) and not name.startswith(_STUDIES)
+                if name.split("/")[0] not in (*finished, SUMMARY, COLLECTION) and not name.startswith(_OTHER_COMMANDS)
             ]
         )
         self.kept = None

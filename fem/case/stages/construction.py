@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from fem.case.stages.base import GroundStage
-from fem.case.table import Level, Refused, key
+from fem.case.table import Level, key
 from fem.case.units import Ratio, Time
 
 
@@ -32,6 +32,4 @@ class Consolidation(GroundStage):
     @model_validator(mode="after")
     def _ends(self) -> Self:
         self.one_of("duration", "degree")
-        if self.degree and (self.activate or self.deactivate or self.water_table is not None):
-            raise Refused("degree", "gives no time over which to ramp a change. Make the change in an earlier stage")
         return self

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 from fem.analytical import SlipCircle
 from fem.errors import InputError
-from fem.report.hand import settlement, slopes, surcharge, tunnels
+from fem.report.hand import bearing, lengthwise, settlement, slopes, surcharge, trench, tunnels
 from fem.report.hand.scene import HandCheck, Scene, scenes
 from fem.results import Results
 
@@ -14,10 +14,10 @@ FORMULAS: tuple[Callable[[Scene], Iterator[HandCheck]], ...] = (
     settlement.final_settlement,
     settlement.terzaghi,
     slopes.slices,
-    slopes.bearing,
-    slopes.trenches,
+    bearing.bearing,
+    trench.trenches,
     tunnels.cross_sections,
-    tunnels.lengthwise,
+    lengthwise.lengthwise,
 )
 
 

@@ -1,4 +1,4 @@
-"""Slices, bearing capacity and the slurry trench, on the same ground as the FE run."""
+"""Slices, on the same ground as the FE run."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from fem.arrays import Floats
 from fem.case import Bolt, Load, Platen, PseudoStatic, Trench, Tunnel
 from fem.mechanics.column import column
 from fem.meshing.mesh import SIDE_NODES
-from fem.report.hand.scene import HandCheck, Scene, broken, strata
+from fem.report.hand.scene import HandCheck, Scene, broken
 from fem.results import Fields
 
 METHODS = {"bishop": "Bishop's slices", "fellenius": "Fellenius's slices", "railway": "Railway manual's K"}
@@ -124,125 +124,3 @@ def slices(scene: Scene) -> Iterator[HandCheck]:
         yield scene.check(
             METHODS[method], "factor of safety", "", circle.factor, summary["factor_of_safety"], faults, note
         )
-
-
-def bearing(scene: Scene) -> Iterator[HandCheck]:
-    parts = [scene.case.parts[name] for name in scene.added]
-    if (
-        scene.stage.type != "collapse"
-        or len(parts) != 1
-        or not isinstance(parts[0], Load | Platen)
-        or parts[0].boundary != "top"
-    ):
-        return
-    xs, pressures = parts[0].profile if isinstance(parts[0], Load) else (parts[0].x or (), (parts[0].pressure,))
-    if len(xs) != 2 or np.ptp(pressures) or pressures[0] <= 0 or not scene.result.fields:
-        return
-    width = (xs[1] - xs[0]) * (2 if xs[0] <= scene.bounds[0][0] else 1)
-    layers = strata(scene.case, scene.result.fields, float(np.mean(xs)))
-    soil, round_ = layers[0].soil, scene.case.geometry == "axisymmetric"
-    if soil.model != "mohr-coulomb":
-        return
-    at = scene.result.sample(
-        [(np.mean(xs), layers[0].top - depth) for depth in (0, min(width, layers[0].top - layers[0].bottom) / 2)]
-    )
-    weight = soil.wet_weight - scene.case.water.unit_weight if at["p"][1] > 0 else soil.unit_weight
-    hand = analytical.bearing_capacity(
-        width,
-        soil.cohesion or 0,
-        weight,
-        at["syy"][0],
-        analytical.bearing_factors(soil.friction or 0),
-        width if round_ else np.inf,
-    )
-    factor = scene.result.summary["load_factor"]
-    yield scene.check(
-        "Bearing capacity",
-        "collapse pressure",
-        "kPa",
-        hand - at["syy"][0],
-        factor and factor * pressures[0],
-        broken(
-            {
-                "another layer lies within one width": len(layers) > 1 and layers[0].top - layers[0].bottom < width,
-                "the three terms are simply added, with an empirical N-gamma": weight > 0 and soil.friction,
-                "it implies associated flow": scene.result.summary["flow_rule"] != "associated",
-                "the strength rises with depth": soil.cohesion_gradient,
-                "the ground is not level": not scene.level,
-                "the shape factors are empirical": round_,
-                "it uses drained strength": scene.stage.drainage == "undrained",
-            }
-        ),
-    )
-
-
-def trenches(scene: Scene) -> Iterator[HandCheck]:
-    water = scene.case.water.unit_weight
-    for trench in scene.in_place(Trench) if scene.stage.type == "safety" else ():
-        column_ = strata(scene.case, scene.natural, trench.centre)
-        level, base = column_[0].top, column_[-1].bottom
-        layers = [
-            analytical.TrenchSoil(
-                s.top - max(s.bottom, level - trench.depth),
-                s.soil.unit_weight,
-                s.soil.wet_weight - water,
-                np.degrees(np.arcsin(s.soil.sin_friction)),
-                s.soil.cohesion or 0,
-            )
-            for s in column_
-            if s.top > level - trench.depth + 1e-6
-        ]
-        head = scene.natural.sample((trench.centre, base))["p"][0] / water
-        sides = [
-            side
-            for side, edge in zip((-1, 1), np.transpose(scene.bounds)[0], strict=True)
-            if abs(edge - trench.centre) > trench.width
-        ]
-        # The surcharge is the mean pressure over a width equal to the depth, on each side.
-        near = [trench.centre + side * np.linspace(trench.width / 2, trench.depth, 50) for side in sides]
-        q = [float(sum(load.pressure_at(x).mean() for load in scene.in_place(Load))) for x in near]
-        limit = analytical.khasenevich(
-            layers,
-            trench.width,
-            trench.slurry,
-            max(level - base - head, 0) if head > 0 else None,
-            (q[0], q[-1]),
-            trench.inclination,
-            water=water,
-        )
-        factor = scene.result.factor_of_safety
-        note = (
-            f"At {trench.depth:g} m FE gives "
-            + (f"F = {factor:.3f}" if factor else "no failure")
-            + ". Sweep the depth to find F = 1."
-        )
-        yield scene.check(
-            "Khasenevich",
-            f"limit depth of {trench.name}",
-            "m",
-            limit.limit_depth,
-            None,
-            broken(
-                {
-                    "the slurry's weight is taken to resist a sideways thrust, which a fluid cannot": True,
-                    "layers are averaged": len(layers) > 1,
-                    "the slurry stands below the ground": trench.freeboard,
-                }
-            ),
-            note,
-        )
-        if len(layers) == 1 and not layers[0].friction:
-            yield scene.check(
-                "Plane wedge (Nash and Jones)",
-                "factor of safety",
-                "",
-                analytical.trench_wedge_safety(trench.depth, layers[0].cohesion, layers[0].unit_weight, trench.slurry),
-                factor,
-                broken(
-                    {
-                        "there is a surcharge": any(q),
-                        "a guide wall holds the top": trench.guide_wall,
-                        "the trench leans": trench.inclination,
-                    }
-                ),
-            )

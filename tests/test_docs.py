@@ -1,0 +1,55 @@
+"""The manual's examples run, and its generated parts are current."""
+
+import re
+import runpy
+import shlex
+import tomllib
+
+import pytest
+from conftest import ROOT
+
+import fem
+from fem.readers.boreholes import read_boreholes
+
+DOCS = ROOT / "docs"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (DOCS / page).read_text("utf-8"), re.S)
+
+
+def test_the_tutorial(command, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "fill.toml").write_text(*blocks("tutorial.md", "toml"))
+    for line in "".join(blocks("tutorial.md", "sh")).splitlines():
+        code, printed = command(*shlex.split(line)[1:])
+        assert code == 0 and "warning" not in printed, printed
+    exec(*blocks("tutorial.md", "python"), {})
+    assert "+/-" in capsys.readouterr().out
+    assert all((tmp_path / "out" / "fill" / name).exists() for name in ("check.png", "report.html", "sweep.csv"))
+
+
+def test_the_api_example():
+    names = {}
+    exec(*blocks("api.md", "python"), names)
+    assert names["stiffer"]["load"].summary["max_settlement"] == pytest.approx(
+        names["results"]["load"].summary["max_settlement"] / 2
+    )
+
+
+def test_the_samples_of_files(tmp_path):
+    (tmp_path / "holes.csv").write_text(*blocks("commands.md", "csv"))
+    assert len(read_boreholes(tmp_path / "holes.csv")) == 2
+    case = fem.Case(**tomllib.loads(blocks("tutorial.md", "toml")[0] + blocks("commands.md", "toml")[0]))
+    assert all(case.replace({vary.key: 5}) != case for vary in case.sweep.vary)
+
+
+def test_generated_pages_are_current():
+    for path, text in runpy.run_path(str(DOCS / "generate.py"))["pages"]().items():
+        assert path.read_text("utf-8") == text, "run `make docs`"
+
+
+def test_links_lead_somewhere():
+    for page in (ROOT / "README.md", *DOCS.glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
