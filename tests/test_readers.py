@@ -72,6 +72,7 @@ def test_each_form_of_record(tmp_path, form, encoding):
         (columns("30 0.01\n"), {"units": "g"}, "truncated"),
         (columns()[:-10], {"units": "g"}, "truncated"),
         (columns(), {}, "never guessed"),
+        (columns("t (s) acc (g)\nn/a 0.25\n"), {}, "neither a heading nor a sample"),
         (at2("23 0.01 NPTS, DT"), {"units": "m/s2"}, "other units"),
         (at2("23 0.01 NPTS, DT").replace("ACCELERATION", "VELOCITY"), {}, "velocity"),
         ("\n".join(map(str, WAVE)), {"units": "g"}, "time step"),

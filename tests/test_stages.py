@@ -61,6 +61,7 @@ def test_a_load_acts_on_the_surface_of_its_time():
             embankments=[fill],
             loads=[{"name": "q", "x": [5, 9, 9, 11], "pressure": [0, 10, 30, 30]}],
             probes=[{"name": "crest", "at": [10, 2]}],
+            mesh={"size": 2, "refinement": 1.5},
             stages=[{"name": "s", "activate": ["q", "fill"]}],
         )
     )

@@ -23,7 +23,6 @@ from fem.results.result import DAY, Table, stacked
 
 GAMMA = 1 - math.sqrt(0.5)
 _DOUBLINGS = 6  # from the first step's scale to the time that matters
-_FOREVER = 1e20  # s
 
 
 def _steps(first: float, count: int, longest: float) -> Iterator[float]:
@@ -123,8 +122,8 @@ def _to_degree(context: Context, stage: Consolidation, clock: _Clock) -> None:
     degree, where = stage.degree or 0.0, f"{context.case.key_of(stage)}.degree"
     if clock.degree >= degree or not clock.flow:
         return
-    scale = clock.flow.drainage_time(_FOREVER)
-    if scale > _FOREVER / 1e3:
+    scale = clock.flow.drainage_time(math.inf)
+    if math.isinf(scale):
         raise InputError("is never reached, since some water has no way out. Add to ground.drained.", where)
     for seconds in _steps(scale * min(1, 4 * degree**2) / stage.steps / 2**_DOUBLINGS, stage.steps, math.inf):
         done = clock.step_to_degree(seconds, degree)

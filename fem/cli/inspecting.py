@@ -82,7 +82,10 @@ def _describe(path: Path, arguments: Namespace) -> dict[str, Any]:
         try:
             return _record(path, arguments)
         except InputError as error:
-            raise no_table if "no samples" in error.message or suffix == ".xlsx" else error from None
+            if "no samples" in error.message or suffix == ".xlsx":
+                no_table.message += " Nor is it a record, which is one or two columns of numbers alone."
+                raise no_table from None
+            raise
 
 
 def inspect(arguments: Namespace) -> None:

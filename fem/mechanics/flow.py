@@ -1,12 +1,13 @@
 """Biot's coupling of the skeleton to excess pore pressure, which is linear between the vertices."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 from skfem import BilinearForm
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Bools, Floats, Ints
 from fem.errors import InputError
 from fem.mechanics.constraints import Constraints
 from fem.mechanics.loads import holding, joint_water, trench_faces
@@ -14,6 +15,7 @@ from fem.mechanics.model import Model
 from fem.mechanics.state import State
 from fem.mechanics.supports import twin_nodes
 from fem.meshing.boundaries import within
+from fem.meshing.mesh import components
 
 
 @BilinearForm
@@ -147,17 +149,26 @@ class Flow:
             water = water + sparse.diags_array(np.asarray(mass.sum(axis=1)).ravel()) - mass
         return -(self.push + self.push.T + self.embed(water)).tocsr()
 
+    @cached_property
+    def trapped(self) -> Bools:
+        """The vertices from which water has no way out."""
+        cells = self.model.mesh.cells[self.wet, :3]
+        body = components(len(self.alive), np.vstack([cells[:, :2], cells[:, 1:], pressure_ties(self.model)]))
+        return self.alive & ~np.isin(body, body[np.union1d(self.outlets, np.flatnonzero(self._drains().diagonal()))])
+
     def _solve(self, matrix: Any, source: Floats, outlet_pressure: Floats | float) -> Floats:
-        constraints = Constraints(self.alive, [self.outlets], [pressure_ties(self.model)])
+        constraints = Constraints(self.alive & ~self.trapped, [self.outlets], [pressure_ties(self.model)])
         return constraints.solve(matrix, source, constraints.spread(self.outlets, outlet_pressure))
 
     def long_term(self) -> Floats:
         """The excess pressure that never leaves: the drawdown round a drained tunnel."""
         if not self.outlet_pressure.any():
             return np.zeros(len(self.alive))
-        return self._solve(self.darcy + 1e-30 * self.capacity, np.zeros(len(self.alive)), self.outlet_pressure)
+        return self._solve(self.darcy, np.zeros(len(self.alive)), self.outlet_pressure)
 
     def drainage_time(self, horizon: float) -> float:
         """The mean time that water takes to leave, or `horizon` if that is shorter."""
+        if self.trapped.any():
+            return horizon
         stored = self.capacity @ np.ones(len(self.alive))
         return float(stored @ self._solve(self.darcy + self.capacity / horizon, stored, 0.0) / stored.sum())

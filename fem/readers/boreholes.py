@@ -126,7 +126,9 @@ class _Table:
             )
         value = number(re.sub(r"(?<=\d) (?=\d{3})", "", text))
         if value is None:
-            raise InputError(f'line {line}: the {name} "{text[:30]}" is not a number. Put any unit in the heading.')
+            raise InputError(
+                f'line {line}: the {name} "{text[:30]}" is not a number. Drop any thousands marks and units.'
+            )
         return value * self.columns[name][1]
 
 

@@ -180,11 +180,25 @@ def _columns(lines: list[str]) -> tuple[Floats, float | None, float | None]:
         and (width == 1 or (number(rows[1][1][0]) or 0) < int(rows[0][1][0]))
         else None
     )
+    above = _split(numbered[first - 1][1], comma) if first else []
+    if (
+        0 < len(above) <= 3
+        and not lead
+        and re.fullmatch(r"[-+]?\d*[.,]\d+(e[-+]?\d+)?", above[-1], re.I)
+        and "dt" not in heading.lower()
+    ):
+        raise InputError(f"line {numbered[first - 1][0]} is neither a heading nor a sample. Mend it.")
+    if (
+        width == 2
+        and re.search(r"acc.*\btime", " ".join(above), re.I)
+        and not re.search("history|series", " ".join(above), re.I)
+    ):
+        rows = [(line, row[::-1]) for line, row in rows]
     for line, row in rows:
         if len(row) != width or width > 2:
             raise InputError(
                 f"line {line} has {len(row)} values, in a record of one column (acceleration) or two "
-                "(time, acceleration). It may be truncated."
+                "(time, acceleration). It may be truncated, or have other columns."
             )
     fields = [(line, row[-1]) for line, row in rows]
     values = _counted(fields, int(lead[0])) if lead else _values(fields)

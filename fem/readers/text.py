@@ -3,6 +3,7 @@
 import codecs
 import math
 import re
+import unicodedata
 from pathlib import Path
 
 from fem.errors import InputError
@@ -71,7 +72,7 @@ def read_text(path: Path, encoding: str | None = None, megabytes: float = math.i
     if "\0" in text:
         raise InputError("this is not a text file. Check that it is the one you meant.", file=path)
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\u00a0", " ").replace("\u2212", "-")
+    return unicodedata.normalize("NFC", text).replace("\u00a0", " ").replace("\u2212", "-")
 
 
 def number(text: str) -> float | None:

@@ -112,7 +112,7 @@ def slices(scene: Scene) -> Iterator[HandCheck]:
                 "it uses drained strength, where FE used undrained": scene.stage.drainage == "undrained",
                 "reinforcement and planes of weakness are left out": scene.in_place(Bolt) or case.planes,
                 "it uses the peak strength": any(soil.residual for soil in case.materials.values()),
-                "the mechanism need not be a circle in layered ground": len(np.unique(scene.natural.material)) > 1,
+                "the mechanism need not be a circle": True,
             }
         )
         associated = summary["factor_of_safety_associated"]
