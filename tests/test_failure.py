@@ -68,6 +68,15 @@ def test_a_slope_that_cannot_stand_has_a_factor_but_no_later_stage():
         fem.run(results.case.replace({"stages": [{"name": "anything"}]}))
 
 
+def test_a_sand_face_fails_as_the_infinite_slope_with_either_flow_rule():
+    sand = CLAY | {"cohesion": 0, "friction": 38}
+    summary = fem.run(block(sand, ground=SLOPE, mesh={"refinement": 1}, stages=[SAFETY]))["safety"].summary
+    strength, gradient = np.tan(np.radians(38)), 5 / 8
+    assert summary["factor_of_safety_associated"] == approx(strength / gradient, rel=0.03)
+    # Without dilation, the sine of the reduced angle takes the place of its tangent.
+    assert summary["factor_of_safety"] == approx(strength / np.tan(np.arcsin(gradient)), rel=0.03)
+
+
 def test_level_ground_says_that_nothing_fails():
     result = fem.run(block(SOIL, stages=[SAFETY]))["safety"]
     assert result.factor_of_safety is None and "Nothing fails" in result.warnings[0]

@@ -126,7 +126,10 @@ def _title(stage: StageResult) -> str:
     if "share" in stage.summary:
         return f"{stage.name}: FAILED; last state in equilibrium"
     factor = stage.factor_of_safety or stage.summary.get("load_factor")
-    return f"{stage.name}: factor {factor:.3f}, {stage.summary['flow_rule']}" if factor else stage.name
+    if not factor:
+        return stage.name
+    rule = "associated" if stage.summary["flow_rule"] == "associated" else "Davis"
+    return f"{stage.name}: factor {factor:.3f} ({rule})"
 
 
 def field_pictures(results: Results, circles: dict[str, dict[str, Any]]) -> list[Picture]:
