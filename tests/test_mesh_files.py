@@ -195,3 +195,10 @@ def test_public_meshes(command, name, cells, area, regions):
     assert regions is None or len(found["regions"]) == regions
     start = fem.run(fem.Case(materials={"soil": SAND}, mesh={"file": str(path), "materials": {"*": "soil"}})).geostatic
     assert sum(support["fy"] for support in start.summary["reactions"].values()) == pytest.approx(20 * found["area"])
+
+
+def test_a_stray_letter_in_a_script_is_named_by_its_line(tmp_path):
+    script = tmp_path / "stray.geo"
+    script.write_text("sizé = 1;" + GEO, encoding="utf-8")
+    with pytest.raises(fem.InputError, match=r"line 1: syntax error.*Correct that line"):
+        fem.run(case_on(script))

@@ -22,6 +22,11 @@ def _gmsh() -> Any:
     return gmsh
 
 
+def _refusal(complaint: str) -> InputError:
+    cure = "Correct that line" if "syntax error" in complaint else "Look for lines that nearly touch"
+    return InputError(f"Gmsh could not mesh this: {complaint}. {cure}.")
+
+
 def in_gmsh(work: Callable[..., T], *arguments: Any, apart: bool = False) -> T:
     """Call `work(gmsh, *arguments)`.
 
@@ -35,10 +40,12 @@ def in_gmsh(work: Callable[..., T], *arguments: Any, apart: bool = False) -> T:
             try:
                 gmsh.option.setNumber("General.Terminal", 0)
                 return work(gmsh, *arguments)
+            except UnicodeDecodeError as error:  # Gmsh's complaint quotes a single byte of a longer letter
+                raise _refusal(error.object.decode(errors="replace")) from None
             except Exception as error:
                 if type(error) is not Exception:  # Gmsh raises the bare class
                     raise
-                raise InputError(f"Gmsh could not mesh this: {error}. Look for lines that nearly touch.") from None
+                raise _refusal(str(error)) from None
             finally:
                 gmsh.finalize()
     try:
