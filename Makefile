@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install demo test lint validate docs bench
+.PHONY: install demo test wheel lint validate docs bench
 
 install: .venv/installed
 
@@ -17,6 +17,9 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+wheel: install
+	$(BIN)/python tests/installed.py
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,7 +1,6 @@
 import json
 import subprocess
 import sys
-import zipfile
 
 import pytest
 from conftest import ROOT
@@ -63,22 +62,3 @@ def test_starters_that_no_comparison_runs(name, tmp_path):
     assert results.complete and fem.hand_checks(results)
     assert all((stage.summary.get("equilibrium_error") or 0) < 1e-4 for stage in results.values())
     assert 'id="answers"' in fem.write_report(results, tmp_path, pictures=False).read_text()
-
-
-def test_the_wheel_runs_outside_the_checkout(tmp_path):
-    subprocess.run(
-        [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT],
-        check=True,
-        capture_output=True,
-    )
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        assert {name.split("/")[0] for name in wheel.namelist()} == {"fem", f"stratafem-{fem.__version__}.dist-info"}
-        wheel.extractall(tmp_path / "site")
-    script = (
-        "import fem, fem.cli; print(fem.__file__); fem.cli.main(['new', 'fault']); fem.cli.main(['run', "
-        "'fault.toml', '--no-plots'])"
-    )
-    printed = subprocess.run(
-        [sys.executable, "-c", script], cwd=tmp_path / "site", capture_output=True, text=True, check=True
-    ).stdout
-    assert printed.startswith(str(tmp_path)) and (tmp_path / "site" / "out" / "fault" / "report.html").exists()

@@ -18,11 +18,11 @@ from fem.case import Consolidation
 from fem.case.stages import LimitStage
 from fem.case.stages.history import History
 from fem.case.timeline import changes_load
+from fem.case.units import DAY
 from fem.errors import InputError
 from fem.model.state import State
 from fem.results.capture import capture
 from fem.results.probes import Probes
-from fem.results.result import DAY
 from fem.results.summary import Summary
 
 GAMMA = 1 - math.sqrt(0.5)

@@ -5,11 +5,11 @@ import numpy as np
 from fem.analyses.context import Context, Outcome
 from fem.arrays import stacked
 from fem.case.stages.history import History
+from fem.case.units import DAY
 from fem.model.model import Model
 from fem.model.state import State
 from fem.results import StageResult
 from fem.results.capture import capture
-from fem.results.result import DAY
 
 
 def analyse(context: Context, stage: History, state: State) -> Outcome:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # Turns unit weight into mass, so that water of 9.81 kN/m3 has a density of 1 t/m3.
 GRAVITY = 9.81
+DAY = 86400.0  # s
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
 _UNIT = re.compile(r"(?:[^\W\d]+(?:(?:\^|\*\*)?-?\d)?|[°%/*·() ])*")
@@ -45,7 +46,7 @@ _SPELLINGS = {
 _SPELLINGS |= {"sec": "s", "s": "s", "m": "m", "yr": "year", "psf": "(lbf/ft2)", "ksf": "(kip/ft2)", "pcf": "(lbf/ft3)"}
 # The commonest units, which spare most cases the second that pint takes to load.
 COMMON = {("MPa", "kPa"): 1e3, ("GPa", "kPa"): 1e6, ("mm", "m"): 1e-3, ("g", "m/s2"): 9.80665} | {
-    (name + plural, "s"): 86400 * days
+    (name + plural, "s"): DAY * days
     for name, days in (("day", 1.0), ("month", 30.4375), ("year", 365.25))
     for plural in ("", "s")
 }

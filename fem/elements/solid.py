@@ -1,9 +1,9 @@
 """The solid: six-node triangles in plane strain or axisymmetry."""
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats, Ints
+from fem.compilation import compiled
 from fem.elements.operator import Operator
 from fem.elements.space import Space, node_dofs
 from fem.materials.law import Law, invariants, shear_strain
@@ -43,7 +43,7 @@ class Solid(Operator):
         return np.sqrt((stress[:, 0] - stress[:, 1]) ** 2 / 4 + stress[:, 3] ** 2), shear_strain(strain)
 
 
-@njit(cache=True, fastmath=True, nogil=True)
+@compiled(fastmath=True, nogil=True)
 def _strains(gradients: Floats, values: Floats, curvature: Floats, dofs: Ints, x: Floats) -> Floats:
     strain = np.empty((POINTS * len(dofs), 4))
     for e in range(len(dofs)):
@@ -58,7 +58,7 @@ def _strains(gradients: Floats, values: Floats, curvature: Floats, dofs: Ints, x
     return strain
 
 
-@njit(cache=True, fastmath=True, nogil=True)
+@compiled(fastmath=True, nogil=True)
 def _forces(
     gradients: Floats, values: Floats, curvature: Floats, dofs: Ints, weights: Floats, stress: Floats, size: int
 ) -> Floats:
@@ -77,7 +77,7 @@ def _forces(
     return forces
 
 
-@njit(cache=True, fastmath=True, nogil=True)
+@compiled(fastmath=True, nogil=True)
 def _matrices(gradients: Floats, values: Floats, curvature: Floats, weights: Floats, tangent: Floats) -> Floats:
     matrices, DB = np.zeros((len(gradients), 2 * NODES, 2 * NODES)), np.empty((4, 2 * NODES))
     for e in range(len(gradients)):

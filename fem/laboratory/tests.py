@@ -9,6 +9,7 @@ import numpy as np
 
 from fem.arrays import Floats, Table
 from fem.case import Material
+from fem.case.units import DAY
 from fem.errors import ConvergenceError, InputError, nearest
 from fem.materials import SOILS
 from fem.materials.law import Points, PointState, mean_pressure
@@ -16,7 +17,6 @@ from fem.readers.readings import read_lab_readings
 
 TESTS = ("triaxial", "undrained-triaxial", "oedometer", "simple-shear", "undrained-simple-shear", "creep")
 _VERTICAL, _LATERAL, _SHEAR = np.array([[0, 1, 0, 0], [1, 0, 1, 0], [0, 0, 0, 1]], float)
-_DAY = 86400.0
 
 
 @dataclass
@@ -69,7 +69,7 @@ class _Sample:
             strain = strain + self._free * free
         self.state = self.law.committed(self.law.advance(self.state, -strain[None], seconds))
         self.strain, self.seconds = self.strain + strain, self.seconds + seconds
-        self.rows.append([self.seconds / _DAY, *self.strain, *-self.state.stress[0]])
+        self.rows.append([self.seconds / DAY, *self.strain, *-self.state.stress[0]])
 
     def table(self) -> Table:
         days, exx, eyy, ezz, exy, *stress = np.array(self.rows).T
@@ -124,7 +124,7 @@ def lab(
             else:
                 sample.step(strain * _SHEAR, None if undrained else _VERTICAL, pressure)
         last = target
-    for seconds in np.diff(np.geomspace(1e-6 * days, days, steps + 1), prepend=0) * _DAY if test == "creep" else ():
+    for seconds in np.diff(np.geomspace(1e-6 * days, days, steps + 1), prepend=0) * DAY if test == "creep" else ():
         sample.step(0 * _VERTICAL, _VERTICAL, last, seconds)
     table = sample.table()
     if undrained:

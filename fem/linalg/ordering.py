@@ -1,9 +1,9 @@
 """Nested dissection of a mesh by its geometry, which takes a fraction of the time of a graph partitioner."""
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats, Ints
+from fem.compilation import compiled
 from fem.triangle import NODES
 
 
@@ -17,7 +17,7 @@ def dissect(centres: Floats, cells: Ints, nodes: int) -> Ints:
     return rank
 
 
-@njit(cache=True)
+@compiled()
 def _halve(key: Floats, order: Ints, start: int, end: int) -> None:
     """Put the lesser half of order[start:end] first, by Hoare's selection. Numba's own takes 20 s to compile."""
     middle, low, high = (start + end) // 2, start, end - 1
@@ -34,7 +34,7 @@ def _halve(key: Floats, order: Ints, start: int, end: int) -> None:
         low, high = i if j < middle else low, j if middle < i else high
 
 
-@njit(cache=True)
+@compiled()
 def _dissect(keys: Floats, cells: Ints, order: Ints, rank: Ints, stamp: Ints, parts: Ints) -> None:
     last, mark, waiting = len(rank), 0, 1
     parts[0, 1] = len(cells)

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from fem.arrays import Floats, Ints
+from fem.compilation import compiled
 
 
 class Pattern:
@@ -48,14 +48,14 @@ class Pattern:
         return stored + sparse.triu(stored, 1).T if self.symmetric else stored
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def add(data: Floats, slots: Ints, entries: Floats) -> None:
     for i in range(len(slots)):
         if slots[i] >= 0:
             data[slots[i]] += entries[i]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _values(indptr: Ints, indices: Ints, rows: Ints, columns: Ints, entries: Floats, upper: bool) -> Floats:
     data = np.zeros(len(indices))
     for k in range(len(rows)):
@@ -71,7 +71,7 @@ def _values(indptr: Ints, indices: Ints, rows: Ints, columns: Ints, entries: Flo
     return data
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _scaled(indptr: Ints, indices: Ints, data: Floats, scale: Floats) -> Floats:
     scaled = np.empty_like(data)
     for row in range(len(scale)):
@@ -80,7 +80,7 @@ def _scaled(indptr: Ints, indices: Ints, data: Floats, scale: Floats) -> Floats:
     return scaled
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _couple(size: int, bounds: Ints, members: Ints, upper: bool) -> tuple[Ints, Ints]:
     first = np.zeros(size + 2, np.int64)
     for equation in members:
@@ -116,7 +116,7 @@ def _couple(size: int, bounds: Ints, members: Ints, upper: bool) -> tuple[Ints, 
     return indptr[:-1], indices
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _slots(indptr: Ints, indices: Ints, block: Ints, upper: bool) -> Ints:
     count, width = block.shape
     slots = np.full((count, width, width), -1, np.int32)

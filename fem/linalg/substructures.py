@@ -2,11 +2,11 @@
 threads."""
 
 import numpy as np
-from numba import njit
 from pymklpardiso import _PardisoSolver
 from scipy.linalg import cho_factor, cho_solve
 
 from fem.arrays import Bools, Floats, Ints
+from fem.compilation import compiled
 from fem.linalg.pardiso import Pardiso
 from fem.linalg.pattern import Pattern
 from fem.threads import both
@@ -89,7 +89,7 @@ class Substructures:
         return found
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _submatrix(indptr: Ints, indices: Ints, kept: Bools) -> tuple[Ints, Ints, Ints]:
     """Its rows and columns, and where its entries are in the whole."""
     number, count = np.cumsum(kept.astype(np.int64)) - 1, 0
@@ -107,7 +107,7 @@ def _submatrix(indptr: Ints, indices: Ints, kept: Bools) -> tuple[Ints, Ints, In
     return starts, columns[:count], slots[:count]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _sides(indptr: Ints, indices: Ints) -> Ints:
     """-1 and 1 for the halves, and 0 between them: the middle level of a search from a far corner (George and Liu)."""
     size = len(indptr) - 1

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats
 from fem.case import Material, materials
+from fem.compilation import compiled
 from fem.materials.law import PLASTIC_STRAIN, LimitRule, Points, PointState, Soil, invariants, mean_pressure
 from fem.materials.mohr_coulomb import MohrCoulomb, stand_in, under_weight
 
@@ -102,7 +102,7 @@ class CamClay(Soil):
         return stand_in(self.material, bulk, self._shear(bulk)).under(rule, self.M * critical / math.sqrt(3))
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def _compaction(
     flow: float, p0: float, pc0: float, a: float, b: float, critical: float, x: float
 ) -> tuple[float, float, float]:
@@ -120,7 +120,7 @@ def _compaction(
     return x, p, pc
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def _update(
     old: Floats,
     preconsolidation: Floats,

@@ -8,11 +8,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats
 from fem.case import Material, materials
 from fem.case.materials.hardening import LEAST_CONFINEMENT
+from fem.compilation import compiled
 from fem.materials.law import PLASTIC_STRAIN, Differenced, LimitRule, Points, PointState, Soil
 from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulomb, stand_in, under_weight, undrained_strength
 from fem.materials.principal import Tensor, Vector, cartesian, narrowed, pooled, principal, sorted_stresses
@@ -121,7 +121,7 @@ class HardeningSoil(Differenced):
         return stand_in(soil, *self.moduli(state)).under(rule, strength)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _raised(ratio: float, power: float) -> float:
     """ratio ** power, to third order about 1."""
     return (1 - power + (1 + power) * ratio) / (1 + power + (1 - power) * ratio + 1e-300)
@@ -143,7 +143,7 @@ class _Pass(NamedTuple):
     scale: float
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _stress(slip: float, flow: float, at: _Pass, soil: _Constants) -> tuple[Vector, float, float]:
     """After the cone's and the cap's multipliers; with its mean, and the cap's measure of its deviator."""
     p, move = at.p + at.bulk * at.dilation * slip, at.shear * slip
@@ -164,7 +164,7 @@ def _stress(slip: float, flow: float, at: _Pass, soil: _Constants) -> tuple[Vect
     return s, p, s[0] + (delta - 1) * s[1] - delta * s[2]
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _beyond_cone(s: Vector, slip: float, at: _Pass, soil: _Constants) -> float:
     strength = soil.unconfined + soil.slope * s[2]
     if strength <= 0:
@@ -175,7 +175,7 @@ def _beyond_cone(s: Vector, slip: float, at: _Pass, soil: _Constants) -> float:
     return s[0] - s[2] - min(2 * strain / (b + math.sqrt(b * b + 8 * strain * asymptote / soil.unloading)), strength)
 
 
-@njit(cache=True, error_model="numpy")
+@compiled(error_model="numpy")
 def _on_cone(
     flow: float, guess: float, at: _Pass, soil: _Constants, slack: float
 ) -> tuple[float, Vector, float, float]:
@@ -203,7 +203,7 @@ def _on_cone(
     return slip, s, p, math.sqrt((q / soil.aspect) ** 2 + p * p) - at.cap - at.cap_modulus * 2 * flow * p
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _returned(at: _Pass, soil: _Constants) -> tuple[Vector, float, float]:
     """The stress, the cone's shear strain, and the cap's volume strain."""
     slack = 1e-8 * (abs(at.p) + at.deviator[0] + 1e-3)
@@ -231,7 +231,7 @@ def _returned(at: _Pass, soil: _Constants) -> tuple[Vector, float, float]:
     return (max(s[0], -soil.cut_off), max(s[1], -soil.cut_off), max(s[2], -soil.cut_off)), slip, 2 * flow * p
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _dilatancy(major: float, minor: float, soil: _Constants) -> float:
     """Rowe's, brought in over a short range from three quarters of the friction."""
     if soil.sin_critical >= soil.sin_friction:
@@ -241,7 +241,7 @@ def _dilatancy(major: float, minor: float, soil: _Constants) -> float:
     return rowe * min(max(50 * (mobilised / soil.sin_friction - 0.75), 0.0), 1.0)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _slide(history: Floats, strain: Tensor, soil: _Constants, lengths: Floats) -> tuple[Tensor, float]:
     """Moves the sliders. Returns the deviatoric stress of a unit Gur, and the stiffness over Gur."""
     volume = strain[0] + strain[1] + strain[2]
@@ -268,7 +268,7 @@ def _slide(history: Floats, strain: Tensor, soil: _Constants, lengths: Floats) -
     return (a - b, -a - b, 2 * b, c), stiffness
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _substep(
     old: Tensor, start: Vector, scale: float, history: Floats, strain: Tensor, soil: _Constants, lengths: Floats
 ) -> tuple[Tensor, Vector]:
@@ -325,7 +325,7 @@ def _substep(
     return cartesian(s, axes), s
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def _advance(stress: Floats, history: Floats, strains: Floats, soil: _Constants, lengths: Floats) -> Floats:
     new = np.empty_like(stress)
     for k in range(len(stress)):

@@ -7,10 +7,10 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats
 from fem.case import Material, materials
+from fem.compilation import compiled
 from fem.materials.law import PLASTIC_STRAIN, Differenced, FlowRule, LimitRule, Points, PointState
 from fem.materials.principal import Vector, cartesian, narrowed, pooled, principal
 
@@ -73,11 +73,12 @@ class HoekBrown(Differenced):
             self.symmetric,
             self.is_reduced and self.flow_rule == "davis",
         )
-        rock = (soil.compressive_strength or 0.0, *map(float, soil.constants), *flow)
+        mb, s, a = map(float, soil.constants)
+        rock = (soil.compressive_strength or 0.0, mb, s, a, *flow)
         return PointState(_advance(old.stress, history, strain, self.bulk, self.shear, self.factor, rock), history)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _envelope(confinement: float, factor: float, rock: _Rock) -> tuple[float, float, float]:
     """The least stress, the deviator and sin(psi) on the reduced envelope, where mb s3 / intact + s was
     `confinement`."""
@@ -95,7 +96,7 @@ def _envelope(confinement: float, factor: float, rock: _Rock) -> tuple[float, fl
     return normal - shear / (secant + tan), 2 * shear * secant, tan_dilation / math.sqrt(1 + tan_dilation**2)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _tried(root: float, trial: Vector, K: float, G: float, factor: float, rock: _Rock) -> tuple[float, Vector, float]:
     """Flow until the deviator is that of a point of the envelope: how far the least stress then lies above that
     point's."""
@@ -112,7 +113,7 @@ def _tried(root: float, trial: Vector, K: float, G: float, factor: float, rock: 
     return s[2] - minor, s, slip
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def _advance(
     stress: Floats, history: Floats, strain: Floats, bulk: Floats, shear: Floats, factors: Floats, rock: _Rock
 ) -> Floats:

@@ -7,9 +7,9 @@ returned as for the face, and any two principal stresses that have crossed are r
 import math
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats
+from fem.compilation import compiled
 
 Vector = tuple[float, float, float]
 Tensor = tuple[float, float, float, float]
@@ -23,7 +23,7 @@ def sorted_stresses(stress: Floats) -> tuple[Floats, Floats, Floats]:
     return major, 2 * centre - stress[:, 2] - major - minor, minor
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def principal(stress: Tensor) -> tuple[Vector, Axes]:
     xx, yy, zz, xy = stress
     radius = math.sqrt(((xx - yy) / 2) ** 2 + xy * xy)
@@ -34,14 +34,14 @@ def principal(stress: Tensor) -> tuple[Vector, Axes]:
     return ((a, zz, b), (1, cos, sin)) if zz > b else ((a, b, zz), (2, cos, sin))
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def cartesian(s: Vector, axes: Axes) -> Tensor:
     rank, cos, sin = axes
     a, b, zz = (s[1], s[2], s[0]) if rank == 0 else (s[0], s[2], s[1]) if rank == 1 else (s[0], s[1], s[2])
     return (a + b) / 2 + (a - b) / 2 * cos, (a + b) / 2 - (a - b) / 2 * cos, zz, (a - b) / 2 * sin
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def pooled(a: float, b: float, c: float) -> Vector:
     """The nearest three values that are in order."""
     if a < b:
@@ -55,7 +55,7 @@ def pooled(a: float, b: float, c: float) -> Vector:
     return a, b, c
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def narrowed(a: float, fa: float, b: float, fb: float, x: float, f: float) -> Tensor:
     """A root's bracket, after a further value: Anderson and Bjorck's (1973) regula falsi. b is the latest end."""
     if f * fb < 0:

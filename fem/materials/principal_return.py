@@ -7,31 +7,31 @@ with positive plastic multipliers that ends inside all the others is the answer;
 import math
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats
+from fem.compilation import compiled
 
 Vector = tuple[float, float, float]
 _ZERO = (0.0, 0.0, 0.0)
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _dot(a: Vector, b: Vector) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _mix(s: float, a: Vector, t: float, b: Vector) -> Vector:
     return s * a[0] + t * b[0], s * a[1] + t * b[1], s * a[2] + t * b[2]
 
 
-@njit(cache=True, inline="always")
+@compiled(inline="always")
 def _stiffen(a: Vector, lame: float, shear: float) -> Vector:
     mean = lame * (a[0] + a[1] + a[2])
     return mean + 2 * shear * a[0], mean + 2 * shear * a[1], mean + 2 * shear * a[2]
 
 
-@njit(cache=True, nogil=True)
+@compiled(nogil=True)
 def _face(which: int, ratio: float) -> Vector:
     """0: s1-s3. 1: s2-s3. 2: s1-s2. 3 and 4: tension in s1 and in s2."""
     if which == 0:
@@ -43,7 +43,7 @@ def _face(which: int, ratio: float) -> Vector:
     return (1.0, 0.0, 0.0) if which == 3 else (0.0, 1.0, 0.0)
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def face_return(
     trial: Vector, lame: float, shear: float, n: float, m: float, crush: float, cut: float, out: Floats
 ) -> Vector:
@@ -81,7 +81,7 @@ def face_return(
     return cut, cut, low
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def mohr_coulomb_update(
     old: Floats,
     strain: Floats,

@@ -8,10 +8,10 @@ later creep repays before it adds any more.
 import math
 
 import numpy as np
-from numba import njit
 
 from fem.arrays import Floats
 from fem.case import Material, materials
+from fem.compilation import compiled
 from fem.materials.law import PLASTIC_STRAIN, Differenced, LimitRule, Points, PointState, Soil, mean_pressure
 from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulomb, stand_in, under_weight, undrained_strength
 from fem.materials.principal import Axes, Tensor, Vector, cartesian, narrowed, pooled, principal, sorted_stresses
@@ -91,7 +91,7 @@ class SoftSoil(Differenced):
 _Constants = tuple[float, float, float, float, float, float, float]
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _ratio(trial: float, drag: float, M: float, most: float) -> tuple[float, float]:
     """The stress ratio eta that solves eta + drag u = trial, up to `most`; and u, the cap's shear over its volume
     strain."""
@@ -107,7 +107,7 @@ def _ratio(trial: float, drag: float, M: float, most: float) -> tuple[float, flo
     return eta, 2 * eta / (M * M - eta * eta)
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _compacted(
     x: float, old: Tensor, p0: float, level: float, strain: Tensor, constants: _Constants
 ) -> tuple[float, Vector, Axes, float, float]:
@@ -142,7 +142,7 @@ def _compacted(
     return p + confined * (eta / M) ** 2, s, axes, G, 1.5 * x * u
 
 
-@njit(cache=True, error_model="numpy", inline="always")
+@compiled(error_model="numpy", inline="always")
 def _called_for(size: float, yielding: float, days: float, loan: float, constants: _Constants) -> float:
     """The volume strain that goes with ending a step on a cap of this size; negative if the cap is not reached."""
     plastic, mu = constants[0] - constants[1], constants[2]
@@ -153,7 +153,7 @@ def _called_for(size: float, yielding: float, days: float, loan: float, constant
     return mu * (power if power > 35 else math.log1p(math.exp(power) - loan))
 
 
-@njit(cache=True, error_model="numpy", nogil=True)
+@compiled(error_model="numpy", nogil=True)
 def _advance(
     stress: Floats,
     history: Floats,

@@ -6,7 +6,7 @@ from pydantic import BaseModel
 
 from fem.case import Case
 from fem.case.reference import unit_of
-from validation.models import DAY
+from fem.case.units import DAY
 
 
 def _written(value: object) -> str:

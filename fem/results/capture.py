@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fem.arrays import Floats, Table, stacked
+from fem.case.units import DAY
 from fem.model.assembly import slip_strain
 from fem.model.model import Model
 from fem.model.part import Envelope
@@ -12,7 +13,7 @@ from fem.model.state import State
 from fem.results.lines import line_results, traverses
 from fem.results.probes import Probes
 from fem.results.recovery import Recovery
-from fem.results.result import DAY, StageResult
+from fem.results.result import StageResult
 from fem.results.summary import LIMITS, Summary, blank_summary, by_key
 
 # Beyond this share of the model's height, movement is no longer small.

@@ -23,8 +23,6 @@ if TYPE_CHECKING:
 
     from fem.case import Case
 
-DAY = 86400.0
-
 
 def rows_where(table: Table, column: str, value: str) -> Table:
     return {name: values[table[column] == value] for name, values in table.items()}

@@ -13,9 +13,7 @@ from fem.case.stages.base import Stage
 from fem.case.stages.construction import Consolidation
 from fem.case.stages.limit import Safety
 from fem.case.table import Refused, Table, key, listed
-from fem.case.units import Length, Time
-
-_DAY = 86400.0
+from fem.case.units import DAY, Length, Time
 
 
 def _moment(value: object) -> object:
@@ -81,7 +79,7 @@ class History(Stage):
             return moment
         if self.first_day is None:
             raise Refused(where, "has a date, but the first row of heights has none. Give that row a date")
-        return (moment - self.first_day).days * _DAY
+        return (moment - self.first_day).days * DAY
 
     @property
     def course(self) -> dict[float, float]:
@@ -94,9 +92,9 @@ class History(Stage):
         }
 
     def label(self, seconds: float) -> str:
-        if self.first_day and not seconds % _DAY:
+        if self.first_day and not seconds % DAY:
             return str(self.first_day + datetime.timedelta(seconds=seconds))
-        return f"day {seconds / _DAY:.7g}"
+        return f"day {seconds / DAY:.7g}"
 
     def parts(self, lifts: dict[str, float]) -> Iterator[Stage]:
         """`lifts` gives the height of each one's top."""

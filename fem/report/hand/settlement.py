@@ -9,9 +9,10 @@ import numpy as np
 
 from fem import analytical
 from fem.arrays import Floats
+from fem.case.units import DAY
 from fem.report.hand.scene import Curve, HandCheck, Scene, Stratum, broken, strata
 from fem.report.hand.surcharge import Surcharge, applies, disturbances, surcharge
-from fem.results.result import DAY, rows_where
+from fem.results.result import rows_where
 
 _OUTLET = 30.0  # a layer this many times as permeable drains its neighbour, rather than consolidating with it
 
