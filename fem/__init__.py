@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from fem.errors import ConvergenceError, InputError, SetupError, StratafemError
 from fem.run import run
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Anchor", "Bed", "Berm", "Bolt", "Bridge", "Building", "Case", "Collapse", "Column", "Compaction", "Comparison",
     "Concrete", "Consolidation", "Contour", "ConvergenceError", "Curves", "DesignSheet", "Displacement", "Drains",

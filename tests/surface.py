@@ -102,17 +102,17 @@ def flags():
     }
 
 
-def _paths(node, path=""):
+def paths(node, path=""):
     for key, value in node.items():
         yield path + key
-        yield from _paths(value, f"{path}{key}.") if isinstance(value, dict) and key != "case" else ()
+        yield from paths(value, f"{path}{key}.") if isinstance(value, dict) and key != "case" else ()
 
 
 def results():
     """The summary's keys, each table's columns and the fields, for every type of stage."""
     found = fem.run(fem.Case(**EVERY_STAGE))
     stages = {s.name: s.tables | {"fields": s.fields.values if s.fields else {}} for s in found.everything}
-    return sorted([*_paths(found.summary), *_paths(stages)])
+    return sorted([*paths(found.summary), *paths(stages)])
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ def test_names(released):
 def test_arguments_keep_their_names_places_and_defaults(released):
     now = surface.calls()
     for name, then in released["calls"].items():
-        placed = [argument for argument in then if argument[1] != "KEYWORD_ONLY"]
+        placed = [argument for argument in then if argument[1] not in ("KEYWORD_ONLY", "VAR_KEYWORD")]
         assert now[name][: len(placed)] == placed and all(argument in now[name] for argument in then), name
         assert all(default is not None for *_, default in (a for a in now[name] if a not in then)), name
 
@@ -54,3 +54,19 @@ def test_a_run_saved_in_format_1_can_be_resumed(tmp_path):
         assert fem.run(case, tmp_path / "results", resume=True).complete
     except fem.InputError as error:  # its mesh was made by other rules, or another Gmsh
         assert "Run without --resume" in str(error) and fem.load_results(tmp_path / "results").complete
+
+
+def test_a_case_and_results_of_release_2bec4df_open_whole():
+    folder = ROOT / "tests" / "release-2bec4df"
+    stored, written = fem.load_results(folder / "results"), json.loads((folder / "results/summary.json").read_text())
+    assert stored.case == fem.load_case(folder / "case.toml") and stored.summary["stages"] == written["stages"]
+    again = fem.run(stored.case)
+    for stage in stored.everything:
+        assert set(surface.paths(stage.summary)) - {"fingerprint", "folder", "files"} <= set(
+            surface.paths(again.summary["geostatic"] if stage is stored.geostatic else again[stage.name].summary)
+        )
+    assert stored["dig"].tables["plates"].keys() <= again["dig"].tables["plates"].keys()
+    assert again["fill"].summary["anchors"]["anchor"]["force"] == pytest.approx(
+        stored["fill"].summary["anchors"]["anchor"]["force"], rel=0.01
+    )
+    assert fem.hand_checks(stored)

@@ -70,12 +70,13 @@ def test_the_pressures_on_a_wall_balance_its_prop(water):
     assert inside == pytest.approx(0 if water else 2 * 9.81, abs=1e-6) and ("pits" in stage.summary) == bool(water)
 
 
-def test_seepage_round_the_toe_is_kinder_to_the_floor_than_the_assumption():
+def test_seepage_round_the_toe_is_kinder_to_the_floor_than_water_that_stays_up():
     flow = {"name": "flow", "type": "seepage", "heads": [{"boundary": "right", "head": -2}]}
     results = fem.run(pit(put("wall", "prop"), DIG, flow, water=-2, props=[PROP], regions=[PIT | {"water": "dry"}]))
     assumed, solved = (results[name].summary["pits"]["pit"] for name in ("dig", "flow"))
-    assert assumed["piping_safety"] == pytest.approx((20 / 9.81 - 1) / (3 / 7), rel=0.01)
-    assert solved["piping_safety"] > 1.5 * assumed["piping_safety"] and results["flow"].summary["discharge"] > 0
+    all_lost_inside = (20 / 9.81 - 1) / (3 / 7)
+    assert all_lost_inside < assumed["piping_safety"] < 1.5 * all_lost_inside
+    assert solved["piping_safety"] > 1.3 * assumed["piping_safety"] and results["flow"].summary["discharge"] > 0
     assert "Terzaghi's prism" in {check.formula for check in fem.hand_checks(results)}
 
 

@@ -38,7 +38,7 @@ TOPICS = {
     "Soft ground": ["soft_soil", "creep_column", "large_strain", "vacuum", "peat_plate", "recovery"],
     "Slopes": ["infinite_slope", "slopes", "published_slopes", "hard_slopes", "taylor_cut", "slices"],
     "Tunnels as they are dug": ["hardening_soil", "hoek_brown", "shallow_tunnel", "static_ring", "troughs", "concrete"],
-    "Walls and pits": ["propped_wall", "diaphragm_wall", "wall_limits", "hetenyi"],
+    "Walls and pits": ["propped_wall", "diaphragm_wall", "wall_limits", "hetenyi", "free_water"],
     "Tunnels under earthquakes": [
         "free_field",
         "wang_no_slip",

@@ -10,7 +10,7 @@ from fem.case import Stage
 from fem.case.timeline import changes
 from fem.model.model import Model
 from fem.model.state import State
-from fem.model.water import watered, with_water
+from fem.model.water.field import with_stage_water, with_water
 
 
 class Phase(NamedTuple):
@@ -81,5 +81,5 @@ def install(model: Model, state: State, names: list[str]) -> State:
 def constructed(model: Model, stage: Stage, state: State) -> State:
     """With all of a stage's changes made at once."""
     added, removed = changes(model.case, stage, state.placed)
-    state = install(model, place(model, watered(model, stage, state), added, removed), added)
+    state = install(model, place(model, with_stage_water(model, stage, state), added, removed), added)
     return with_water(model, state, drained=False)

@@ -4,9 +4,9 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.model.assembly import slip_strain
-from fem.model.loads import coupled_elements, pore_pressures
 from fem.model.part import Failing
 from fem.model.problem import Problem
+from fem.model.water.field import coupled_elements, pore_pressures
 
 _MARGIN = "A safety stage gives the margin."
 

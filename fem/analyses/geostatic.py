@@ -16,12 +16,15 @@ from fem.materials.law import Law, Points, PointState, Soil, invariants
 from fem.materials.zoned import Zoned
 from fem.meshing.mesh import on_sides
 from fem.model.assembly import everywhere, part_of, solid_of, structures
-from fem.model.loads import coupled_elements, far_field
+from fem.model.loads import far_field
 from fem.model.model import Model
-from fem.model.overburden import overburden, unevenness
+from fem.model.overburden import SURFACE, overburden, unevenness
 from fem.model.problem import Problem
 from fem.model.state import SOIL, State
-from fem.model.water import hydrostatic, water_rules, wetness, with_water
+from fem.model.water.field import coupled_elements, with_water
+from fem.model.water.levels import hydrostatic
+from fem.model.water.rules import water_rules, wetness
+from fem.model.water.warnings import water_warnings
 from fem.results.capture import capture
 from fem.results.readings import readings_table
 from fem.results.summary import Summary
@@ -117,12 +120,12 @@ def analyse(context: Context) -> Outcome:
     start = _prestressed(model, state, by_k0)
     used = [model.materials[i] for i in np.unique(state.material[state.active])]
     expected = any(soil.K0 is not None for soil in used) or (
-        any(soil.yields and soil.unit_weight for soil in used) and not unevenness(model, state, True)[1]
+        any(soil.yields and soil.unit_weight for soil in used) and SURFACE not in steep
     )
     if expected and not by_k0 and case.ground.initial_stress == "auto":
         warnings.append(
-            "K0 is not used, since the ground is not level: the stresses come from gravity loading. To start from K0 "
-            'all the same, set ground.initial_stress = "K0".'
+            f"K0 is not used, because of the slope of {' and '.join(steep)}: the stresses come from gravity loading. "
+            'To start from K0 all the same, set ground.initial_stress = "K0".'
         )
     if by_k0 and any(soil.needs_stress for soil in used):
         _check_confined(model, start)
@@ -155,7 +158,7 @@ def analyse(context: Context) -> Outcome:
     method = "gravity loading" if not by_k0 else "K0, then equilibrium" if sloping else "K0"
     found: Summary = {"method": method, "level": not sloping, "stands": reduction == 1}
     result = capture("geostatic", "geostatic", model, state, found | ramp.report())
-    result.warnings.extend(warnings)
+    result.warnings.extend(warnings + water_warnings(model, None, state))
     result.tables |= readings_table(case)
     return Outcome(result, state)
 

@@ -14,10 +14,11 @@ from fem.materials.law import FlowRule, Law, LimitRule, PointState
 from fem.meshing import refine
 from fem.meshing.convert import check_count
 from fem.model.assembly import part_of, slip_strain, solid_of, structures
-from fem.model.loads import coupled_elements
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.state import SOIL, State
+from fem.model.water.drawdown import drawdown_warnings
+from fem.model.water.field import coupled_elements
 from fem.parts import build_model
 from fem.results import StageResult
 from fem.results.capture import capture, mechanism_fields
@@ -112,7 +113,7 @@ def find_limit(
     )
     shown = Recovery(model, start)
     result.fields, result.summary["elements"] = shown.fields(), int(start.active.sum())
-    result.warnings.extend(warnings)
+    result.warnings.extend(warnings + drawdown_warnings(context.model, state))
     if isinstance(limit, str):
         failure = Stalled(limit)
         failure.result = result

@@ -12,11 +12,10 @@ from fem.arrays import Floats
 from fem.case import Stage
 from fem.case.timeline import changes
 from fem.model.flow import Flow, drained_openings
-from fem.model.loads import coupled_elements
 from fem.model.model import Model
 from fem.model.problem import Problem, Water
 from fem.model.state import State
-from fem.model.water import watered, with_water
+from fem.model.water.field import coupled_elements, with_stage_water, with_water
 from fem.results.summary import Summary
 from fem.solvers.equilibrium import equilibrate
 
@@ -163,7 +162,8 @@ def ramps(
     """
     model = context.model
     require_standing(state)
-    state = replace(watered(model, stage, state, steady), topping_up=getattr(stage, "top_up", False))
+    state = replace(with_stage_water(model, stage, state, steady), topping_up=getattr(stage, "top_up", False))
+    state = replace(state, undrained=water == "undrained")
     moving: list[str] = []
     begun = 0.0
     added, removed = changes(context.case, stage, state.placed)

@@ -16,16 +16,15 @@ from fem.arrays import Floats, Table, stacked
 from fem.case.part import PartKeys
 from fem.elements.edges import Boundary
 from fem.elements.space import node_dofs
-from fem.meshing.mesh import on_sides
 from fem.model.assembly import part_of, solid_of
-from fem.model.loads import coupled_elements, external_forces, joint_water
+from fem.model.loads import external_forces
 from fem.model.model import Model
 from fem.model.part import Part
 from fem.model.problem import Problem, Water
 from fem.model.state import SOIL, State
-from fem.model.water import with_water
+from fem.model.water.field import with_water
+from fem.model.water.forces import joint_water, pore_water_support
 from fem.solvers.system import Checkpoint
-from fem.triangle import SIDES
 
 _AIM, _PROMISE = 0.003, 0.01  # the volume loss is sought to the first, and is never returned beyond the second
 _STRIDE = 0.2  # the longest step of the relief
@@ -36,13 +35,10 @@ class _Relief(Ramp):
     """From 0 to 1 the ground's effective stress is released, and from 1 to 2 the water's pressure."""
 
     def __init__(self, problem: Problem, name: str) -> None:
-        super().__init__(problem, changed=(name,))
         model, state = problem.model, problem.start
-        edge = Boundary(model.space, sides := model.rims[name])
-        excess = (model.space.to_nodes @ state.x[model.pressures])[edge.nodes] * coupled_elements(model, state)[
-            sides // SIDES, None
-        ]
-        self.water = -edge.pressure(edge.interpolate(np.maximum(on_sides(state.steady, sides), 0) + excess), model.size)
+        problem.withhold(model.parts[name].forces(state) + np.zeros(model.size))
+        super().__init__(problem, changed=(name,))
+        self.water = -pore_water_support(model, state, model.rims[name])
         self.end = 2.0 if self.water.any() else 1.0
 
     def _load(self, share: float) -> Floats:

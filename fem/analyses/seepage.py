@@ -7,7 +7,7 @@ import numpy as np
 
 from fem.analyses.construction import constructed
 from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.static import settle
+from fem.analyses.static import part_warnings, settle
 from fem.arrays import Floats, Ints
 from fem.case import Seepage
 from fem.elements.edges import Boundary
@@ -17,12 +17,14 @@ from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.materials.springs import Springs
 from fem.meshing.boundaries import along
-from fem.meshing.mesh import components
-from fem.model.flow import drained_openings, pressure_ties, require_permeability
-from fem.model.loads import open_sides
+from fem.meshing.mesh import components, on_sides
+from fem.model.flow import drained_openings, require_permeability
 from fem.model.model import Model
 from fem.model.state import SOIL, State
-from fem.model.water import barriers, free_water, open_bodies, water_rules, with_water
+from fem.model.water.barriers import barriers, connected, dug_cells, open_sides, pressure_ties
+from fem.model.water.field import with_water
+from fem.model.water.free import pressure_beyond, rule_beyond
+from fem.model.water.rules import GENERAL, water_rules
 from fem.parts.surface import find_sides
 from fem.results.capture import capture
 from fem.results.flow_net import Seeping, describe_flow
@@ -47,13 +49,14 @@ class Conditions:
         self.fixed: list[Ints] = []  # the vertices of each head, then of each well that keeps a level
         self.open = [np.zeros(0, int)]  # sides through which water may leave
         rules, pits = water_rules(model, state), open_sides(model, state)
-        pits = np.setdiff1d(
-            pits[(mesh.across[pits] >= 0) & (rules.of[mesh.across[pits] // SIDES] > 0)], barriers(model, state)
-        )
+        pits = np.setdiff1d(pits[rule_beyond(model, rules, pits) != GENERAL], barriers(model, state))
         for number, head in enumerate(stage.heads, 1):
             sides = find_sides(model, state, head.stretch, f"{where}.heads[{number}]")
             self._stand(np.setdiff1d(sides, np.union1d(pits, barriers(model, state))), head.head)
-        self._pump(state, pits)
+        self._pump(pits, pressure_beyond(model, state, rules, pits))
+        self.open.append(pits)
+        undug = np.flatnonzero(np.repeat(rules.in_pit & state.active, SIDES))
+        self._pump(undug, on_sides(state.steady, undug))
         for number, flux in enumerate(stage.fluxes, 1):
             self._feed(find_sides(model, state, flux.stretch, f"{where}.fluxes[{number}]"), flux.rate)
         for number, well in enumerate(stage.wells, 1):
@@ -84,16 +87,13 @@ class Conditions:
         self.fixed = [*(np.setdiff1d(earlier, vertices[under]) for earlier in self.fixed), vertices[under]]
         self.open.append(sides)
 
-    def _pump(self, state: State, sides: Ints) -> None:
-        """Pits with water of their own: its level holds below it, and water seeps out above."""
-        mesh, pond = self.model.mesh, free_water(self.model, state, sides)[:, :2]
+    def _pump(self, sides: Ints, pressure: Floats) -> None:
+        """Hold the sides of a pit at the `pressure` of its own water. Above that water they are seepage faces."""
+        mesh, pond = self.model.mesh, np.maximum(pressure[:, :2], 0)
         vertices = mesh.side_nodes(sides)[:, :2]
         under = (pond > 0) | (not self.free_surface)
-        self.head[vertices[under]] = (
-            mesh.points[vertices, 1] + np.maximum(pond, 0) / self.model.case.water.unit_weight
-        )[under]
+        self.head[vertices[under]] = (mesh.points[vertices, 1] + pond / self.model.case.water.unit_weight)[under]
         self.faces[vertices[~under]] = True
-        self.open.append(sides)
 
     def _feed(self, sides: Ints, rate: Floats | float) -> None:
         edge, space = Boundary(self.model.space, sides), self.model.space
@@ -168,7 +168,7 @@ def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Se
 
 def _flooded(model: Model, state: State, pressure: Floats) -> Floats:
     """With the water that stands on each pit's floor carried up through the pit, where it presses on the walls."""
-    mesh, body, weight = model.mesh, open_bodies(model, state), model.case.water.unit_weight
+    mesh, body, weight = model.mesh, connected(model, state, dug_cells(model, state)), model.case.water.unit_weight
     sides = np.setdiff1d(mesh.rim(state.active), barriers(model, state))
     sides = sides[(mesh.across[sides] >= 0) & (body[mesh.across[sides] // SIDES] >= 0)]
     middles, level = mesh.side_nodes(sides)[:, 2], np.full(len(body), -1e3)
@@ -207,6 +207,7 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     end = replace(end, full_excess=0.0)
     result = capture(stage.name, stage.type, model, end, values)
     describe_flow(result, model, end, seeping, conditions.fixed, np.concatenate(conditions.open))
+    result.warnings.extend(part_warnings(model, state, end))
     if not stage.deform:
         result.warnings.append("Only the flow was solved: stresses and movements are those from before this stage.")
     return Outcome(result, end)

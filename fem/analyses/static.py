@@ -8,10 +8,11 @@ from fem.analyses.relief import ground_reaction, to_volume_loss
 from fem.arrays import Floats
 from fem.case import Stage, Static
 from fem.case.timeline import changes, changes_load
-from fem.model.loads import coupled_elements
 from fem.model.model import Model
 from fem.model.problem import Water
 from fem.model.state import State
+from fem.model.water.field import coupled_elements
+from fem.model.water.warnings import water_warnings
 from fem.results.capture import capture
 
 
@@ -41,7 +42,8 @@ def settle(context: Context, stage: Stage, state: State, water: Water, steady: F
 
 
 def part_warnings(model: Model, before: State, after: State) -> list[str]:
-    return list(dict.fromkeys(text for part in model.placed(after) for text in part.warnings(before, after)))
+    of_parts = [text for part in model.placed(after) for text in part.warnings(before, after)]
+    return list(dict.fromkeys(water_warnings(model, before, after) + of_parts))
 
 
 def analyse(context: Context, stage: Static, state: State) -> Outcome:

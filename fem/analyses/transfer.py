@@ -14,10 +14,10 @@ from fem.materials.law import PointState
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
 from fem.model.assembly import everywhere, structures
-from fem.model.loads import coupled_elements
 from fem.model.model import Model
 from fem.model.state import SOIL, State
-from fem.model.water import with_water
+from fem.model.water.field import coupled_elements, with_water
+from fem.model.water.rules import water_rules
 from fem.triangle import POINTS, VERTICES
 
 
@@ -63,6 +63,8 @@ def transfer(source: Model, state: State, target: Model, stage: Stage) -> State:
     x[: 2 * len(mesh.points)] = np.einsum("ni,nid->nd", shapes, state.x[2 * nodes[..., None] + [0, 1]]).ravel()
     x[target.pressures] = (at * state.x[source.pressures][nodes[:, :VERTICES]]).sum(axis=1)[: mesh.vertex_count]
     water, datum = ((shapes * values[nodes]).sum(axis=1) for values in (state.water, state.datum))
+    if not water_rules(target, built).seeping:
+        water = built.water  # a water table is known exactly, with any step in it
     built = with_water(target, replace(built, water=water), drained=True)
     undrawn = state.saturated & (source.space.at_points(state.steady).mean(axis=1) <= 0)
     saturated = built.saturated | (undrawn[elements].reshape(-1, POINTS).sum(axis=1) > 1)

@@ -8,6 +8,8 @@ head however sharply the permeability jumps, so water can trickle down from a co
 from dataclasses import dataclass
 
 import numpy as np
+from skfem import BilinearForm, DiscreteField
+from skfem.assembly.form.form import FormExtraParams
 
 from fem.arrays import Bools, Floats
 from fem.elements.operator import Discrete
@@ -19,6 +21,12 @@ _ENDS = np.array([[0, 1], [1, 2], [2, 0]])
 _OUT = np.eye(VERTICES)[_ENDS[:, 0]] - np.eye(VERTICES)[_ENDS[:, 1]]  # from each edge's flow to each vertex's outflow
 _FALL = np.array([1.0, -1.0])
 _SCATTER = np.einsum("ki,ksj->ksij", _OUT, np.eye(VERTICES)[_ENDS]).reshape(2 * SIDES, VERTICES**2)
+
+
+@BilinearForm
+def darcy_form(p: DiscreteField, q: DiscreteField, w: FormExtraParams) -> Floats:
+    """The weak form of saturated flow, with the horizontal and vertical permeabilities kx and ky."""
+    return w.kx * p.grad[0] * q.grad[0] + w.ky * p.grad[1] * q.grad[1]
 
 
 @dataclass(frozen=True)

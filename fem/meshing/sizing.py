@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from fem.arrays import Floats, Values
-from fem.case import Collapse, Consolidation, Dynamic, Seepage
+from fem.case import Collapse, Consolidation, Dynamic, Seepage, Wall
 from fem.case.outlines import tunnel_outline
 from fem.case.section import Section, level_line, top_of
 from fem.case.table import Point
@@ -172,9 +172,14 @@ def _thin_layers(section: Section, far: float) -> Iterator[Spot]:
 def _water(section: Section, far: float) -> Iterator[Spot]:
     """The tips of walls, and wells."""
     case = section.case
-    for guide in case.guides:
-        if guide.tip_size:
-            yield from (Spot(point, point, guide.tip_size) for point in (guide.points[0], guide.points[-1]))
+    watertight = [shapely.LineString(plate.points) for plate in case.plates if plate.seals]
+    for part in (*case.walls, *case.parts.values()):
+        for guide in (guide for guide in part.guides if guide.tip_size):
+            tips = [guide.points[0], guide.points[-1]]
+            if isinstance(part, Wall):  # no water flows round an end that meets a plate or a side of the model
+                tips = [tip for tip in tips if section.left < tip[0] < section.right]
+                tips = [tip for tip in tips if not shapely.dwithin(watertight, shapely.Point(tip), 1e-3).any()]
+            yield from (Spot(tip, tip, guide.tip_size or 0.0) for tip in tips)
     for stage in case.sequence:
         if isinstance(stage, Seepage):
             for well in stage.wells:

@@ -22,24 +22,28 @@ def part_of(state: State, name: Member, operator: Operator) -> PointState:
     return PointState(*(values[operator.rows] for values in state.points[name]))
 
 
-def soil_law(model: Model, material: Ints, xy: Floats, volumes: Floats | None = None) -> Zoned:
-    """The law of points that are sorted by material."""
-    kinds, starts = np.unique(material, return_index=True)
-    runs = [slice(a, b) for a, b in zip(starts, [*starts[1:], len(material)], strict=True)]
+def soil_kinds(model: Model, state: State) -> Ints:
+    """Return each element's place in `model.soils`. Under water, a soil's density may give it another stiffness."""
+    differs = model.per_element(state.material, lambda soil: soil.under_water() is not soil).astype(bool)
+    return 2 * state.material + (differs & state.saturated)
+
+
+def soil_law(model: Model, kind: Ints, xy: Floats, volumes: Floats | None = None) -> Zoned:
+    """Return the law of points that are sorted by their place in `model.soils`."""
+    kinds, starts = np.unique(kind, return_index=True)
+    runs = [slice(a, b) for a, b in zip(starts, [*starts[1:], len(kind)], strict=True)]
     laws = [
         SOILS[soil.model].of(soil, Points(xy[run], None if volumes is None else volumes[run]))
-        for soil, run in zip((model.materials[kind] for kind in kinds), runs, strict=True)
+        for soil, run in zip((model.soils[index] for index in kinds), runs, strict=True)
     ]
     return Zoned(laws, runs)
 
 
 def solid_of(model: Model, state: State) -> Solid:
-    elements, space = np.flatnonzero(state.active), model.space
-    elements = elements[np.argsort(state.material[elements], kind="stable")]
-    material = np.repeat(state.material[elements], POINTS)
-    return Solid(
-        space, elements, soil_law(model, material, space.xy[elements].reshape(-1, 2), space.weights[elements].ravel())
-    )
+    elements, space, kinds = np.flatnonzero(state.active), model.space, soil_kinds(model, state)
+    elements = elements[np.argsort(kinds[elements], kind="stable")]
+    xy, volumes = space.xy[elements].reshape(-1, 2), space.weights[elements].ravel()
+    return Solid(space, elements, soil_law(model, np.repeat(kinds[elements], POINTS), xy, volumes))
 
 
 def slip_strain(model: Model, state: State, movement: Floats) -> Floats:

@@ -8,13 +8,14 @@ from skfem import BilinearForm, DiscreteField
 from skfem.assembly.form.form import FormExtraParams
 
 from fem.arrays import Bools, Floats, Ints, Values, union
+from fem.elements.percolation import darcy_form
 from fem.errors import InputError
 from fem.meshing.mesh import components, on_sides
-from fem.model.loads import coupled_elements, joint_water
 from fem.model.model import Model
 from fem.model.state import State
-from fem.model.supports import twin_nodes
-from fem.model.water import barriers
+from fem.model.water.barriers import barriers, pressure_ties
+from fem.model.water.field import coupled_elements
+from fem.model.water.forces import joint_water
 from fem.solvers.constraints import Constraints
 from fem.triangle import SIDES, VERTICES
 
@@ -24,11 +25,6 @@ _THINNEST = 0.05  # of its first thickness, for a layer
 @BilinearForm
 def mass_form(p: DiscreteField, q: DiscreteField, w: FormExtraParams) -> Floats:
     return w.c * p * q
-
-
-@BilinearForm
-def darcy_form(p: DiscreteField, q: DiscreteField, w: FormExtraParams) -> Floats:
-    return w.kx * p.grad[0] * q.grad[0] + w.ky * p.grad[1] * q.grad[1]
 
 
 @BilinearForm
@@ -50,11 +46,6 @@ def require_permeability(model: Model, state: State, elements: np.ndarray) -> No
 def drained_openings(model: Model, state: State) -> Ints:
     """Sides at which the pore pressure falls to zero."""
     return union([part.drained for part in model.placed(state)])
-
-
-def pressure_ties(model: Model, state: State) -> Ints:
-    """Twin vertices across the cuts that water crosses."""
-    return twin_nodes(model, np.setdiff1d(model.cuts, barriers(model, state)))[:, :2].reshape(-1, 2)
 
 
 class Flow:

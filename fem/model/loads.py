@@ -3,20 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
-from fem.arrays import Bools, Floats, Ints, union
+from fem.arrays import Floats
 from fem.case.part import PartKeys
 from fem.case.units import GRAVITY
-from fem.elements.edges import LINE_NODES, Boundary
+from fem.elements.edges import Boundary
 from fem.elements.solid import Solid
-from fem.meshing.mesh import on_sides
 from fem.model.model import Model
 from fem.model.part import Part
 from fem.model.sinking import buoyancy
 from fem.model.state import State
-from fem.model.water import free_water
-from fem.triangle import SIDES, VERTICES
+from fem.model.water.forces import water_forces
+from fem.triangle import SIDES
 
 
 def unit_weights(model: Model, state: State) -> Floats:
@@ -32,30 +30,6 @@ def densities(model: Model, state: State) -> Floats:
     return np.where(given > 0, given, unit_weights(model, state).mean(axis=1) / GRAVITY)
 
 
-def coupled_elements(model: Model, state: State) -> Bools:
-    """The elements that can hold excess pore pressure."""
-    return state.active & state.saturated & (model.per_element(state.material, lambda soil: soil.free_draining) == 0)
-
-
-def pore_pressures(model: Model, state: State) -> Floats:
-    """At each point, steady and excess together. The ground above the water table has no suction."""
-    space = model.space
-    excess = state.x[model.pressures][model.mesh.cells[:, :VERTICES]] @ space.linear_values.T
-    return np.maximum(space.at_points(state.steady), 0) + excess * coupled_elements(model, state)[:, None]
-
-
-def joint_water(model: Model, state: State) -> tuple[Floats, sparse.sparray]:
-    """On the faces of the interfaces that are in place: the forces of the steady pressure, and those per unit of excess
-    pressure at the vertices."""
-    steady, excess = np.zeros(model.size), sparse.csr_array((model.size, model.mesh.vertex_count))
-    for face in (face for name, face in model.interfaces.items() if name in state.points):
-        parting = face.water(state.active, model.size)
-        held = np.repeat(coupled_elements(model, state)[face.sides // SIDES], len(LINE_NODES))
-        steady += parting @ np.maximum(on_sides(state.steady, face.sides), 0).ravel()
-        excess += parting @ sparse.diags_array(held * 1.0) @ model.space.to_nodes[face.nodes.ravel()]
-    return steady, excess
-
-
 def weight_times(model: Model, state: State, factor: Callable[[Floats], Floats]) -> Floats:
     """The weight of ground and structures, times a vector `factor(y)`."""
     forces, nodes = np.zeros(model.size), len(model.mesh.points)
@@ -65,21 +39,6 @@ def weight_times(model: Model, state: State, factor: Callable[[Floats], Floats])
     for structure in model.structures(state):
         forces[structure.dofs] += structure.weights[:, None] * factor(structure.points[:, 1:])
     return forces
-
-
-def open_sides(model: Model, state: State) -> Ints:
-    """The sides that no support and no tunnel covers."""
-    covered = [model.boundary(name, state.active, f"supports.{name}") for name in model.supported]
-    return np.setdiff1d(
-        model.mesh.rim(state.active), np.concatenate([np.zeros(0, int), *covered, *model.rims.values()])
-    )
-
-
-def ponded_water(model: Model, state: State) -> Floats:
-    sealed = union([part.sealed(state) for part in model.placed(state)])
-    sides = np.setdiff1d(open_sides(model, state), sealed)
-    edge = Boundary(model.space, sides)
-    return edge.pressure(np.maximum(edge.interpolate(free_water(model, state, sides)), 0), model.size)
 
 
 def far_field(model: Model) -> Floats:
@@ -94,12 +53,7 @@ def far_field(model: Model) -> Floats:
 
 def external_forces(model: Model, state: State, solid: Solid) -> Floats:
     """Weight, loads and water: all that the effective stress and the structures must carry."""
-    forces = weight_times(model, state, lambda y: np.array([0.0, -1.0])) + ponded_water(model, state)
-    pressure = pore_pressures(model, state) * model.per_element(state.material, lambda soil: soil.biot)[:, None]
-    if pressure.any():
-        forces += solid.forces(pressure.ravel()[solid.rows, None] * [1.0, 1.0, 1.0, 0.0], model.size)
-        steady, excess = joint_water(model, state)
-        forces += steady + excess @ state.x[model.pressures]
+    forces = weight_times(model, state, lambda y: np.array([0.0, -1.0])) + water_forces(model, state, solid)
     if model.case.large_settlement:
         forces += buoyancy(model, state).present(model.size)
     if model.case.ground.stress:

@@ -101,6 +101,7 @@ class Model:
             )
         self.natural = natural
         self.materials = [self._with_datum(i, material) for i, material in enumerate(case.materials.values())]
+        self.soils = [kind for soil in self.materials for kind in (soil, soil.under_water())]
 
     def _with_datum(self, index: int, material: Material) -> Material:
         if material.datum is not None or not material.cohesion_gradient:

@@ -2,32 +2,60 @@
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import Bools, Floats, Ints, union
 from fem.case.section import level_line
+from fem.meshing.mesh import components
 from fem.model.model import Model
 from fem.model.state import State
 from fem.model.verticals import crossings, zone_edges
 from fem.triangle import SIDES
 
-_GENTLE = 0.05
+SURFACE = "the surface"
+_GENTLE = 0.05  # the steepest slope that counts as level
+_SMALL_STEPS = 0.02  # of the model's height: steeper steps that add up to less count as level too
 
 
-def unevenness(model: Model, state: State, surface_only: bool = False) -> tuple[bool, bool]:
-    """Whether the surface, the boundaries between materials and the water table slope at all, and more than gently."""
-    mesh, table, sides = model.mesh, model.case.ground.water_table, zone_edges(model.mesh, state.material)
+def _slopes(model: Model, sides: Ints) -> Floats:
+    """Return the run and the rise of those of the sides that are not on a support."""
+    mesh = model.mesh
     held = [
         mesh.edges[name]
         for name in ("left", "right", "base")
-        if model.support(name) != "free" or name == "left" and model.space.axisymmetric
+        if model.support(name) != "free" or (name == "left" and model.space.axisymmetric)
     ]
-    sides = np.setdiff1d(mesh.rim(state.active) if surface_only else sides, np.concatenate([np.zeros(0, int), *held]))
-    spans = np.ptp(mesh.points[mesh.side_nodes(sides)], axis=1)
-    if isinstance(table, tuple) and not surface_only:
-        spans = np.vstack([spans, np.abs(np.diff(table, axis=0))])
-    run, rise = spans.T
-    # A small step is gentle too.
-    steep = rise[rise > _GENTLE * run + mesh.tolerance].sum() > 0.02 * np.ptp(mesh.points[:, 1])
-    return bool((rise >= mesh.tolerance).any()), bool(steep)
+    return np.ptp(mesh.points[mesh.side_nodes(np.setdiff1d(sides, union(held)))], axis=1)
+
+
+def _inclusions(model: Model, state: State) -> Bools:
+    """Return the elements of regions and lenses: bodies of soil that lie in the layers, and are not layers."""
+    mesh = model.mesh
+    regions = [model.elements(region.name) for region in model.case.regions if region.kind == "ground"]
+    inner = np.setdiff1d(np.flatnonzero(np.repeat(state.active, SIDES)), zone_edges(mesh, state.material))
+    body = components(len(state.active), np.column_stack([inner, mesh.across[inner]]) // SIDES)
+    return mesh.mask(union(regions)) | ~np.isin(body, body[mesh.rim(state.active) // SIDES])
+
+
+def unevenness(model: Model, state: State) -> tuple[bool, list[str]]:
+    """Return whether anything in the ground slopes at all, and the names of what slopes more than gently.
+
+    A buried region or lens is never named. It disturbs the stress only near itself, and equilibrium sees to that.
+    """
+    mesh, table = model.mesh, model.case.ground.water_table
+    surface, inclusions = mesh.rim(state.active), _inclusions(model, state)
+    boundaries = np.setdiff1d(zone_edges(mesh, state.material), surface)
+    buried = inclusions[boundaries // SIDES] | inclusions[mesh.across[boundaries] // SIDES]
+    spans = {
+        SURFACE: _slopes(model, surface),
+        "the layers": _slopes(model, boundaries[~buried]),
+        "the water table": np.abs(np.diff(table, axis=0)) if isinstance(table, tuple) else np.zeros((0, 2)),
+    }
+    steps = {
+        name: rise[rise > _GENTLE * run + mesh.tolerance].sum()
+        for name, (run, rise) in zip(spans, map(np.transpose, spans.values()), strict=True)
+    }
+    rises = np.vstack([*spans.values(), _slopes(model, boundaries[buried])])[:, 1]
+    steep = sum(steps.values()) > _SMALL_STEPS * np.ptp(mesh.points[:, 1])
+    return bool((rises >= mesh.tolerance).any()), [name for name, step in steps.items() if steep and step]
 
 
 def overburden(model: Model, state: State, points: Floats, wet: Ints) -> Floats:

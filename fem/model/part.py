@@ -32,6 +32,15 @@ class Nodes(NamedTuple):
     lines: Ints = NONE  # the nodes of each element, if it can take a pressure
 
 
+class Sheet(NamedTuple):
+    """The elements of a plate, as water meets them."""
+
+    lines: Floats  # (elements, 3 nodes, 2)
+    dofs: Ints  # (ux, uy) of each of those nodes
+    left: Ints  # the side of the mesh on each element's left, or -1 where there is none
+    right: Ints
+
+
 class Attachment(NamedTuple):
     """A point of a structure, or of the ground."""
 
@@ -82,6 +91,7 @@ class Part(Generic[Keys]):
     rims: Mapping[str, Ints] = {}  # the ground's sides round that cavity, by the names that they go by
     drained: Ints = NONE  # sides at which the pore pressure falls to zero
     nodes: Nodes | None = None
+    sheet: Sheet | None = None  # if free water can press on its structure
     interfaces: Mapping[Member, Interface] = {}
     slides = seals = False  # whether the two faces of its cut may move apart, and whether water cannot cross it
     leaks = False  # whether water drains through the sides that it has `sealed`

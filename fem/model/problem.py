@@ -12,10 +12,12 @@ from fem.elements.operator import Operator
 from fem.materials.law import UNIT, Law, PointState
 from fem.model import supports
 from fem.model.assembly import element_moduli, followers, part_of, solid_of, structures
-from fem.model.flow import Flow, pressure_ties
-from fem.model.loads import coupled_elements, external_forces
+from fem.model.flow import Flow
+from fem.model.loads import external_forces
 from fem.model.model import Model
 from fem.model.state import SOIL, State
+from fem.model.water.barriers import pressure_ties
+from fem.model.water.field import coupled_elements
 from fem.solvers.constraints import Constraints
 from fem.solvers.settings import SolverSettings
 from fem.solvers.system import System

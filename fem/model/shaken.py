@@ -10,7 +10,7 @@ from fem.elements.operator import Operator
 from fem.materials.elastic import Secant
 from fem.materials.law import Law, PointState, Soil, mean_pressure
 from fem.materials.zoned import Zoned
-from fem.model.assembly import part_of, solid_of
+from fem.model.assembly import part_of, soil_kinds, solid_of
 from fem.model.model import Model
 from fem.model.state import SOIL, State
 from fem.triangle import POINTS
@@ -35,7 +35,8 @@ class Shaken:
         material, stress = np.repeat(state.material, POINTS), state.points[SOIL].stress
         shear, vertical = np.ones(len(material)), np.maximum(-stress[:, 1], 1.0)
         shear[solid.rows] = solid.law.moduli(part_of(state, SOIL, solid))[1]
-        given, OCR = model.per_element(material, lambda soil: soil.wave_modulus), np.ones(len(material))
+        given = np.array([soil.wave_modulus for soil in model.soils])[np.repeat(soil_kinds(model, state), POINTS)]
+        OCR = np.ones(len(material))
         for index, soil in enumerate(model.materials):
             OCR[material == index] = (soil.past_stress(vertical) / vertical)[material == index]
         return cls(
@@ -73,7 +74,7 @@ class Shaken:
             if self.secant is not None:
                 laws.append(Secant(soil, self.secant[rows[run]]))
             else:
-                laws.append(law.at_wave_speed(soil.wave_modulus) if soil.Vs else law)
+                laws.append(law.at_wave_speed(float(self.small_strain[rows[run][0]])) if soil.Vs else law)
         return Zoned(laws, static.runs)
 
     def adapt(self, operator: Operator, points: PointState) -> Law:

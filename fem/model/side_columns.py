@@ -8,12 +8,13 @@ from fem.elements.edges import gauss, line_points
 from fem.elements.operator import Discrete
 from fem.elements.space import node_dofs
 from fem.materials.law import PointState
-from fem.model.assembly import soil_law
+from fem.model.assembly import soil_kinds, soil_law
 from fem.model.inertia import assembled, dashpots
-from fem.model.loads import coupled_elements, densities
+from fem.model.loads import densities
 from fem.model.problem import Problem
 from fem.model.shaken import Shaken
 from fem.model.state import SOIL
+from fem.model.water.field import coupled_elements
 from fem.solvers.constraints import Constraints
 from fem.solvers.newmark import Trapezoidal
 from fem.solvers.system import System, times
@@ -31,7 +32,7 @@ class SideColumns:
     ) -> None:
         model, state, mesh = problem.model, problem.start, problem.model.mesh
         sides = np.concatenate([model.boundary(name, state.active, "") for name in ("left", "right")])
-        sides = sides[np.argsort(state.material[sides // SIDES], kind="stable")]
+        sides = sides[np.argsort(soil_kinds(model, state)[sides // SIDES], kind="stable")]
         elements, self.size = sides // SIDES, model.size
         nodes, local = np.unique(mesh.side_nodes(sides), return_inverse=True)
         self.dofs, dofs = node_dofs(nodes).ravel(), node_dofs(local.reshape(-1, 3)).reshape(-1, 6)
@@ -43,7 +44,9 @@ class SideColumns:
         nearest = np.abs(model.space.xy[elements, None, :, 1] - points.xy[:, :, 1:]).argmin(axis=2)
         rows = (POINTS * elements[:, None] + nearest).ravel()
         self.start = PointState(*(values[rows] for values in state.points[SOIL]))
-        law = shaken.law(soil_law(model, np.repeat(state.material[elements], 2), points.xy.reshape(-1, 2)), rows)
+        law = shaken.law(
+            soil_law(model, np.repeat(soil_kinds(model, state)[elements], 2), points.xy.reshape(-1, 2)), rows
+        )
         self.soil = soil = Discrete(dofs, B.reshape(-1, 2, 4, 6), points.stretch * weights, law)
         self.viscosity, drag = (
             rayleigh[1] * shaken.damping[rows, None],

@@ -9,7 +9,7 @@ from fem.arrays import Floats
 from fem.elements.follower import Follower
 from fem.model.model import Model
 from fem.model.state import State
-from fem.model.water import DRY
+from fem.model.water.levels import DRY
 from fem.triangle import VERTICES
 
 

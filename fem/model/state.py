@@ -31,5 +31,7 @@ class State:
     # The nodes' movement before the first opening, under "", and when each tunnel's trough began and ended.
     marks: dict[str, Floats] = field(default_factory=dict)
     time: float = 0.0
+    undrained: bool = False  # whether the last stage that loaded the ground let no water move
+    lowered_at: float = 0.0  # the time at which the water table last began to fall in soil that has not drained since
     full_excess: float = 0.0  # stored water at the end of the last loading: the measure of consolidation
     reduction: float = 1.0  # below 1 if the ground stands only with its strength divided by this

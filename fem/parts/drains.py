@@ -5,9 +5,9 @@ import numpy as np
 from fem.arrays import NONE, Floats, Ints
 from fem.case import Drains
 from fem.meshing.boundaries import within
-from fem.model.loads import coupled_elements
 from fem.model.part import Part
 from fem.model.state import State
+from fem.model.water.field import coupled_elements
 
 
 class VerticalDrains(Part[Drains]):

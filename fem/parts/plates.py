@@ -9,17 +9,21 @@ from fem.arrays import NONE, Bools, Floats, Ints, Table, union
 from fem.case.table import Point, listed
 from fem.case.walls import Plate
 from fem.elements.beam import AT, beam
-from fem.elements.edges import LINE_NODES, SIMPSON, line_points
+from fem.elements.edges import SIMPSON, line_points
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.elements.space import node_dofs
 from fem.meshing.mesh import on_sides
 from fem.model import supports
 from fem.model.assembly import everywhere, part_of, solid_of, structures, unstrained
-from fem.model.loads import coupled_elements, external_forces
+from fem.model.loads import external_forces
 from fem.model.model import REVERSED, Model
-from fem.model.part import Attachment, Failing, Findings, Nodes, Part
+from fem.model.part import Attachment, Failing, Findings, Nodes, Part, Sheet
 from fem.model.state import SOIL, State
+from fem.model.verticals import crossings
+from fem.model.water.field import nodal_pore_pressures
+from fem.model.water.free import free_water_on_sheet
+from fem.model.water.rules import water_rules
 from fem.parts.lining_forces import increments, peaks
 from fem.parts.plate_forces import PlateEnvelope, PlateStations
 from fem.parts.skin_friction import face_contact
@@ -27,13 +31,15 @@ from fem.parts.strip import Strip
 from fem.solvers.constraints import Constraints
 from fem.triangle import SIDES
 
+_MISSED_SHARE = 0.25  # of a plate's length: a shorter gap under it is where it leaves a slope
 
-class Sheet(Part[Plate]):
+
+class PlatePart(Part[Plate]):
     slides = precedes_lifts = True
 
     def __init__(self, model: Model, name: str, keys: Plate) -> None:
         super().__init__(model, name, keys)
-        self.strip = strip = Strip(model.uncut, np.array(keys.points), self.where)
+        self.strip = strip = Strip(model.uncut, np.array(keys.points), self.where, model.case.mesh.refinement)
         self.cut, self.seals, self.leaks = (
             strip.left[(strip.left >= 0) & (strip.right >= 0)],
             keys.seals,
@@ -57,6 +63,7 @@ class Sheet(Part[Plate]):
         )
         dofs, nodes = map(np.concatenate, zip(*beside, strict=True))
         self.nodes = Nodes(strip.points, self.node_dofs[:, :2], weights, (dofs, nodes), strip.nodes)
+        self.sheet = Sheet(strip.lines, self.dofs[..., :2], strip.left, strip.right)
         self.plastic_moment = (self.keys.plastic_moment or np.inf) / (self.keys.spacing or 1)
         self.stations = PlateStations(self.name, strip, self.dofs, self.plastic_moment)
 
@@ -120,7 +127,7 @@ class Sheet(Part[Plate]):
     def ties(self, state: State) -> list[Ints]:
         found = []
         for other in self.model.placed(state):
-            if isinstance(other, Sheet) and other.name < self.name:
+            if isinstance(other, PlatePart) and other.name < self.name:
                 own, theirs = np.nonzero(np.linalg.norm(self.strip.points[:, None] - other.strip.points, axis=2) < 1e-3)
                 joint = np.minimum(self._joints()[own], other._joints()[theirs])[:, None]
                 found.append(np.stack([self.node_dofs[own], other.node_dofs[theirs]], axis=2)[joint > [0, 0, 1]])
@@ -139,36 +146,23 @@ class Sheet(Part[Plate]):
     def sealed(self, state: State) -> Ints:
         return union([face.sides for face in self.interfaces.values()])
 
-    def _free_water(self, state: State, sides: Ints, order: list[int]) -> Floats:
-        """On one face, at each element's nodes: the pressure of any water that stands against it."""
-        mesh, other = self.model.mesh, np.maximum(self.strip.left, self.strip.right)
-        general = np.where(other[:, None] >= 0, state.water[mesh.side_nodes(np.maximum(other, 0))], 0)
-        general = np.where((other == self.strip.left)[:, None], general, general[:, REVERSED])
-        dug = on_sides(state.steady, np.maximum(sides, 0))[:, order] * ~state.active[sides // SIDES, None]
-        return np.maximum(np.where(sides[:, None] >= 0, dug, general), 0)
-
-    def forces(self, state: State) -> Floats:
-        strip, points = self.strip, line_points(self.strip.lines, LINE_NODES)
-        net = self._free_water(state, strip.left, [0, 1, 2]) - self._free_water(state, strip.right, REVERSED)
-        push = (net * points.stretch * SIMPSON)[..., None] * points.normals
-        return np.bincount(self.dofs[..., :2].ravel(), push.ravel(), self.model.size)
+    def _free_water(self, state: State) -> Floats:
+        assert self.sheet
+        return free_water_on_sheet(self.model, state, water_rules(self.model, state), self.sheet)
 
     def _pressures(self, state: State) -> Table:
-        """Effective earth pressure, friction and water on each face."""
-        model, table = self.model, {}
-        excess = model.space.to_nodes @ state.x[model.pressures]
-        for hand, sides, order in (("left", self.strip.left, [0, 1, 2]), ("right", self.strip.right, REVERSED)):
-            values, water = np.zeros((len(sides), 3, 2)), self._free_water(state, sides, order)
+        """Return the columns of effective earth pressure, friction and water pressure on each face."""
+        table, pore_pressure = {}, nodal_pore_pressures(self.model, state)
+        faces = (("left", self.strip.left, [0, 1, 2]), ("right", self.strip.right, REVERSED))
+        for (hand, sides, order), free in zip(faces, self._free_water(state), strict=True):
+            traction, pore = np.zeros((len(sides), 3, 2)), np.zeros((len(sides), 3))
             if face := self.interfaces.get(member := Member(f"{hand} face", self.name)):
-                cells = face.sides[:, None] // SIDES
-                pore = (
-                    np.maximum(on_sides(state.steady, face.sides), 0)
-                    + excess[face.nodes] * coupled_elements(model, state)[cells]
-                )
-                values[sides >= 0] = state.points[member].stress.reshape(-1, 3, 2)[:, order] * state.active[cells, None]
-                water[sides >= 0] += pore[:, order] * state.active[cells]
-            for what, nodal in (("earth pressure", -values[..., 0]), ("friction", values[..., 1]), ("water", water)):
-                table[f"{hand} {what} [kPa]"] = self.stations.nodal(nodal)
+                in_soil = state.active[face.sides[:, None] // SIDES]
+                traction[sides >= 0] = state.points[member].stress.reshape(-1, 3, 2)[:, order] * in_soil[..., None]
+                pore[sides >= 0] = on_sides(pore_pressure, face.sides)[:, order] * in_soil
+            table[f"{hand} earth pressure [kPa]"] = self.stations.nodal(-traction[..., 0])
+            table[f"{hand} friction [kPa]"] = self.stations.nodal(traction[..., 1])
+            table[f"{hand} water [kPa]"] = self.stations.nodal(pore) + np.maximum(self.stations.nodal(free), 0)
         return table
 
     def findings(self, state: State, before: State | None) -> Findings:
@@ -192,7 +186,47 @@ class Sheet(Part[Plate]):
         return line_points(self.strip.lines, AT).xy.reshape(-1, 2)[hinges]
 
     def warnings(self, before: State, after: State) -> list[str]:
-        return [f'"{self.name}" is at its plastic moment near ({x:.1f}, {y:.1f}).' for x, y in self._hinged(after)[:1]]
+        hinges = [
+            f'"{self.name}" is at its plastic moment near ({x:.1f}, {y:.1f}).' for x, y in self._hinged(after)[:1]
+        ]
+        return hinges + self._overtopping(after) + self._missed_floor(after)
+
+    def _overtopping(self, state: State) -> list[str]:
+        """Warn if free water stands over a loose end of the plate, and is lower on the other side."""
+        others = [part.keys for part in self.model.placed(state) if isinstance(part, PlatePart) and part is not self]
+        pressure, unit_weight = np.maximum(self._free_water(state), 0), self.model.case.water.unit_weight
+        for element, node in ((0, 0), (-1, 1)) if self.seals and not self.strip.path.is_closed else ():
+            x, y = self.strip.lines[element, node]
+            sides = np.array([self.strip.left[element], self.strip.right[element]])
+            in_soil = ((sides >= 0) & state.active[sides // SIDES]).any()
+            depth = np.ptp(pressure[:, element, node]) / unit_weight
+            if depth > 0.01 and not in_soil and not any(other.holds((x, y)) for other in others):
+                return [
+                    f'Water stands {depth:.2g} m higher on one side of the end of "{self.name}" at ({x:.1f}, {y:.1f}), '
+                    "and would flow over it. That flow is left out. Raise the plate, or lower the water."
+                ]
+        return []
+
+    def _missed_floor(self, state: State) -> list[str]:
+        """Warn if the plate is drawn less than its thickness above the ground, and so does not bear on it."""
+        strip, (EA, EI) = self.strip, self.keys.stiffness
+        thickness = self.keys.thickness or np.sqrt(12 * EI / EA)
+        run, rise = (strip.lines[:, 1] - strip.lines[:, 0]).T
+        under = np.select([run > 0], [strip.right], strip.left)
+        hanging = (np.abs(run) > np.abs(rise)) & ((under < 0) | ~state.active[under // SIDES])
+        if not hanging.any():
+            return []
+        mesh, middles = self.model.mesh, strip.lines[hanging, 2]
+        surface = crossings(mesh, mesh.rim(state.active), middles[:, 0])
+        gap = middles[surface.point, 1] - surface.level
+        near = (surface.sign > 0) & (gap > 1e-4) & (gap < thickness)
+        if np.abs(run[hanging][np.unique(surface.point[near])]).sum() < _MISSED_SHARE * strip.path.length:
+            return []
+        return [
+            f'"{self.name}" is drawn {np.median(gap[near]):.2g} m above the ground, which is less than its thickness, '
+            "and so it hangs in the air and spans between its ends. If it should bear on the floor and seal it, draw "
+            "its points on the floor."
+        ]
 
     def trouble(self, failing: Failing) -> str:
         nodes = union(
@@ -207,4 +241,4 @@ class Sheet(Part[Plate]):
         return f'The wall "{self.name}" is too short, or is not held enough: lengthen it, or add a prop.'
 
 
-PART = Sheet
+PART = PlatePart

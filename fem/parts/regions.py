@@ -1,13 +1,17 @@
 """A pit, or fill of any shape. A region of natural ground is never activated, and can only set the pore pressure."""
 
+import numpy as np
+
 from fem.arrays import NONE, Ints
 from fem.case import Region
-from fem.model.loads import open_sides
 from fem.model.part import Failing, Findings, Part
 from fem.model.state import State
-from fem.model.water import free_water, relieved, water_rules
+from fem.model.water.barriers import bare_sides
+from fem.model.water.field import flow_to_pits
+from fem.model.water.free import pressure_beyond, rule_beyond
+from fem.model.water.rules import GENERAL, water_rules
+from fem.model.water.uplift import floor_safety
 from fem.parts.earthwork import emptied, fill_advice, filled
-from fem.parts.pit_floor import floor_safety
 from fem.triangle import SIDES
 
 
@@ -21,7 +25,7 @@ class Earthwork(Part[Region]):
     def water_zone(self, state: State) -> Ints:
         if self.keys.kind == "ground":
             return self.dug[(state.material == self.model.natural)[self.dug]]
-        return self.dug if self.name in state.placed else NONE
+        return self.dug if self.name in state.placed or self.keys.opens else NONE
 
     def build(self, state: State) -> State:
         return filled(self.model, state, self.dug, self.keys.material) if self.keys.material else state
@@ -36,10 +40,26 @@ class Earthwork(Part[Region]):
     def warnings(self, before: State, after: State) -> list[str]:
         if not self.keys.opens:
             return []
-        return self._water_warnings(before, after) + [
+        safety = floor_safety(self.model, after, self.dug)
+        failures = [
             f'The floor of "{self.name}" fails by {key.removesuffix("_safety")}: its safety is {value:.2f}.'
-            for key, value in floor_safety(self.model, after, self.dug).items()
+            for key, value in safety.items()
             if value < 1
+        ]
+        return self._water_warnings(before, after) + (failures or self._long_term_warnings(after))
+
+    def _long_term_warnings(self, state: State) -> list[str]:
+        """Warn if a floor that stands for now would be lifted once the soil under it has drained."""
+        model = self.model
+        if not state.x[model.pressures].any():
+            return []
+        least = min(floor_safety(model, state, self.dug, long_term=True).values(), default=np.inf)
+        flow = flow_to_pits(model, state, water_rules(model, state)) if least < 1 else None
+        if least >= 1 or (flow and flow.soils_that_matter(state.active)):
+            return []
+        return [
+            f'The floor of "{self.name}" stands only while the soil under it is undrained. If the pit stays open until '
+            f"that soil has drained, its safety against the rising water falls to {least:.2f}."
         ]
 
     def trouble(self, failing: Failing) -> str:
@@ -51,18 +71,14 @@ class Earthwork(Part[Region]):
         return ""
 
     def _water_warnings(self, before: State, after: State) -> list[str]:
-        mesh, sides = self.model.mesh, open_sides(self.model, after)
+        model, mesh = self.model, self.model.mesh
         dug = mesh.mask(self.dug) & before.active
+        if not dug.any():
+            return []
+        rules, sides = water_rules(model, after), bare_sides(model, after)
         sides = sides[(mesh.across[sides] >= 0) & dug[mesh.across[sides] // SIDES]]
-        rules = water_rules(self.model, after)
-        if dug.any() and relieved(self.model, after, rules).max() > 1:
-            return [
-                "Under the pumped pit, all of the head is taken to be lost on the way up from the walls' toe, or "
-                "from twice the drawdown's depth if there are none. A seepage stage gives the true pressures, and "
-                "so does a water rule for the soil there."
-            ]
-        flooded = sides[rules.of[mesh.across[sides] // SIDES] == 0]
-        if (free_water(self.model, after, flooded) > 1e-3).any():
+        flooded = sides[rule_beyond(model, rules, sides) == GENERAL]
+        if (pressure_beyond(model, after, rules, flooded) > 1e-3).any():
             return [
                 "The excavation reaches below the water table, and fills with water. To keep it dry, give it "
                 'water = "dry".'

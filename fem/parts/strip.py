@@ -15,7 +15,7 @@ from fem.meshing.mesh import Mesh
 class Strip:
     """Elements run from the first point to the last. `left` and `right` are the ground's sides on each, or -1."""
 
-    def __init__(self, mesh: Mesh, points: Floats, where: str) -> None:
+    def __init__(self, mesh: Mesh, points: Floats, where: str, refinement: float) -> None:
         self.path = path = shapely.LineString(points)
         sides = along(mesh, points)
         middle = shapely.line_locate_point(path, shapely.points(mesh.points[mesh.side_nodes(sides)[:, 2]]))
@@ -29,7 +29,7 @@ class Strip:
         marks = np.sort(np.concatenate([corners, middle - half, middle + half])).clip(0, path.length)
         marks = marks[np.append(True, np.diff(marks) > 1e-4)]
         covered = np.bincount(np.searchsorted(marks, middle) - 1, minlength=len(marks) - 1) > 0
-        counts = np.where(covered, 1, np.ceil(np.diff(marks) / (path.length / 26))).astype(int)
+        counts = np.where(covered, 1, np.ceil(np.diff(marks) / (path.length / (26 * max(refinement, 1))))).astype(int)
         marks = np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), marks)
         self.distance = marks[:-1, None] + np.diff(marks)[:, None] * LINE_NODES
         self.lines = shapely.get_coordinates(shapely.line_interpolate_point(path, self.distance.ravel())).reshape(

@@ -15,14 +15,18 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.meshing.mesh import on_sides
-from fem.model.assembly import contacts, everywhere, unstrained
+from fem.model.assembly import contacts, everywhere, part_of, solid_of, unstrained
 from fem.model.model import REVERSED, Model
 from fem.model.part import Failing, Findings, Nodes, Part
-from fem.model.state import State
+from fem.model.state import SOIL, State
+from fem.model.water.field import nodal_pore_pressures
+from fem.model.water.forces import pore_water_support
 from fem.parts.bore import Bore
 from fem.parts.lining import LiningFrame
 from fem.parts.lining_forces import LiningEnvelope, Stations, increments, peaks
 from fem.triangle import SIDES
+
+_HELD_IN_TENSION = 0.05  # the share of the water pressure that a bond may hold without a warning
 
 
 class _Lined(Part[Tunnel]):
@@ -50,6 +54,12 @@ class _Lined(Part[Tunnel]):
 
     def operators(self, state: State) -> dict[Member, Operator]:
         return self.frame.operators() if self.frame else {}
+
+    def forces(self, state: State) -> Floats | float:
+        """Until a sealed lining goes in, the water is held back, so that a release sheds effective stress only."""
+        if not self.frame or self.members(state) or self.keys.drained:
+            return 0.0
+        return pore_water_support(self.model, state, self.frame.sides)
 
     def ties(self, state: State) -> list[Ints]:
         if not ((frame := self.frame) and self.members(state)):
@@ -129,7 +139,7 @@ class Opening(_Lined):
 
     def forces(self, state: State) -> Floats | float:
         if self.keys.pressure is None or self.members(state):
-            return 0.0
+            return super().forces(state)
         edge = Boundary(self.model.space, self.rim)
         depth = self.keys.centre[1] - edge.points.xy[..., 1]
         return edge.pressure(self.keys.pressure + self.keys.pressure_gradient * depth, self.model.size)
@@ -160,6 +170,30 @@ class Opening(_Lined):
     def envelope(self, state: State) -> "_Extremes":
         return _Extremes(self.gauge(state), state, None if self.number else self.bore)
 
+    def warnings(self, before: State, after: State) -> list[str]:
+        """Warn if the ground, through its bond with the lining, holds much of the water pressure in tension."""
+        model = self.model
+        if not (self.frame and self.members(after)) or self.interfaces or after.undrained:
+            return []
+        sides = self.frame.sides[after.active[self.frame.sides // SIDES]]
+        water = on_sides(nodal_pore_pressures(model, after), sides).mean() if len(sides) else 0.0
+        if water < 1:
+            return []
+        edge, solid = Boundary(model.space, sides), solid_of(model, after)
+        outward = (
+            edge.traction(edge.points.normals, model.size).reshape(-1)[: 2 * len(model.mesh.points)].reshape(-1, 2)
+        )
+        outward /= np.maximum(np.linalg.norm(outward, axis=1, keepdims=True), 1e-30)
+        pull = solid.forces(part_of(after, SOIL, solid).stress, model.size)[: outward.size]
+        share = float(outward.ravel() @ pull / edge.weights.sum() / water)
+        if share < _HELD_IN_TENSION:
+            return []
+        return [
+            f'The ground holds {share:.0%} of the water pressure on "{self.keys.name}" in tension, through its bond '
+            "with the lining. Water can open that joint, and the lining then carries it all. To allow that, give the "
+            "lining a contact with friction."
+        ]
+
     def advice(self, failing: Failing) -> str:
         if failing.speed[self.model.mesh.side_nodes(self.rim)].max() < 0.2:
             return ""  # its own edge is not what moves
@@ -170,7 +204,8 @@ class Opening(_Lined):
             cure = f'A pressure of {self.keys.pressure:g} kPa does not hold "{self.name}", or blows it out.'
         elif self.frame:
             cure = f'"{self.name}" fails before its lining goes in: lower its release from {self.release:g}.'
-        if (pressure := float(on_sides(failing.state.steady, self.rim).max())) > 1:
+        holds_water = self.frame and self.keys.pressure is None and not self.keys.drained
+        if not holds_water and (pressure := float(on_sides(failing.state.steady, self.rim).max())) > 1:
             cure += (
                 f" The support that is left must also hold back a water pressure of up to {pressure:.0f} kPa, "
                 "unless the water table is lowered."

@@ -6,12 +6,12 @@ import numpy as np
 from skfem import LinearForm
 
 from fem.arrays import Floats, Ints
+from fem.elements.percolation import darcy_form
 from fem.meshing.mesh import components
-from fem.model.column import column
-from fem.model.flow import darcy_form, pressure_ties
-from fem.model.loads import unit_weights
 from fem.model.model import Model
 from fem.model.state import State
+from fem.model.water.barriers import pressure_ties
+from fem.model.water.uplift import cap_safety, exit_gradients
 from fem.results.recovery import Recovery
 from fem.results.result import StageResult
 from fem.solvers.constraints import Constraints
@@ -32,7 +32,7 @@ def describe_flow(
     result: StageResult, model: Model, state: State, seeping: Seeping, fixed: list[Ints], exits: Ints
 ) -> None:
     """Add discharge, exit gradient, safety against boiling and uplift, and the fields of a flow net."""
-    mesh, space, water = model.mesh, model.space, model.case.water.unit_weight
+    mesh, space = model.mesh, model.space
     head = seeping.head
     gradient = space.linear.interpolate(head).grad.mean(axis=2).T
     under = (head > mesh.points[: len(head), 1] - 1e-6)[mesh.cells[:, :VERTICES]] | (not seeping.free_surface)
@@ -43,12 +43,11 @@ def describe_flow(
         "exit_gradient": None,
         "boiling_safety": None,
         "head_inflows": inflows,
-        "uplift_safety": _uplift(model, state, seeping, head, gradient),
+        "uplift_safety": cap_safety(model, state),
     }
     exits = exits[wet[exits // SIDES] & (mesh.normals(exits)[:, 1] > 0.1)]
-    leaving = -(gradient[exits // SIDES] * mesh.normals(exits)).sum(axis=1)
+    leaving, critical = exit_gradients(model, state, exits, state.water[mesh.cells])
     if (leaving > 1e-9).any():
-        critical = model.per_element(state.material[exits // SIDES], lambda soil: soil.wet_weight) / water - 1
         result.summary["exit_gradient"] = float(leaving.max())
         result.summary["exit_at"] = mesh.points[mesh.side_nodes(exits)[leaving.argmax(), 2]].tolist()
         result.summary["boiling_safety"] = float((critical[leaving > 1e-9] / leaving[leaving > 1e-9]).min())
@@ -78,23 +77,3 @@ def _stream(model: Model, state: State, permeability: Floats, gradient: Floats) 
         matrix, source, np.zeros(len(alive))
     )
     return stream - stream[alive].min()
-
-
-def _uplift(model: Model, state: State, seeping: Seeping, head: Floats, gradient: Floats) -> float | None:
-    """The least ratio of a cap's weight to the pressure under it. A cap is ten times tighter than the soil below."""
-    mesh, water = model.mesh, model.case.water.unit_weight
-    weight, k = unit_weights(model, state).mean(axis=1), seeping.permeability[:, 1]
-    sides = np.flatnonzero(np.repeat(state.active, SIDES) & (mesh.across >= 0))
-    above = mesh.across[sides] // SIDES
-    sides = sides[state.active[above] & (k[sides // SIDES] >= 10 * k[above]) & (mesh.normals(sides)[:, 1] > 0.5)]
-    nodes = mesh.side_nodes(sides)[:, 2]
-    nodes = nodes[state.water[nodes] > 0]
-    nodes = nodes[np.argsort(mesh.points[nodes, 0])][:: len(nodes) // 200 + 1]
-    ratios = []
-    for (x, y), pressure in zip(mesh.points[nodes], state.water[nodes], strict=True):
-        cap = column(mesh, x, state.active)
-        corner = mesh.cells[cap.elements[0], 0]
-        surface_head = head[corner] + gradient[cap.elements[0]] @ ([x, cap.top[0]] - mesh.points[corner])
-        pond = water * max(surface_head - cap.top[0], 0)
-        ratios.append((pond + weight[cap.elements] @ np.maximum(cap.top - np.maximum(cap.bottom, y), 0)) / pressure)
-    return float(min(ratios)) if ratios else None

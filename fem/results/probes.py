@@ -5,10 +5,10 @@ import numpy as np
 from fem.arrays import Floats
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.loads import coupled_elements
 from fem.model.model import Model
 from fem.model.sinking import sunken_pressure
 from fem.model.state import SOIL, State
+from fem.model.water.field import coupled_elements
 from fem.results.recovery import STRESSES, Recovery
 from fem.results.summary import Number
 from fem.triangle import POINTS, VERTICES

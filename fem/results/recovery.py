@@ -5,11 +5,11 @@ import numpy as np
 from fem.arrays import Floats
 from fem.materials.law import PLASTIC_STRAIN
 from fem.meshing.mesh import REFERENCE_NODES
-from fem.model.loads import coupled_elements
 from fem.model.model import Model
 from fem.model.sinking import sinking, sunken_pressure
 from fem.model.state import SOIL, State
-from fem.model.water import water_rules
+from fem.model.water.field import coupled_elements
+from fem.model.water.rules import water_rules
 from fem.results.maps import strength_maps
 from fem.results.result import Fields
 from fem.triangle import NODES, POINTS

@@ -5,7 +5,7 @@ import numpy as np
 from fem.analyses.construction import constructed
 from fem.analyses.geostatic import unstressed
 from fem.analyses.seepage import Conditions
-from fem.case import Case, Consolidation, Dynamic, Seepage, Shear
+from fem.case import Case, Consolidation, Dynamic, Seepage, Shear, Stage
 from fem.case.checks import blaming, check_case
 from fem.case.doubts import doubts
 from fem.case.sources import accounts
@@ -16,10 +16,12 @@ from fem.meshing import meshes
 from fem.meshing.locate import locate
 from fem.model.assembly import everywhere
 from fem.model.flow import drained_openings, require_permeability
-from fem.model.loads import coupled_elements, densities
+from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.state import State
 from fem.model.supports import check_restraint, side_pairs
+from fem.model.water.field import coupled_elements, flow_to_pits
+from fem.model.water.rules import water_rules
 from fem.parts import build_model
 from fem.results.lines import points_along
 
@@ -67,12 +69,16 @@ def _rehearse(model: Model) -> list[str]:
     return warnings
 
 
-def _needs(model: Model, stage: object, state: State, where: str) -> None:
+def _needs(model: Model, stage: Stage, state: State, where: str) -> None:
     if isinstance(stage, Seepage):
         require_permeability(model, state, state.active)
         Conditions(model, stage, state)
     elif isinstance(stage, Consolidation) or len(drained_openings(model, state)):
         require_permeability(model, state, coupled_elements(model, state))
+    if not isinstance(stage, Seepage) and (flow := flow_to_pits(model, state, water_rules(model, state))):
+        # In undrained soil the total pore pressure does not depend on the long-term one.
+        among = state.active & ~coupled_elements(model, state) if state.undrained else state.active
+        flow.require_permeability(among, stage.name)
     if isinstance(stage, Dynamic) and stage.sides == "tied":
         side_pairs(model, state.active, f"{where}.sides")
     waves = isinstance(stage, Dynamic) or (isinstance(stage, Shear) and stage.strain is None)

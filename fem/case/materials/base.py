@@ -88,7 +88,9 @@ class Material(Table):
     model: str = key("The stress-strain law.", "elastic")
     unit_weight: UnitWeight = key("Total unit weight; 0 is allowed.", ge=0)
     saturated_unit_weight: UnitWeight | None = key("Used below the water table.", None, ge=0)
-    density: Density | None = key("For `Vs` and inertia; unit weight / 9.81 if omitted.", None, gt=0)
+    density: Density | None = key(
+        "For `Vs` and inertia. If omitted, the unit weight over 9.81: the saturated one under water.", None, gt=0
+    )
     Vs: Speed | None = key("Shear-wave speed. Beside another stiffness, it is for earthquakes alone.", None, gt=0)
     curves: Curves | None = key("How it softens in an equivalent-linear stage.", None)
     K0: Ratio | None = key(
@@ -196,6 +198,12 @@ class Material(Table):
     @property
     def mass_density(self) -> float:
         return self.density or self.unit_weight / GRAVITY
+
+    def under_water(self) -> Self:
+        """Return the material with its saturated density, if that changes the stiffness which `Vs` gives."""
+        if not self.Vs or self.density or self.wet_weight in (self.unit_weight, 0):
+            return self
+        return self.model_copy(update={"density": self.wet_weight / GRAVITY})
 
     @property
     def wave_modulus(self) -> float:

@@ -82,7 +82,10 @@ def rings(scene: Scene) -> Iterator[HandCheck]:
         if not (lining := tunnel.lining) or tunnel.shape != "circle":
             continue
         relief = scene.result.summary["tunnels"][tunnel.name].get("relief")
-        soil, water = (1 - tunnel.release,) * 2 if relief is None else (max(1 - relief, 0), min(2 - relief, 1))
+        if relief is None:
+            soil, water = 1 - tunnel.release, 1 - tunnel.release if tunnel.drained else 1.0
+        else:
+            soil, water = max(1 - relief, 0), min(2 - relief, 1)
         left = [
             soil * stress + water * site.water if tunnel.pressure is None else tunnel.pressure
             for stress in (site.vertical, site.horizontal)
@@ -113,6 +116,18 @@ def rings(scene: Scene) -> Iterator[HandCheck]:
                 getattr(hand, force),
                 fe,
                 broken(faults),
+            )
+        if site.water > 0 and not tunnel.drained:
+            thrust = rows_where(scene.result.tables["linings"], "tunnel", tunnel.name)["thrust [kN/m]"]
+            yield scene.check(
+                "Water alone (u R)",
+                f"mean thrust in {tunnel.name}",
+                "kN/m",
+                site.water * site.radius,
+                thrust.mean(),
+                broken(
+                    {"it leaves out the soil, so it is a lower bound": True, "the ground is undrained": site.undrained}
+                ),
             )
 
 
