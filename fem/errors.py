@@ -55,3 +55,9 @@ def nearest(word: str, known: Iterable[str]) -> str:
     if close := get_close_matches(word.casefold(), names, n=1):
         return f'Did you mean "{names[close[0]]}"?'
     return "Choose from: " + ", ".join(names.values()) + "." if names else "None is defined."
+
+
+def quoted(names: Iterable[str]) -> str:
+    """Return names for a message, such as: "clay", "silt" and "sand"."""
+    *first, last = (f'"{name}"' for name in names)
+    return f"{', '.join(first)} and {last}" if first else last

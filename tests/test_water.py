@@ -89,7 +89,9 @@ def test_stiff_rock_that_holds_the_water_by_its_bond_is_warned_of():
     assert says(fem.run(rock)["dig"], "in tension")
     free = fem.run(rock.replace({"tunnels.t.lining.contact": {"friction": 30}}))["dig"]
     buoyancy = 10 * 3**2 / 2  # the ring is pressed against the crown
-    assert free.tables["linings"]["thrust [kN/m]"].mean() == pytest.approx(900 + buoyancy, rel=0.01) and not free.warnings
+    assert (
+        free.tables["linings"]["thrust [kN/m]"].mean() == pytest.approx(900 + buoyancy, rel=0.01) and not free.warnings
+    )
 
 
 def test_free_draining_soil_has_no_resistance():
@@ -116,7 +118,7 @@ def test_a_wall_in_two_plates_is_one_wall():
 
 def test_a_level_cut_off_seals_the_ground_above_it():
     stage = fem.run(case("cut-off-ignored", stages=6))["dig 3"]
-    assert pressure(stage, 15, -30) == pytest.approx(156.5, rel=1e-3)
+    assert pressure(stage, 15, -30) == pytest.approx(10 * (30 - 14.35), rel=1e-3)
     # 29 mm is that of the same wall when each level is pumped in a stage of its own, before it is dug.
     assert stage.summary["plates"]["wall"]["max_deflection"] == pytest.approx(0.029, rel=0.1)
 
@@ -184,7 +186,7 @@ def test_waiting_after_an_undrained_drawdown_is_warned_of_too():
     results = fem.run(
         case("drawdown", {"stages": [fall, {"name": "wait", "type": "consolidation", "duration": "1 day"}]})
     )
-    assert not says(results["fall"], "overstated") and says(results["wait"], "overstated")
+    assert not says(results["fall"], "overstated") and says(results["wait"], "safety is overstated")
 
 
 def test_the_wave_speed_is_that_which_was_given_above_and_below_the_water():
@@ -210,3 +212,91 @@ def test_a_buried_region_leaves_level_ground_its_k0():
     assert results["d2"].summary["plates"]["wall"]["max_moment"] == pytest.approx(
         plain["d2"].summary["plates"]["wall"]["max_moment"], rel=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("points", "step"),
+    [
+        ([[0.2, 4], [0, 0], [0, -9]], [[0, 0], [0, 3]]),
+        ([[0.4, 4], [-0.9, -9]], [[-0.5, 0], [0.5, 3]]),
+        ([[0, 4], [0, -9]], [[-2, 0], [0, 3]]),
+        ([[0, 4], [0, -9]], [[0.05, 0], [0.05, 3]]),
+    ],
+)
+def test_a_step_that_is_drawn_near_a_leaning_wall_loads_it(points, step):
+    stages = [{"name": "wall", "activate": ["wall"]}, {"name": "flood", "water_table": [[-30, 0], *step, [30, 3]]}]
+    changes = {"stages": stages, "materials.sand": PERVIOUS, "plates.wall.points": points, "mesh.refinement": 0.3}
+    table = fem.run(case("flood-wall", changes))["flood"].tables["plates"]
+    assert np.abs(table["moment [kNm/m]"][table["y [m]"] > -1e-6]).max() == pytest.approx(9.81 * 27 / 6, rel=0.02)
+
+
+def test_free_water_that_slopes_with_no_wall_is_warned_of():
+    sloping = block(ground={"water_table": [[0, 2], [8, 2], [12, -1], [20, -1]]})
+    assert says(fem.run(sloping).geostatic, "no wall holds it")
+
+
+def test_a_flood_behind_the_wall_reaches_the_floor_of_a_pumped_pit():
+    stepped = {"name": "stepped", "water_table": [[0, -1], [6, -1], [6, 3], [30, 3]]}
+    high_wall = [WALL | {"points": [[6, 4], [6, -12]]}]
+    results = fem.run(pumped(DIG, stepped, {"name": "level", "water_table": 3}, plates=high_wall))
+    assert results["stepped"].summary["pits"]["pit"] == pytest.approx(results["level"].summary["pits"]["pit"], rel=0.02)
+
+
+def test_a_river_between_its_banks_is_not_pumped_out():
+    channel = {"surface": [[0, 0], [20, 0], [24, 4], [30, 4]], "water_table": 3}
+    stage = fem.run(pumped(ground=channel))["dig"]
+    assert pressure(stage, 15, 0) == pytest.approx(3 * 9.81) and says(stage, "nothing keeps it out")
+
+
+def test_a_roof_over_a_dry_pit_carries_the_river():
+    roof = WALL | {"name": "roof", "points": [[0, 0], [6, 0]]}
+    dig = {"name": "dig", "activate": ["wall", "roof", "pit"]}
+    stage = fem.run(pumped(dig, ground={"water_table": 2}, plates=[WALL, roof]))["dig"]
+    assert stage.summary["reactions"]["base"]["fy"] == pytest.approx(20 * (600 - 30) + 9.81 * 2 * 30, rel=1e-6)
+    assert not says(stage, "nothing keeps it out")
+
+
+def test_the_bed_of_a_cofferdam_stays_dry_through_several_seepage_stages():
+    flows = [{"name": name, "type": "seepage", "heads": [{"boundary": "top", "head": 4}]} for name in "ab"]
+    wall = WALL | {"points": [[9, 5], [9, -12]]}
+    results = fem.run(pumped(DIG, *flows, ground={"water_table": 4}, plates=[wall]))
+    assert results["a"].summary["discharge"] == pytest.approx(results["b"].summary["discharge"])
+    assert says(results["dig"], "between x = 0 and 9")
+
+
+@pytest.mark.parametrize("sand", [{"water": {"level": -1}}, {"permeability": "9e-8 m/s"}])
+def test_an_aquifer_is_known_by_its_own_level_or_by_its_contrast(sand):
+    ground = {"layers": [{"material": "soil", "bottom": -7}, {"material": "sand", "bottom": -20}]}
+    clay, undrained = SAND | {"permeability": "1e-10 m/s"}, DIG | {"drainage": "undrained"}
+    stage = fem.run(pumped(undrained, soil=clay, ground=ground, materials={"sand": SAND | sand}))["dig"]
+    assert stage.summary["pits"]["pit"]["uplift_safety"] == pytest.approx(40 / (6 * 9.81), rel=0.02)
+    with pytest.raises(fem.InputError, match=r"soil\.permeability"):
+        fem.run(pumped(undrained, soil=SAND, ground=ground, materials={"sand": PERVIOUS}))
+
+
+def test_a_short_wait_in_tight_clay_is_no_uplift_failure():
+    wait = {"name": "wait", "type": "consolidation", "duration": "1 day"}
+    results = fem.run(pumped(DIG | {"drainage": "undrained"}, wait, soil=SAND | {"permeability": "1e-10 m/s"}))
+    assert not says(results["wait"], "fails by")
+
+
+def test_a_pit_s_own_level_holds_above_the_water_table_and_below_its_floor():
+    high = fem.run(pumped(ground={"water_table": -4}, regions=[PIT | {"water": {"level": 0}}]))["dig"]
+    assert pressure(high, 3, -5.001) == pytest.approx(5 * 9.81, rel=0.01)
+    low = fem.run(pumped(regions=[PIT | {"water": {"level": -7}}]))["dig"]
+    assert pressure(low, 3, -6.9) == 0 < pressure(low, 3, -8) and pressure(low, 7, -6) == pytest.approx(5 * 9.81)
+
+
+def test_water_behind_a_leaning_wall_does_not_lift_the_floor():
+    pit = PIT | {"polygon": [[0, 0], [6, 0], [5.75, -5], [0, -5]]}
+    stage = fem.run(pumped(plates=[WALL | {"points": [[6, 0], [5.4, -12]]}], regions=[pit]))["dig"]
+    assert stage.summary["pits"]["pit"]["uplift_safety"] == pytest.approx(140 / (11 * 9.81), rel=0.03)
+
+
+def test_a_slab_after_a_seepage_stage_is_warned_of_and_stopping_the_pumps_is_refused():
+    flow = {"name": "flow", "type": "seepage", "heads": [{"boundary": "right", "head": -1}]}
+    slab = WALL | {"name": "slab", "points": [[0, -5], [6, -5]]}
+    results = fem.run(pumped(DIG, flow, {"name": "slab", "activate": ["slab"]}, plates=[WALL, slab]))
+    assert says(results["slab"], 'do not allow for "slab"')
+    with pytest.raises(fem.InputError, match="water_table too"):
+        fem.run(pumped(DIG, flow, {"name": "off", "water": {"pit": "general"}}))

@@ -12,7 +12,6 @@ import numpy as np
 
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.analyses.ramp import Ramp, ramps
-from fem.analyses.static import part_warnings
 from fem.arrays import Table, stacked
 from fem.case import Consolidation
 from fem.case.stages import LimitStage
@@ -20,6 +19,7 @@ from fem.case.stages.history import History
 from fem.case.timeline import changes_load
 from fem.case.units import DAY
 from fem.errors import InputError
+from fem.model.roles import Drain
 from fem.model.state import State
 from fem.results.capture import capture
 from fem.results.probes import Probes
@@ -118,7 +118,7 @@ def _for_duration(context: Context, stage: Consolidation, clock: _Clock, loading
     doublings = min(math.ceil(math.log2(duration / max(scale, 1e-9 * duration)) - 0.5), 20) + _DOUBLINGS
     flow, pressure = clock.flow, clock.ramp.system.x[clock.pressures]
     sudden = flow and (pressure[flow.outlets] != flow.outlet_pressure).any()
-    if loading and not (sudden or any(context.model.parts[name].vacuum for name in clock.ramp.changed)):
+    if loading and not (sudden or any(drain.vacuum for drain in context.model.having(Drain, clock.ramp.changed))):
         doublings = 2  # the load, rather than a sudden start, sets the pace
     steps = _steps(duration / stage.steps / 2**doublings, stage.steps, duration / stage.steps / 2)
     while clock.elapsed < duration * (1 - 1e-9):
@@ -198,7 +198,6 @@ def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
     }
     result = capture(stage.name, stage.type, context.model, end, found | ramp.report())
     result.tables["history"] = stacked(rows)
-    result.warnings.extend(part_warnings(context.model, state, end))
     drained_for = time - (state.time if loading else _last_loaded(context, stage, state.time))
     if clock.flow and drained_for and (ratio := clock.flow.coarseness(drained_for, state.x, end.x)) > _COARSEST:
         result.warnings.append(

@@ -9,6 +9,7 @@ from fem.arrays import union
 from fem.case import Stage
 from fem.case.timeline import changes
 from fem.model.model import Model
+from fem.model.roles import Attached, Cavity, Embedded, Excavation, Fill, Installed, Prestressed, Resisting
 from fem.model.state import State
 from fem.model.water.field import with_stage_water, with_water
 
@@ -24,57 +25,81 @@ class Phase(NamedTuple):
     carried: float = 1.0  # share of the unbalanced force that it releases
 
 
+def jacked_first(model: Model, added: list[str], removed: list[str]) -> list[str]:
+    """Return the prestressed supports that are jacked and locked before their stage's other changes.
+
+    Beside new fill they are not, since they may lie in it. The jack then holds them until the fill is placed.
+    """
+    jacked = [part.name for part in model.having(Prestressed, added) if part.prestress]
+    others = set(added) - set(jacked) - {part.name for part in model.having(Embedded, added)}
+    return jacked if (others or removed) and not model.having(Fill, added) else []
+
+
 def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
-    """Lifts go in one after another, and a structure goes in once its share of the stress is released."""
-    parts, found, start = model.parts, [], 0.0
-    lifts = {name: lift for name in added if (lift := parts[name].lift)}
-    if len(lifts) > len({stack for stack, _ in lifts.values()}):
+    """Return the phases of a stage that adds and removes these parts.
+
+    Jacks are locked first. Lifts go in one after another. A lining goes in once its share of the stress is released.
+    """
+    found, start, locked = [], 0.0, jacked_first(model, added, removed)
+    if locked:
+        first = [part.name for part in model.having(Embedded, added)] + locked
+        found.append(Phase(0.0, 0.0, first, [], []))
+        added = [name for name in added if name not in first]
+    lifts = {part.name: part.lift for part in model.having(Fill, added) if part.lift}
+    supports = model.having(Installed, added)
+    if len(lifts) > len({embankment for embankment, _ in lifts.values()}):
         heights = [thickness for _, thickness in lifts.values()]
-        first = [name for name in added if parts[name].precedes_lifts]
+        first = [name for name in added if model.parts[name].precedes_lifts]
         for name, end in zip(list(lifts)[:-1], np.cumsum(heights) / sum(heights), strict=False):
-            found.append(Phase(start, float(end), [*first, name], removed, []))
+            at_once = [part.name for part in supports if part.name in first and part.installed_at == 0]
+            found.append(Phase(start, float(end), [*first, name], removed, at_once))
+            supports = [part for part in supports if part.name not in at_once]
             added, first, removed, start = [n for n in added if n not in (*first, name)], [], [], float(end)
-    waiting = max((parts[name].release for name in added), default=0.0)
-    releases = {name: share for name in added if (share := parts[name].installed_at(waiting)) is not None}
-    shares = sorted({0.0, *releases.values()})
+    with_lining = max((part.release for part in model.having(Cavity, added)), default=0.0)
+    installed_at = dict.fromkeys(locked, 0.0)
+    installed_at |= {part.name: with_lining if part.installed_at is None else part.installed_at for part in supports}
+    shares = sorted({0.0, *installed_at.values()})
     for low, high in zip(shares, [*shares[1:], 1.0], strict=True):
-        installed = [name for name, share in releases.items() if share == low]
-        found.append(
-            Phase(
-                start + (1 - start) * low,
-                start + (1 - start) * high,
-                added,
-                removed,
-                installed,
-                (high - low) / (1 - low) if low < 1 else 1.0,
-            )
-        )
+        installed = [name for name, share in installed_at.items() if share == low]
+        carried = (high - low) / (1 - low) if low < 1 else 1.0
+        found.append(Phase(start + (1 - start) * low, start + (1 - start) * high, added, removed, installed, carried))
         added, removed = [], []
     return found
 
 
+def _without(model: Model, state: State, removed: list[str]) -> State:
+    for fill in model.having(Fill, removed):
+        state = fill.remove(state)
+    members = [member for part in model.having(Resisting, removed) for member in part.members(state)]
+    return replace(
+        state,
+        points={member: values for member, values in state.points.items() if member not in members},
+        sides={name: sides for name, sides in state.sides.items() if name not in removed},
+        placed=tuple(name for name in state.placed if name not in removed),
+    )
+
+
 def place(model: Model, state: State, added: list[str], removed: list[str]) -> State:
-    """All the digging, then all the fill, and then whatever acts on the ground that results."""
-    for name in removed:
-        state = model.parts[name].remove(state)
-    parts = [model.parts[name] for name in added]
-    state = replace(state, placed=tuple(name for name in state.placed if name not in removed))
+    """Return the state after all the digging, then all the fill, and then whatever acts on the ground that results."""
+    state = _without(model, state, removed)
     placed = (*state.placed, *added)
-    if "" not in state.marks and any(part.keys.opens for part in parts):
+    if "" not in state.marks and any(model.parts[name].keys.opens for name in added):
         state = replace(state, marks=state.marks | {"": state.x[: 2 * len(model.mesh.points)]})
-    for part in parts:
-        state = part.embed(state)
-    state = replace(state, placed=placed, active=state.active & ~model.mesh.mask(union([part.dug for part in parts])))
-    for part in parts:
-        state = part.build(state)
-    for part in parts:
+    for plate in model.having(Embedded, added):
+        state = plate.embed(state)
+    dug = model.mesh.mask(union([part.dug for part in model.having(Excavation, added)]))
+    state = replace(state, placed=placed, active=state.active & ~dug)
+    for fill in model.having(Fill, added):
+        state = fill.build(state)
+    for part in model.having(Attached, added):
         state = part.attach(state)
     return state
 
 
 def install(model: Model, state: State, names: list[str]) -> State:
-    for name in names:
-        state = model.parts[name].install(state)
+    """Return the state with those of these parts installed that go in wherever the ground has moved to."""
+    for part in model.having(Installed, names):
+        state = part.install(state)
     return state
 
 

@@ -24,6 +24,7 @@ class Context:
 class Outcome(NamedTuple):
     result: StageResult
     state: State  # for the next stage
+    reached: State | None = None  # at the stage's own end, if the next stage does not start from there
 
 
 class Stalled(ConvergenceError):

@@ -11,11 +11,12 @@ from scipy import sparse
 
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.analyses.free_field import Site, built, reference_point, site, strain_warnings
-from fem.arrays import Floats
+from fem.arrays import NONE, Floats
 from fem.case import Dynamic
 from fem.case.stages.seismic import Newmark
 from fem.elements.space import node_dofs
 from fem.errors import InputError
+from fem.model.far_ends import FAR_ENDS, far_ends
 from fem.model.inertia import assembled, dashpots, mass_matrix
 from fem.model.loads import densities
 from fem.model.model import Model
@@ -104,12 +105,14 @@ def _shake(
             raise InputError("a compliant base must be level. Level it, or remove rock.", f"{where}.rock")
         rock = stage.rock.impedance * np.array([1, np.sqrt((2 - 2 * stage.rock.nu) / (1 - 2 * stage.rock.nu))])
     mass = mass_matrix(model, state)
+    props = far_ends(model, state)
     problem = Problem(
         model,
         state,
         "undrained" if stage.drainage == "undrained" else "held",
-        held={} if stage.rock else {"base": np.unique(node_dofs(mesh.side_nodes(base)))},
+        held={FAR_ENDS: props.dofs} | ({} if stage.rock else {"base": np.unique(node_dofs(mesh.side_nodes(base)))}),
         tied=[tie_nodes(side_pairs(model, state.active, f"{where}.sides"))] if stage.sides == "tied" else [],
+        joined=props.ties,
         structure=sparse.eye_array(model.size),
         adapt=shaken.adapt,
     )
@@ -153,9 +156,17 @@ def _shake(
         _sliding_mass(context, stage, state, mass),
         stage.equivalent_linear == "elements",
     )
+    # The far end of a prop sways as the ground at the model's side does, at the same level.
+    side = np.unique(mesh.side_nodes(model.boundary("left", state.active, where))) if len(props.dofs) else NONE
+    side = side[np.argsort(mesh.points[side, 1])]
     for step in range(1, len(ground)):
+        moved = None
+        if len(props.dofs):
+            ahead = (system.x - state.x + dt * motion.velocity)[2 * side]
+            moved = np.zeros(model.size)
+            moved[props.dofs] = np.interp(props.levels, mesh.points[side, 1], ahead) - (system.x - state.x)[props.dofs]
         beside = columns is None or columns.motion.step(columns.inertia @ ground[step], dt)
-        if not (beside and motion.step(inertia @ ground[step] + (columns.forces() if columns else 0), dt)):
+        if not (beside and motion.step(inertia @ ground[step] + (columns.forces() if columns else 0), dt, moved)):
             raise Stalled(
                 f"no equilibrium beyond {(step - 1) * dt:.3f} s of the motion. Raise substeps.",
                 (step - 1) / len(ground),
@@ -213,7 +224,8 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
         recorder = shake(context, found.shaken)
     problem = recorder.problem
     values |= {"factorisations": problem.system.factors.count, "free_field": found.free_field(x, y)}
-    result = capture(stage.name, stage.type, model, problem.state(), values, state, recorder.envelopes)
+    end = problem.state()
+    result = capture(stage.name, stage.type, model, end, values, state, recorder.histories)
     recorder.report(result)
     result.tables["site"] = found.table()
     if stage.newmark and (mean := result.tables["input"].get("sliding mass [g]")) is not None:
@@ -227,4 +239,4 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
         _resolution(problem, ground[:, 0], dt)
         + strain_warnings(model, stage, state, values["free_field"]["max_strain"])
     )
-    return Outcome(result, state)
+    return Outcome(result, state, end)

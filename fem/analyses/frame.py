@@ -93,7 +93,7 @@ def analyse(context: Context, stage: Frame, state: State) -> Outcome:
     forces = stations.forces(system.points[frame.member].stress)
     reactions = (system.internal - load)[feet[:, :2]]
     summary = blank_summary(stage.type) | {
-        "linings": {tunnel.name: stations.maxima(forces)},
+        "linings": {tunnel.name: stations.reading(forces).values},
         "sway": float(system.x[frame.node_dofs[highest, 0]].mean()),
         "crown_rise": float(system.x[crown[1]]),
         "reactions": {

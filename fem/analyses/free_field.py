@@ -16,6 +16,7 @@ from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.shaken import Shaken
 from fem.model.state import State
+from fem.model.surface import with_troughs_ended
 from fem.readers.records import STANDARD_GRAVITY, Record
 from fem.results.summary import FreeField
 from fem.triangle import POINTS
@@ -262,4 +263,5 @@ def strain_warnings(model: Model, stage: SeismicStage, state: State, strain: flo
 def built(context: Context, stage: SeismicStage, state: State) -> State:
     """The state in which the earthquake finds the ground."""
     require_standing(state)
-    return settle(context, stage, state, "held").state() if stage.activate else state
+    state = settle(context, stage, state, "held").state() if stage.activate else state
+    return with_troughs_ended(context.model, state)

@@ -20,6 +20,7 @@ from fem.model.loads import far_field
 from fem.model.model import Model
 from fem.model.overburden import SURFACE, overburden, unevenness
 from fem.model.problem import Problem
+from fem.model.roles import Installed
 from fem.model.state import SOIL, State
 from fem.model.water.field import coupled_elements, with_water
 from fem.model.water.levels import hydrostatic
@@ -55,7 +56,7 @@ def unstressed(model: Model) -> State:
     if ground.excess_pressure:
         vertices = model.mesh.cells[coupled_elements(model, state), :VERTICES]
         state.x[model.pressures][vertices] = _excess(model, model.mesh.points[vertices, 1])
-    for fixture in model.fixtures:
+    for fixture in model.placed(state, Installed):
         state = fixture.install(state)
     return state
 

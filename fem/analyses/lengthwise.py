@@ -5,11 +5,11 @@ import numpy as np
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.arrays import Floats
 from fem.case import Lengthwise
+from fem.elements.beam import TO_START
 from fem.elements.operator import Member
 from fem.errors import InputError
 from fem.model.state import State
 from fem.model.tube import TubeModel
-from fem.parts.lining_forces import TO_START
 from fem.results import StageResult
 from fem.results.summary import blank_summary
 from fem.solvers.equilibrium import equilibrate

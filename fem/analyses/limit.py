@@ -6,9 +6,12 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 
 from fem.analyses.context import Context, Stalled
+from fem.analyses.structural_failure import mechanism_warnings
 from fem.analyses.transfer import transfer
 from fem.arrays import Floats
+from fem.case.section import Section
 from fem.case.stages import LimitStage
+from fem.case.symmetry import axes_of_symmetry
 from fem.elements.operator import Operator
 from fem.materials.law import FlowRule, Law, LimitRule, PointState
 from fem.meshing import refine
@@ -17,10 +20,9 @@ from fem.model.assembly import part_of, slip_strain, solid_of, structures
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.state import SOIL, State
-from fem.model.water.drawdown import drawdown_warnings
 from fem.model.water.field import coupled_elements
 from fem.parts import build_model
-from fem.results import StageResult
+from fem.results import Fields, StageResult
 from fem.results.capture import capture, mechanism_fields
 from fem.results.recovery import Recovery
 from fem.results.summary import FLOW_LABELS, Number, Summary
@@ -80,6 +82,23 @@ def flow_label(model: Model, stage: LimitStage, state: State) -> str:
     return FLOW_LABELS[stage.flow_rule if dilates_less(model, stage, state) else "associated"]
 
 
+def _side_warnings(model: Model, fields: Fields) -> list[str]:
+    """Warn if the mechanism reaches a side of the model that is no axis of symmetry."""
+    case, x = model.case, model.mesh.points[:, 0]
+    axes = (model.space.axisymmetric, False) if case.mesh.file else axes_of_symmetry(case, Section(case))
+    far = [side for side, is_axis in zip((x.min(), x.max()), axes, strict=True) if not is_axis]
+    on_side = np.isclose(fields.points[:, :1], far, rtol=0, atol=model.mesh.tolerance).any(axis=1)
+    if (
+        model.support("left") == "tied"
+        or np.linalg.norm(fields.values["mechanism"][on_side], axis=1).max(initial=0) <= 0.1
+    ):
+        return []
+    return [
+        "The mechanism reaches a side of the model. Widen it, unless the failure is meant to be symmetric about that "
+        "side."
+    ]
+
+
 def find_limit(
     context: Context,
     stage: _Stage,
@@ -113,7 +132,7 @@ def find_limit(
     )
     shown = Recovery(model, start)
     result.fields, result.summary["elements"] = shown.fields(), int(start.active.sum())
-    result.warnings.extend(warnings + drawdown_warnings(context.model, state))
+    result.warnings.extend(warnings)
     if isinstance(limit, str):
         failure = Stalled(limit)
         failure.result = result
@@ -123,18 +142,7 @@ def find_limit(
         result.warnings.append(f"Nothing fails: the ground still stands at a factor of {stage.max_factor:g}.")
         return result
     result.fields.values |= mechanism_fields(model, start, limit.mechanism)
-    sides = model.mesh.side_nodes(np.concatenate([model.mesh.edges["left"], model.mesh.edges["right"]]))
-    axes = [part.axis for part in model.case.parts.values() if part.axis is not None]
-    axes += [0.0] * model.space.axisymmetric
-    sides = sides[~np.isclose(model.mesh.points[sides, :1], axes).any(axis=2)]  # a half model's axis is no obstacle
-    if (
-        model.support("left") != "tied"
-        and np.linalg.norm(result.fields.values["mechanism"][np.isin(shown.nodes, sides)], axis=1).max(initial=0) > 0.1
-    ):
-        result.warnings.append(
-            "The mechanism reaches a side of the model. Widen it, unless the failure is meant to be "
-            "symmetric about that side."
-        )
+    result.warnings.extend(mechanism_warnings(model, start, limit.mechanism) + _side_warnings(model, result.fields))
     if stage.drainage == "drained" and any(
         model.materials[i].needs_stress for i in np.unique(start.material[coupled_elements(model, start)])
     ):

@@ -5,16 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.analyses.construction import Phase, install, phases, place
+from fem.analyses.construction import Phase, install, jacked_first, phases, place
 from fem.analyses.context import Context, Stalled
 from fem.analyses.diagnosis import diagnosis
 from fem.arrays import Floats
-from fem.case import Stage
+from fem.case import Bolt, Stage, Tunnel
 from fem.case.timeline import changes
 from fem.model.flow import Flow, drained_openings
 from fem.model.model import Model
 from fem.model.problem import Problem, Water
+from fem.model.roles import (
+    Drain,
+    FollowingLoad,
+    ImposedMovement,
+)
 from fem.model.state import State
+from fem.model.surface import with_troughs_ended
 from fem.model.water.field import coupled_elements, with_stage_water, with_water
 from fem.results.summary import Summary
 from fem.solvers.equilibrium import equilibrate
@@ -162,17 +168,24 @@ def ramps(
     """
     model = context.model
     require_standing(state)
-    state = replace(with_stage_water(model, stage, state, steady), topping_up=getattr(stage, "top_up", False))
-    state = replace(state, undrained=water == "undrained")
+    state = replace(state, topping_up=getattr(stage, "top_up", False))
     moving: list[str] = []
     begun = 0.0
     added, removed = changes(context.case, stage, state.placed)
     kept = len(set(state.placed) - set(removed))
-    for phase in phases(model, [name for name in added if name not in later], removed):
+    if _disturbs_troughs(model, stage, [*added, *removed]):
+        state = with_troughs_ended(model, state)
+    added = [name for name in added if name not in later]
+    # The jacks are locked before anything else changes, and that includes the water.
+    watered_in = int(bool(jacked_first(model, added, removed)))
+    for number, phase in enumerate(phases(model, added, removed)):
+        if number == watered_in:
+            state = with_stage_water(model, stage, state, steady)
+        state = replace(state, undrained=water == "undrained")
         before = state.steady
         state = install(model, place(model, state, phase.added, phase.removed), phase.installed)
         state = with_water(model, state, drained=water == "held")
-        for part in model.placed(state):
+        for part in model.placed(state, FollowingLoad):
             state = part.followed(state)
         problem = posed(model, state, water)
         rise = np.maximum(state.steady, 0) - np.maximum(before, 0)
@@ -185,6 +198,14 @@ def ramps(
         state = ramp.state()
 
 
+def _disturbs_troughs(model: Model, stage: Stage, changed: list[str]) -> bool:
+    """Return whether a stage changes anything but tunnels and their bolts, so that settlement has another cause."""
+    new_water = (
+        stage.type == "seepage" or getattr(stage, "water", None) or getattr(stage, "water_table", None) is not None
+    )
+    return bool(new_water) or any(not isinstance(model.case.parts[name], Tunnel | Bolt) for name in changed)
+
+
 def posed(model: Model, state: State, water: Water) -> Problem:
     return Problem(model, _drained(model, state) if water == "held" else state, water)
 
@@ -192,14 +213,14 @@ def posed(model: Model, state: State, water: Water) -> Problem:
 def _drained(model: Model, state: State) -> State:
     x = state.x.copy()
     x[model.pressures] = 0
-    drawn = len(drained_openings(model, state)) or any(part.vacuum for part in model.placed(state))
+    drawn = len(drained_openings(model, state)) or any(part.vacuum for part in model.placed(state, Drain))
     if drawn and coupled_elements(model, state).any():
         x[model.pressures] = Flow(model, state, np.ones(len(state.active)), draining=True).long_term()
     return replace(state, x=x)
 
 
 def _motion(problem: Problem, names: list[str], share: float) -> Floats | None:
-    motions = [motion for name in names if (motion := problem.model.parts[name].motion(problem.start)) is not None]
+    motions = [part.motion(problem.start) for part in problem.model.having(ImposedMovement, names)]
     if not motions:
         return None
     motion = share * motions[0]

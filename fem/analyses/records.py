@@ -1,7 +1,6 @@
 """An earthquake stage with several records: the mean and the envelope of what each gave."""
 
 from copy import deepcopy
-from functools import partial
 from typing import cast
 
 import numpy as np
@@ -9,30 +8,30 @@ import numpy as np
 from fem.analyses.context import Context, Outcome
 from fem.arrays import Json, Table
 from fem.case.stages.seismic import SeismicStage
+from fem.declarations import MEAN, PART_GROUPS, Extreme, declared
+from fem.elements.beam import FORCE_COLUMNS
 from fem.model.state import State
-from fem.parts.lining_forces import FORCES
 from fem.results import StageResult
 from fem.results.summary import Summary, by_key
 
 _STRUCTURES = ("linings", "plates")
 
 
-def _combined(entries: list[dict[str, Json]]) -> dict[str, Json]:
-    """The worst of each number, and its mean."""
-    keys = [key for key, value in entries[0].items() if all(isinstance(entry.get(key), float) for entry in entries)]
-    worst = {
-        key: (min if key.startswith("min_") else partial(max, key=abs))(entry[key] for entry in entries) for key in keys
-    }
-    means = {
-        f"mean_{key}": float(np.mean([entry[key] if key.startswith("min_") else abs(entry[key]) for entry in entries]))
-        for key in keys
-    }
-    return entries[0] | worst | means
+def _combined(group: str, entries: list[dict[str, Json]]) -> dict[str, Json]:
+    """Return the worst of each number by its declared rule, and its mean over the records."""
+    combined = dict(entries[0])
+    for key in entries[0]:
+        values = [entry[key] for entry in entries if isinstance(entry.get(key), float | int)]
+        if len(values) == len(entries) and not isinstance(values[0], bool):
+            rule = declared(group, key).extreme
+            combined[key] = rule.of(values)
+            combined[MEAN + key] = float(np.mean(np.abs(values) if rule in (Extreme.LARGEST, Extreme.SIZE) else values))
+    return combined
 
 
 def _enveloped(tables: list[Table]) -> Table:
     found = dict(tables[0])
-    for label in FORCES.values():
+    for label in FORCE_COLUMNS.values():
         if f"least {label}" in found:
             lows, highs = (np.array([table[f"{bound} {label}"] for table in tables]) for bound in ("least", "greatest"))
         else:  # a distortion may come from either side
@@ -59,13 +58,19 @@ def analyse(context: Context, stage: SeismicStage, state: State) -> Outcome:
         for key, value in by_key(worst.summary).items()
         if key not in ("folder", "files", "fingerprint")
     }
-    for group in (*_STRUCTURES, "tunnels", "props", "anchors", "bolts", "probes"):
+    for group in PART_GROUPS:
         for name in summary.get(group, ()):
-            summary[group][name] = _combined([by_key(result.summary)[group][name] for result in done])
+            summary[group][name] = _combined(
+                group, [by_key(result.summary).get(group, {}).get(name, {}) for result in done]
+            )
     fields = [dict(result.summary["free_field"]) for result in done]
-    summary |= {"free_field": _combined(fields), "records": [result.name for result in done], "warnings": []}
+    summary |= {
+        "free_field": _combined("free_field", fields),
+        "records": [result.name for result in done],
+        "warnings": [],
+    }
     if "slip" in summary:
-        summary |= _combined([{"slip": result.summary["slip"]} for result in done])
+        summary |= _combined("", [{"slip": result.summary["slip"]} for result in done])
     tables = {
         name: _enveloped([result.tables[name] for result in done]) for name in _STRUCTURES if name in worst.tables
     }

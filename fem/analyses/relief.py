@@ -17,10 +17,13 @@ from fem.case.part import PartKeys
 from fem.elements.edges import Boundary
 from fem.elements.space import node_dofs
 from fem.model.assembly import part_of, solid_of
-from fem.model.loads import external_forces
+from fem.model.loads import external_forces, total_force
 from fem.model.model import Model
-from fem.model.part import Part
 from fem.model.problem import Problem, Water
+from fem.model.roles import (
+    Cavity,
+    Framed,
+)
 from fem.model.state import SOIL, State
 from fem.model.water.field import with_water
 from fem.model.water.forces import joint_water, pore_water_support
@@ -36,7 +39,7 @@ class _Relief(Ramp):
 
     def __init__(self, problem: Problem, name: str) -> None:
         model, state = problem.model, problem.start
-        problem.withhold(model.parts[name].forces(state) + np.zeros(model.size))
+        problem.withhold(total_force(model, state, [name]))
         super().__init__(problem, changed=(name,))
         self.water = -pore_water_support(model, state, model.rims[name])
         self.end = 2.0 if self.water.any() else 1.0
@@ -55,7 +58,7 @@ class _Point(NamedTuple):
 class _Unlined:
     """The points of the relief that have been reached, in order."""
 
-    def __init__(self, relief: _Relief, part: Part[PartKeys]) -> None:
+    def __init__(self, relief: _Relief, part: Cavity[PartKeys]) -> None:
         self.relief, self.part, self.collapse = relief, part, math.inf
         self.points = [_Point(0.0, 0.0, relief.system.checkpoint())]
 
@@ -115,7 +118,7 @@ def to_volume_loss(
     model: Model, state: State, names: list[str], water: Water, steps: int, progress: Callable[[float], None]
 ) -> Ramp:
     """Dig the first of the parts, and put them all in when its trough will end at the volume that is asked."""
-    part = model.parts[names[0]]
+    (part,) = model.having(Cavity, names[:1])
     target, state = part.volume_loss or 0.0, with_water(model, place(model, state, names, []), water == "held")
     unlined, goal = _Unlined(_Relief(posed(model, state, water), part.name), part), target
     tried: list[tuple[float, float]] = []
@@ -157,7 +160,7 @@ def ground_reaction(
     at_nodes = inward[: 2 * len(model.mesh.points)].reshape(-1, 2)
     direction = (at_nodes / np.maximum(np.linalg.norm(at_nodes, axis=1, keepdims=True), 1e-30)).ravel()
     problem = posed(model, with_water(model, place(model, before, [name], []), water == "held"), water)
-    problem.withhold(model.parts[name].forces(problem.start) + 0 * inward)
+    problem.withhold(total_force(model, problem.start, [name]))
     ramp = Ramp(problem)
     start = float(direction @ ramp.unbalanced[: len(direction)] / edge.weights.sum())
     shares, closures = [0.0], [0.0]
@@ -170,8 +173,8 @@ def ground_reaction(
                 closures.append(float(inward @ (ramp.system.x - before.x)))
     curves = [("ground", start * (1 - np.array(shares)), np.array(closures))]
     found = {"initial_pressure": start, "least_pressure": start * (1 - shares[-1]), "unlined_closure": closures[-1]}
-    if (nodes := model.parts[name].nodes) is not None:
-        solid, (dofs, ground) = solid_of(model, after), nodes.beside
+    for lining in model.having(Framed, [name]):
+        solid, (dofs, ground) = solid_of(model, after), lining.nodes.beside
         push = external_forces(model, after, solid) - solid.forces(part_of(after, SOIL, solid).stress, model.size)
         push -= joint_water(model, after)[0]
         own = np.zeros(model.size)  # the lining's unknowns count from when it went in

@@ -8,20 +8,26 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from fem.analyses.construction import constructed
-from fem.analyses.context import Context, Outcome
+from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.diagnosis import why_nothing_stands
 from fem.analyses.limit import Found, dilates_less, find_limit, flow_label, limit_problem
+from fem.analyses.ramp import Ramp
 from fem.analyses.skin import DEEP, SKIN, Slip, Surface
 from fem.arrays import Floats
 from fem.case import Safety
 from fem.case.stages.limit import Reducing
+from fem.elements.operator import Operator
 from fem.errors import ConvergenceError
-from fem.materials.law import FlowRule
+from fem.materials.elastic import Unyielding
+from fem.materials.law import FlowRule, Law, PointState
+from fem.model.assembly import structures
 from fem.model.loads import weight_times
 from fem.model.model import Model
+from fem.model.problem import Problem
 from fem.model.state import State
 from fem.results.summary import Summary
 from fem.solvers.continuation import Limit, Path
-from fem.solvers.reduction import Progress, flow_limit, rest_limit
+from fem.solvers.reduction import NoEquilibrium, Progress, flow_limit, rest_limit
 from fem.solvers.settings import SolverSettings
 from fem.triangle import POINTS
 
@@ -79,6 +85,8 @@ class _Ground(NamedTuple):
                 else:
                     bounds = low or 0.7 * (high or state.reduction), high or stage.max_factor
                     limit = rest_limit(system, load, path, min(bounds), bounds[1], stage.max_factor, progress)
+            except NoEquilibrium as error:
+                return _Result(f"{error.message} {why_nothing_stands(problem, error.mechanism)}")
             except ConvergenceError as error:
                 return _Result(error.message)
             return _Result(limit, problem.equilibrium_error(load - problem.external))
@@ -148,10 +156,40 @@ def _skin_warning(model: Model, slip: Slip, skin: float, depth: float, deep: _Re
     return f"{what} fails first. {rest} To leave shallow slips out, set least_depth."
 
 
+def structure_collapses(model: Model, stage: Reducing, state: State) -> str:
+    """Return why a structure that the stage has changed fails even in ground that cannot; "" if none does.
+
+    No factor on the strength of the ground describes such a failure.
+    """
+    limited = any(np.isfinite(operator.law.capacity).any() for operator in structures(model, state).values())
+    if not (limited and (stage.activate or stage.deactivate)):
+        return ""
+
+    def unbreakable(operator: Operator, points: PointState) -> Law:
+        return Unyielding(operator.law.elastic(points)) if operator.law.slips else operator.law
+
+    try:
+        Ramp(Problem(model, state, adapt=unbreakable), changed=stage.activate).run(4)
+    except Stalled as stall:
+        return f"there is no equilibrium at any strength of the ground. {stall.diagnosis}"
+    return ""
+
+
 def least_factor(context: Context, stage: Reducing, state: State, kh: float = 0.0) -> Found:
     """Under a horizontal force of `kh` times the weight."""
     model, rule = context.model, stage.flow_rule
     state = constructed(model, stage, state)
+    if collapse := structure_collapses(model, stage, state):
+        return Found(
+            state,
+            collapse,
+            {
+                "flow_rule": flow_label(model, stage, state),
+                "factor_of_safety_davis": None,
+                "factor_of_safety_associated": None,
+            },
+            [],
+        )
     ground, surface = _Ground(model, stage, state, _factor_range(model, stage, state), kh), Surface(model, state)
     found = ground.factors(lambda share: context.progress(0.8 * share))
     values: Summary = {}

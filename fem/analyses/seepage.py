@@ -7,7 +7,7 @@ import numpy as np
 
 from fem.analyses.construction import constructed
 from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.static import part_warnings, settle
+from fem.analyses.static import settle
 from fem.arrays import Floats, Ints
 from fem.case import Seepage
 from fem.elements.edges import Boundary
@@ -133,7 +133,7 @@ def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Se
     reached, drop = math.inf, 10.0
     max_increment = np.zeros(len(y))
     max_increment[soil.dofs] = 0.5 * mesh.sizes[state.active, None]
-    max_increment = constraints.spread(np.arange(len(y)), max_increment)
+    max_increment = constraints.spread(np.flatnonzero(alive), max_increment[alive])
     while reached > driest.min():
         # Saturated first; then with only the negative conductances gone, which is still a linear step.
         share = 1.0 if reached > 1 else _BARELY if reached == 1 else reached / drop
@@ -207,7 +207,6 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     end = replace(end, full_excess=0.0)
     result = capture(stage.name, stage.type, model, end, values)
     describe_flow(result, model, end, seeping, conditions.fixed, np.concatenate(conditions.open))
-    result.warnings.extend(part_warnings(model, state, end))
     if not stage.deform:
         result.warnings.append("Only the flow was solved: stresses and movements are those from before this stage.")
     return Outcome(result, end)

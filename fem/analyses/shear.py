@@ -10,6 +10,7 @@ from fem.case import Shear
 from fem.elements.edges import Boundary
 from fem.elements.space import node_dofs
 from fem.errors import InputError
+from fem.model.far_ends import FAR_ENDS, far_ends
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.shaken import Shaken
@@ -72,7 +73,8 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     if stage.top == "traction":
         del sides["top"]
     nodes = np.unique(mesh.side_nodes(np.concatenate(list(sides.values()))))
-    node_x, node_y = mesh.points[nodes].T
+    props = far_ends(model, state)
+    node_x, node_y = np.vstack([mesh.points[nodes], np.column_stack([np.full(len(props.dofs), x), props.levels])]).T
     free_field: FreeField
     if stage.motion:
         found = site(model, stage, state, x)
@@ -106,18 +108,24 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
             else np.nan * profile.modulus,
         }
         # The same shear stress at every depth, so that soft layers strain more.
-        sway = np.zeros(len(nodes)) + sum(
+        sway = np.zeros(len(node_x)) + sum(
             np.interp(node_x, [low[0], x, high[0]], share) * side.sway(shear / side.modulus, node_y, low[1])
             for share, side in zip(np.eye(3), (left, profile, right), strict=True)
         )
 
     held = {name: np.unique(node_dofs(mesh.side_nodes(found))) for name, found in sides.items()}
     problem = Problem(
-        model, state, "undrained" if stage.drainage == "undrained" else "held", held=held, tied=[], adapt=shaken.adapt
+        model,
+        state,
+        "undrained" if stage.drainage == "undrained" else "held",
+        held=held | {FAR_ENDS: props.dofs},
+        tied=[],
+        joined=props.ties,
+        adapt=shaken.adapt,
     )
     ramp = Ramp(
         problem,
-        motion=problem.constraints.spread(2 * nodes, sway),
+        motion=problem.constraints.spread(np.concatenate([2 * nodes, props.dofs]), sway),
         force=_free_field_forces(problem, levels, shear, surface),
     )
     try:
@@ -129,10 +137,11 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
                 "or set equivalent_linear."
             )
         raise
-    result = capture(stage.name, stage.type, model, ramp.state(), ramp.report() | {"free_field": free_field}, state)
+    end = ramp.state()
+    result = capture(stage.name, stage.type, model, end, ramp.report() | {"free_field": free_field}, state)
     result.warnings.extend(_warnings(model, stage, state, level, profile.levels[0]))
     result.warnings.extend(
         strain_warnings(model, stage, state, free_field.get("max_strain", abs(free_field["strain"])))
     )
     result.tables["site"] = table
-    return Outcome(result, state)
+    return Outcome(result, state, end)

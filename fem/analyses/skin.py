@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from fem.arrays import Floats, Ints
 from fem.model.assembly import slip_strain
@@ -21,18 +22,18 @@ class Slip(NamedTuple):
 
 
 class Surface:
-    """The top of the ground in a state."""
+    """The top of the ground in a state. If loads are `growing` to collapse, their width is the size of what fails."""
 
-    def __init__(self, model: Model, state: State) -> None:
+    def __init__(self, model: Model, state: State, growing: tuple[str, ...] = ()) -> None:
         self.model, self.state = model, state
         ends = model.mesh.points[model.mesh.side_nodes(model.boundary("top", state.active, ""))[:, :2]]
-        loads = [name for name in state.placed if model.case.parts[name].scalable and name in state.sides]
+        loads = [name for name in growing or state.placed if model.case.parts[name].scalable and name in state.sides]
         widths = [np.ptp(model.mesh.points[model.mesh.side_nodes(state.sides[name]), 0]) for name in loads]
         relief = float(np.ptp(ends[..., 1])) if len(ends) else 0.0
         # The size of what may fail. On level sand the very edge of a load gives way first, in a slip of no size.
         self.scale = (
             relief
-            if relief > model.mesh.tolerance
+            if relief > model.mesh.tolerance and not (growing and widths)
             else float(min(max(widths, default=0.0), np.ptp(model.mesh.points[:, 1])))
         )
         self._line = shapely.line_merge(shapely.multilinestrings(ends)).simplify(1e-6) if len(ends) else None
@@ -52,6 +53,12 @@ class Surface:
         reach = order[np.searchsorted(np.cumsum(shearing[points][order]), 0.9 * shearing[points].sum())]
         shares = np.bincount(self.state.material[points // POINTS], shearing[points])
         return Slip(float(depths[reach]), np.argsort(-shares)[: (shares > 0.05 * shares.sum()).sum()])
+
+    def round_slip(self, mechanism: Floats, reach: float) -> Ints:
+        """Return the integration points that lie within `reach` of where a mechanism shears most."""
+        xy, strain = self.model.space.xy.reshape(-1, 2), slip_strain(self.model, self.state, mechanism).ravel()
+        distance = KDTree(xy[strain > 0.3 * strain.max()]).query(xy)[0]
+        return np.flatnonzero(distance < reach)
 
     def held(self, factor_range: Floats, slip: Slip, depth: float, factor: float) -> Floats:
         """The range of the factor, with the soil of a slip, down to `depth`, never weakened beyond `factor`.

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from fem.analyses.context import Context, Outcome
+from fem.analyses.near_failure import sliding_warnings
 from fem.analyses.ramp import Ramp, ramps
 from fem.analyses.relief import ground_reaction, to_volume_loss
 from fem.arrays import Floats
 from fem.case import Stage, Static
 from fem.case.timeline import changes, changes_load
-from fem.model.model import Model
 from fem.model.problem import Water
+from fem.model.roles import Cavity, Installed
 from fem.model.state import State
 from fem.model.water.field import coupled_elements
-from fem.model.water.warnings import water_warnings
 from fem.results.capture import capture
 
 
@@ -21,14 +21,9 @@ def settle(context: Context, stage: Stage, state: State, water: Water, steady: F
     model, steps = context.model, getattr(stage, "steps", 8)
     added = changes(context.case, stage, state.placed)[0]
     # A tunnel that is dug to a volume loss comes last, and alone, so that its trough is its own.
-    groups = [context.case.expand((name,)) for name in added if model.parts[name].volume_loss]
-    later = [name for group in groups for name in group]
+    groups = [context.case.expand((part.name,)) for part in model.having(Cavity, added) if part.volume_loss]
     if groups:
-        groups[-1] += [
-            name
-            for name in added
-            if name not in later and model.parts[name].installed_at(0.5) == 0.5 != model.parts[name].release
-        ]
+        groups[-1] += [part.name for part in model.having(Installed, added) if part.installed_at is None]
     for ramp in ramps(context, stage, state, water, steady, [name for group in groups for name in group]):
         ramp.run(steps, (lambda share: None) if groups else context.progress)
     for number, group in enumerate(groups):
@@ -41,11 +36,6 @@ def settle(context: Context, stage: Stage, state: State, water: Water, steady: F
     return ramp
 
 
-def part_warnings(model: Model, before: State, after: State) -> list[str]:
-    of_parts = [text for part in model.placed(after) for text in part.warnings(before, after)]
-    return list(dict.fromkeys(water_warnings(model, before, after) + of_parts))
-
-
 def analyse(context: Context, stage: Static, state: State) -> Outcome:
     model, undrained = context.model, stage.drainage == "undrained"
     ramp = settle(context, stage, state, "undrained" if undrained else "held")
@@ -53,7 +43,6 @@ def analyse(context: Context, stage: Static, state: State) -> Outcome:
     if changes_load(context.case, stage) or not undrained:
         end = replace(end, full_excess=0.0)
     result = capture(stage.name, stage.type, model, end, ramp.report())
-    result.warnings.extend(part_warnings(model, state, end))
     for name, share in ramp.reliefs.items():
         result.summary["tunnels"][name]["relief"] = share
     for name in (
@@ -62,10 +51,7 @@ def analyse(context: Context, stage: Static, state: State) -> Outcome:
         found = ground_reaction(model, state, end, name, "undrained" if undrained else "held")
         result.summary["ground_reaction"], result.tables["reaction"] = found
     if ramp.near_limit:
-        result.warnings.append(
-            "The ground is at the point of failure: it slid, with hardly any change of stress, in the last step. Its "
-            "movements depend on the mesh, and it may not stand on a finer one."
-        )
+        result.warnings.extend(sliding_warnings(model, end))
     if undrained and not coupled_elements(model, end).any():
         result.warnings.append("No soil lies below a water table, so the undrained stage is the same as a drained one.")
     return Outcome(result, end)

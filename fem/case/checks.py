@@ -158,15 +158,22 @@ def _water(case: Case, name: str, rule: WaterRule, where: str) -> None:
 def _stages(case: Case) -> None:
     wet = case.ground.water_table is not None or any(not isinstance(r, str) for r in case.water_rules.values())
     creeps, before = any(soil.creep for soil in case.materials.values()), tuple[str, ...]()
-    course = timeline(case)
+    course, seeping = timeline(case), False
     for stage in case.sequence:
         where = case.key_of(stage)
         if isinstance(history := case.written(stage), History) and stage is _first(case, history):
             _starts_right(case, history, before)
         placed = next(course)[2]
         before = before if isinstance(stage, LimitStage) else placed
+        seeping = isinstance(stage, Seepage) or (seeping and getattr(stage, "water_table", None) is None)
         for name, rule in getattr(stage, "water", {}).items():
             _water(case, name, rule, f"{where}.water.{name}")
+            if seeping and rule == "general" and name in case.parts and case.parts[name].opens:
+                raise InputError(
+                    "cannot let the water back, since the pressures are those of a seepage stage in which the pit was "
+                    "pumped. Give this stage a water_table too.",
+                    f"{where}.water.{name}",
+                )
         wet = wet or isinstance(stage, Seepage) or getattr(stage, "water_table", None) is not None
         if isinstance(stage, Consolidation) and not (wet or creeps):
             raise InputError("dry ground does not consolidate. Give ground.water_table.", where)

@@ -31,7 +31,7 @@ class Traverse(Table):
 
 
 class Building(PartKeys):
-    """A wall that follows the ground, with no stiffness or weight. Its movement counts from the first opening."""
+    """A wall that follows the ground, with no stiffness or weight. Its movement counts from the geostatic state."""
 
     permanent: ClassVar[bool] = True
     name: Name = key("For the results.")

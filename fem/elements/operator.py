@@ -40,7 +40,7 @@ class Operator(ABC):
     def carried(self, stress: Floats) -> Floats:
         """What an overstress is judged against. An open contact or a slack bolt carries nothing, hence the floor."""
         intensity = self.intensity(stress)
-        return intensity + 0.1 * intensity.mean() + 1.0
+        return np.minimum(intensity + 0.1 * intensity.mean() + 1.0, self.law.capacity)
 
     def shearing(self, stress: Floats, strain: Floats) -> tuple[Floats, Floats]:
         """The sizes of the stress and the strain in which it slips: its last components, unless it is the ground."""

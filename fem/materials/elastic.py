@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.case import Material
-from fem.materials.law import Points, PointState, Soil
+from fem.materials.law import Law, Points, PointState, Soil
 
 
 class Elastic(Soil):
@@ -57,3 +57,18 @@ class Secant(Elastic):
 
     def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
         return PointState(old.stress + self.shear[:, None] * (strain @ self._matrix), old.history), self._tangent
+
+
+class Unyielding(Law):
+    """Stands in for soil or a contact that cannot fail. It has that law's elastic stiffness at each point."""
+
+    linear = True
+
+    def __init__(self, stiffness: Floats) -> None:
+        self.stiffness = stiffness
+
+    def elastic(self, state: PointState) -> Floats:
+        return self.stiffness
+
+    def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
+        return PointState(old.stress + np.einsum("nij,nj->ni", self.stiffness, strain), old.history), self.stiffness

@@ -1,21 +1,25 @@
 """The generalised Hoek-Brown criterion, perfectly plastic.
 
 Strength reduction divides the shear strength at each normal stress (Hammah et al. 2005). Each tangent of the envelope
-is reduced as a Mohr-Coulomb line is, and the return finds the point of the envelope whose tangent it ends on."""
+is reduced as a Mohr-Coulomb line is, and the return finds the point of the envelope whose tangent it ends on.
+
+Davis's reduction takes each point's friction angle from the tangent at its stress before the search. An angle that
+followed the stress would leave the envelope with no strength near its apex, and not convex."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Values
 from fem.case import Material, materials
 from fem.compilation import compiled
-from fem.materials.law import PLASTIC_STRAIN, Differenced, FlowRule, LimitRule, Points, PointState
-from fem.materials.principal import Vector, cartesian, narrowed, pooled, principal
+from fem.materials.law import PLASTIC_STRAIN, Differenced, FlowRule, LimitRule, Points, PointState, mean_pressure
+from fem.materials.mohr_coulomb import davis_factor
+from fem.materials.principal import Vector, cartesian, narrowed, pooled, principal, sorted_stresses
 
-# Intact strength, mb, s, a, tan(psi); and whether it is reduced, associated, and by Davis's rule.
-_Rock = tuple[float, float, float, float, float, bool, bool, bool]
+# Intact strength, mb, s, a, tan(psi); and whether it is reduced, and associated.
+_Rock = tuple[float, float, float, float, float, bool, bool]
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,7 @@ class HoekBrown(Differenced):
     flow_rule: FlowRule = "non-associated"
     factor_range: Floats | None = None
     is_reduced: bool = False
+    tan_friction: Values = 0.0  # at each point, for Davis's reduction
 
     @classmethod
     def of(cls, material: Material, points: Points) -> "HoekBrown":
@@ -59,20 +64,23 @@ class HoekBrown(Differenced):
         return replace(self, shear=shear, bulk=4 * shear)
 
     def at_limit(self, state: PointState, rule: LimitRule) -> "HoekBrown":
-        return replace(self, flow_rule=rule.flow_rule, factor_range=rule.factor_range)
+        tan_friction = self.material.envelope(
+            np.maximum(sorted_stresses(state.stress)[2], mean_pressure(state.stress) / 2)
+        )[1]
+        return replace(self, flow_rule=rule.flow_rule, factor_range=rule.factor_range, tan_friction=tan_friction)
 
     def reduced(self, factor: float) -> "HoekBrown":
         limits = (0, np.inf) if self.factor_range is None else self.factor_range.T
-        return replace(self, factor=self.factor * np.clip(factor, *limits), is_reduced=True)
+        divisor = self.factor * np.clip(factor, *limits)
+        if self.flow_rule == "davis":
+            tan_dilation = np.minimum(math.tan(math.radians(self.material.dilation)), self.tan_friction)
+            at_most = 1 / np.maximum(divisor, 1.0)  # rock that is made stronger keeps its own steep angles
+            divisor = divisor / davis_factor(at_most * self.tan_friction, at_most * tan_dilation)
+        return replace(self, factor=divisor, is_reduced=True)
 
     def advance(self, old: PointState, strain: Floats, seconds: float = 0.0) -> PointState:
         soil, history = self.material, old.history.copy()
-        flow = (
-            math.tan(math.radians(soil.dilation)),
-            self.is_reduced,
-            self.symmetric,
-            self.is_reduced and self.flow_rule == "davis",
-        )
+        flow = math.tan(math.radians(soil.dilation)), self.is_reduced, self.symmetric
         mb, s, a = map(float, soil.constants)
         rock = (soil.compressive_strength or 0.0, mb, s, a, *flow)
         return PointState(_advance(old.stress, history, strain, self.bulk, self.shear, self.factor, rock), history)
@@ -82,16 +90,13 @@ class HoekBrown(Differenced):
 def _envelope(confinement: float, factor: float, rock: _Rock) -> tuple[float, float, float]:
     """The least stress, the deviator and sin(psi) on the reduced envelope, where mb s3 / intact + s was
     `confinement`."""
-    intact, mb, s, a, tan_dilation, reduced, associated, davis = rock
+    intact, mb, s, a, tan_dilation, reduced, associated = rock
     q = intact * confinement**a
     rise = a * mb * q / (intact * confinement)
     root = math.sqrt(1 + rise)
     normal = (confinement - s) * intact / mb + q / (2 + rise)
     shear, tan = q * root / (2 + rise) / factor, rise / (2 * root) / factor
     tan_dilation = min(tan_dilation / factor, tan) if reduced else tan_dilation
-    if davis:
-        beta = 1 / (math.sqrt((1 + tan**2) * (1 + tan_dilation**2)) - tan * tan_dilation)
-        shear, tan = beta * shear, beta * tan
     secant, tan_dilation = math.sqrt(1 + tan * tan), tan if associated else tan_dilation
     return normal - shear / (secant + tan), 2 * shear * secant, tan_dilation / math.sqrt(1 + tan_dilation**2)
 
@@ -117,7 +122,7 @@ def _tried(root: float, trial: Vector, K: float, G: float, factor: float, rock: 
 def _advance(
     stress: Floats, history: Floats, strain: Floats, bulk: Floats, shear: Floats, factors: Floats, rock: _Rock
 ) -> Floats:
-    intact, mb, s, a, _, _, _, davis = rock
+    intact, mb, s, a, _, _, _ = rock
     new = np.empty_like(stress)
     for k in range(len(stress)):
         K, G, factor = bulk[k], shear[k], factors[k]
@@ -131,7 +136,7 @@ def _advance(
         trial, axes = principal(now)
         confinement = mb * trial[2] / intact + s
         # Reduction cuts the deviator by at most the factor's square.
-        if davis or confinement <= 0 or (trial[0] - trial[2]) * max(factor, 1.0) ** 2 > intact * confinement**a:
+        if confinement <= 0 or (trial[0] - trial[2]) * max(factor, 1.0) ** 2 > intact * confinement**a:
             low, (f_low, found, slip) = 0.0, _tried(0.0, trial, K, G, factor, rock)
             if f_low <= 0:
                 apex = -s * intact / mb

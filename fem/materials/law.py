@@ -73,6 +73,11 @@ class Law(ABC):
         """Whether its unloading stiffness follows its state."""
         return False
 
+    @property
+    def capacity(self) -> Values:
+        """The force at which a structure's point yields; infinite for the ground, and for an elastic structure."""
+        return np.inf
+
     @abstractmethod
     def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
         """The state after a strain increment that takes `seconds`, and the consistent tangent."""

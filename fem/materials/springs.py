@@ -24,6 +24,10 @@ class Springs(Law):
     def linear(self) -> bool:
         return self.compression is None and bool(np.isinf(self.limit).all())
 
+    @cached_property
+    def capacity(self) -> Values:
+        return (self.limit + np.zeros_like(self.stiffness)).min(axis=1)
+
     def installed(self, stress: Values = 0.0) -> PointState:
         stress = stress + np.zeros_like(self.stiffness)
         elastic = np.divide(stress, self.stiffness, out=np.zeros_like(stress), where=self.stiffness > 0)

@@ -13,6 +13,7 @@ from fem.materials import SOILS
 from fem.materials.law import Points, PointState, shear_strain
 from fem.materials.zoned import Zoned
 from fem.model.model import Model
+from fem.model.roles import FollowingLoad, Resisting
 from fem.model.sinking import buoyancy
 from fem.model.state import SOIL, State
 from fem.triangle import POINTS
@@ -55,24 +56,23 @@ def slip_strain(model: Model, state: State, movement: Floats) -> Floats:
 
 def element_moduli(model: Model, state: State, solid: Solid) -> tuple[Floats, Floats]:
     """Each element's constrained and shear modulus; 1 in those that are not there."""
-    assert isinstance(solid.law, Zoned)
-    moduli = np.ones((2, len(model.mesh.cells)))
-    moduli[:, solid.elements] = solid.law.moduli(part_of(state, SOIL, solid)).reshape(2, -1, POINTS).mean(axis=2)
-    return moduli[0] + 4 / 3 * moduli[1], moduli[1]
+    moduli, stiffness = np.ones((2, len(model.mesh.cells))), solid.law.elastic(part_of(state, SOIL, solid))
+    moduli[:, solid.elements] = stiffness[:, [0, 3], [0, 3]].T.reshape(2, -1, POINTS).mean(axis=2)
+    return moduli[0], moduli[1]
 
 
 def structures(model: Model, state: State) -> dict[Member, Operator]:
     """Those that have been installed."""
     return {
         member: operator
-        for part in model.all_parts
+        for part in model.having(Resisting)
         if part.members(state)
         for member, operator in part.operators(state).items()
     }
 
 
 def followers(model: Model, state: State) -> dict[Member, Operator]:
-    found = {member: op for part in model.placed(state) for member, op in part.followers(state).items()}
+    found = {member: op for part in model.placed(state, FollowingLoad) for member, op in part.followers(state).items()}
     if model.case.large_settlement:
         found[Member("buoyancy")] = buoyancy(model, state)
     return {member: op for member, op in found.items() if len(op.dofs)}

@@ -12,6 +12,7 @@ from fem.elements.percolation import darcy_form
 from fem.errors import InputError
 from fem.meshing.mesh import components, on_sides
 from fem.model.model import Model
+from fem.model.roles import Cavity, Drain
 from fem.model.state import State
 from fem.model.water.barriers import barriers, pressure_ties
 from fem.model.water.field import coupled_elements
@@ -45,7 +46,7 @@ def require_permeability(model: Model, state: State, elements: np.ndarray) -> No
 
 def drained_openings(model: Model, state: State) -> Ints:
     """Sides at which the pore pressure falls to zero."""
-    return union([part.drained for part in model.placed(state)])
+    return union([part.drained for part in model.placed(state, Cavity)])
 
 
 class Flow:
@@ -118,8 +119,8 @@ class Flow:
         if len(change) and np.percentile(change, 99) < self.drift:
             return False
         self.mobility, self.leakage, self.suction = mobility, 0 * self.suction, 0 * self.suction
-        for part in model.placed(self.state):
-            if np.any(leak := part.leakage(self.state)):
+        for part in model.placed(self.state, Drain):
+            if np.any(leak := part.leakage()):
                 drawn = np.asarray(
                     mass_form.assemble(space.linear, c=leak * self._field(mobility[:, 0])).sum(axis=1)
                 ).ravel()
@@ -140,10 +141,9 @@ class Flow:
             sides.append(model.boundary(name, state.active, "ground.drained"))
             if str(name).casefold() == "top":
                 sides.append(rim[soil])
-        sealed = [barriers(model, state), *(part.sealed(state) for part in model.placed(state) if not part.leaks)]
         pressure = np.full(mesh.vertex_count, np.nan)
-        pressure[mesh.side_nodes(np.setdiff1d(np.concatenate(sides), np.concatenate(sealed)))[:, :2]] = 0.0
-        for part in model.placed(state):
+        pressure[mesh.side_nodes(np.setdiff1d(np.concatenate(sides), barriers(model, state)))[:, :2]] = 0.0
+        for part in model.placed(state, Drain):
             under = part.membrane(state)
             pressure[under] = np.minimum(pressure[under], -part.vacuum)
         drained = drained_openings(model, state)

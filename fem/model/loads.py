@@ -1,16 +1,17 @@
 """External forces on the soil skeleton and the linings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
 from fem.arrays import Floats
-from fem.case.part import PartKeys
 from fem.case.units import GRAVITY
 from fem.elements.edges import Boundary
 from fem.elements.solid import Solid
 from fem.model.model import Model
-from fem.model.part import Part
+from fem.model.roles import (
+    Loading,
+)
 from fem.model.sinking import buoyancy
 from fem.model.state import State
 from fem.model.water.forces import water_forces
@@ -60,10 +61,9 @@ def external_forces(model: Model, state: State, solid: Solid) -> Floats:
         sides = model.mesh.rim(model.natural >= 0)
         edge = Boundary(model.space, sides[state.active[sides // SIDES] & ~model.in_hole[sides]])
         forces += edge.traction(edge.points.normals * far_field(model)[:2], model.size)
-    return total_force(model.placed(state), state, forces)
+    return forces + total_force(model, state, state.placed)
 
 
-def total_force(parts: list[Part[PartKeys]], state: State, forces: Floats) -> Floats:
-    for part in parts:
-        forces = forces + part.forces(state)
-    return forces
+def total_force(model: Model, state: State, names: Iterable[str]) -> Floats:
+    """Return the sum of the forces that these parts apply, for every unknown of the model."""
+    return sum((part.forces(state) for part in model.having(Loading, names)), np.zeros(model.size))

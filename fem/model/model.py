@@ -1,8 +1,9 @@
 """A case on its mesh: what does not change from stage to stage."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -19,9 +20,16 @@ from fem.meshing.boundaries import group
 from fem.meshing.cut import cut
 from fem.meshing.mesh import components
 from fem.model.part import Nodes, Part
+from fem.model.roles import (
+    Cavity,
+    Framed,
+    Resisting,
+    Seam,
+)
 from fem.model.state import State
 from fem.triangle import SIDES
 
+Role = TypeVar("Role")
 REVERSED = [1, 0, 2]  # a side's nodes in the order of the side that faces it
 
 
@@ -36,7 +44,7 @@ class Model:
         self.parts = {
             name: kinds(kind)(self, name, keys) for kind in PARTS for keys in getattr(case, kind) for name in keys.names
         }
-        self.cuts = union([part.cut for part in self.all_parts])
+        self.cuts = union([part.cut for part in self.having(Seam)])
         self.mesh = mesh = cut(mesh, np.concatenate([self.cuts, mesh.across[self.cuts]])) if len(self.cuts) else mesh
         axisymmetric = case.geometry == "axisymmetric"
         if axisymmetric and mesh.points[:, 0].min() < -mesh.tolerance:
@@ -46,8 +54,8 @@ class Model:
         self.size = 2 * len(mesh.points)  # a part that has unknowns of its own raises this
         for part in self.all_parts:
             part.prepare()
-        self.rims = {name: rim for part in self.parts.values() for name, rim in part.rims.items()}
-        self.interfaces = {member: face for part in self.all_parts for member, face in part.interfaces.items()}
+        self.rims = {name: rim for part in self.having(Cavity) for name, rim in part.rims.items()}
+        self.interfaces = {member: face for part in self.having(Resisting) for member, face in part.interfaces.items()}
         self.pressures = slice(self.size, self.size + mesh.vertex_count)
         self.size = self.pressures.stop
 
@@ -55,12 +63,19 @@ class Model:
     def all_parts(self) -> list[Part[PartKeys]]:
         return [*self.parts.values(), *self.fixtures]
 
-    def placed(self, state: State) -> list[Part[PartKeys]]:
-        return [*(self.parts[name] for name in state.placed), *self.fixtures]
+    def having(self, role: Callable[..., Role], names: Iterable[str] | None = None) -> list[Role]:
+        """Return the parts that have a role, placed or not: all of them, or those with these names."""
+        parts = self.all_parts if names is None else [self.parts[name] for name in names]
+        return [cast(Role, part) for part in parts if isinstance(part, cast(type, role))]
+
+    def placed(self, state: State, role: Callable[..., Role]) -> list[Role]:
+        """Return the parts that have a role and are in place, in the order in which they were placed."""
+        fixtures = [cast(Role, part) for part in self.fixtures if isinstance(part, cast(type, role))]
+        return self.having(role, state.placed) + fixtures
 
     def structures(self, state: State) -> list[Nodes]:
-        """The nodes of those that have been installed."""
-        return [part.nodes for part in self.all_parts if part.nodes and part.members(state)]
+        """Return the nodes of the plates and linings that have been installed."""
+        return [part.nodes for part in self.having(Framed) if part.members(state)]
 
     def elements(self, name: str) -> Ints:
         """Those of a part that has an area."""
@@ -127,7 +142,7 @@ class Model:
         ]
         rank = np.full(self.size, len(nodes))
         rank[: 2 * len(nodes)], rank[self.pressures] = np.repeat(nodes, 2), nodes[: self.mesh.vertex_count]
-        for dofs, beside in (part.nodes.beside for part in self.all_parts if part.nodes):
+        for dofs, beside in (part.nodes.beside for part in self.having(Framed)):
             rank[dofs] = nodes[beside]
         return rank
 

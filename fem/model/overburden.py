@@ -30,6 +30,8 @@ def _inclusions(model: Model, state: State) -> Bools:
     """Return the elements of regions and lenses: bodies of soil that lie in the layers, and are not layers."""
     mesh = model.mesh
     regions = [model.elements(region.name) for region in model.case.regions if region.kind == "ground"]
+    outcrop = model.boundary("top", state.active, "") // SIDES
+    regions = [cells for cells in regions if not np.isin(cells, outcrop).any()]
     inner = np.setdiff1d(np.flatnonzero(np.repeat(state.active, SIDES)), zone_edges(mesh, state.material))
     body = components(len(state.active), np.column_stack([inner, mesh.across[inner]]) // SIDES)
     return mesh.mask(union(regions)) | ~np.isin(body, body[mesh.rim(state.active) // SIDES])
@@ -38,7 +40,8 @@ def _inclusions(model: Model, state: State) -> Bools:
 def unevenness(model: Model, state: State) -> tuple[bool, list[str]]:
     """Return whether anything in the ground slopes at all, and the names of what slopes more than gently.
 
-    A buried region or lens is never named. It disturbs the stress only near itself, and equilibrium sees to that.
+    A buried region or lens is never named. It disturbs the stress only near itself, and the search for equilibrium
+    corrects that.
     """
     mesh, table = model.mesh, model.case.ground.water_table
     surface, inclusions = mesh.rim(state.active), _inclusions(model, state)

@@ -1,17 +1,15 @@
-"""What a part of the case can do to the model. Each kind, in `fem.parts`, overrides only what it does."""
+"""What every part of a case is in the model, and the small records that parts share."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from fem.arrays import NONE, Floats, Ints, Json, Table
-from fem.case.materials.base import WaterRule
 from fem.case.part import PartKeys
 from fem.case.table import Point
-from fem.elements.interface import Interface
-from fem.elements.operator import Member, Operator
+from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.model.state import State
 
@@ -55,163 +53,47 @@ class Attachment(NamedTuple):
         return np.bincount(*self.along(force), size)
 
 
+class Reading(NamedTuple):
+    """What a gauge shows at one instant."""
+
+    values: dict[str, float]  # for the summary, by their declared keys
+    forces: Table = {}  # the columns of the part's table whose least and greatest values a time history keeps
+
+
+class Gauge(NamedTuple):
+    """Reads one structure. It is quick enough to be read at every step of a time history."""
+
+    group: str  # of the summary; the stage's table has the same name
+    name: str
+    read: Callable[[Floats, Mapping[Member, PointState]], Reading]  # from the unknowns, and the points' states
+    rows: Callable[[State], Table] | None = None  # its rows of the table, if the group has one
+
+
 class Findings(NamedTuple):
-    """A part's entries in the groups of a stage's summary, and its rows of the stage's tables."""
+    """A part's entry in one group of a stage's summary."""
 
-    summary: dict[str, dict[str, Json]]
-    tables: dict[str, Table]
-    name: str = ""  # under which they go, if not that of the whole part
-
-
-class Envelope(Protocol):
-    """Keeps a part's extremes through a time history."""
-
-    def add(self, moved: Floats, points: Mapping[Member, PointState]) -> None: ...
-
-    def findings(self, last: Findings) -> Findings:
-        """With the extremes in the place of the last values, or beside them."""
+    group: str
+    values: dict[str, Json]
 
 
 class Failing(NamedTuple):
     """Ground that has found no equilibrium."""
 
     state: State
-    speed: Floats  # of each node, over the greatest
-    wet: bool  # where it shears
+    movement: Floats  # of every unknown in the mechanism, scaled so that the fastest node moves by 1
+    speed: Floats  # of each node of the ground, on the same scale
+    wet: bool  # whether there is pore pressure where it shears
     undrained: bool
 
 
-class Part(Generic[Keys]):
-    """Sides and cells are the model's. A method that takes a state is called only once the part is placed."""
+class Part(ABC, Generic[Keys]):
+    """One item of a case, on the mesh. What it does to the model is said by the roles of `fem.model.roles`."""
 
-    # Its shape, which never changes.
-    cut: Ints = NONE  # one side of each edge that is split for it; set before the mesh is
-    dug: Ints = NONE  # the cells that it takes away
-    cavity: Ints = NONE  # those of them that later fill leaves open
-    rims: Mapping[str, Ints] = {}  # the ground's sides round that cavity, by the names that they go by
-    drained: Ints = NONE  # sides at which the pore pressure falls to zero
-    nodes: Nodes | None = None
-    sheet: Sheet | None = None  # if free water can press on its structure
-    interfaces: Mapping[Member, Interface] = {}
-    slides = seals = False  # whether the two faces of its cut may move apart, and whether water cannot cross it
-    leaks = False  # whether water drains through the sides that it has `sealed`
-    far_reaching = False  # whether it joins unknowns that lie far apart
-
-    idle_doubts: Sequence[str] = ()  # about the input, whether it is ever placed or not
-
-    vacuum = 0.0  # under which its `leakage` draws
-    water: WaterRule | None = None  # in its `water_zone`
-
-    # Its place in a stage.
-    lift: tuple[str, float] | None = None  # the stack that it is a lift of, and its thickness
-    precedes_lifts = False
-    release = 0.0  # the share of the stage that passes before support goes into its opening
-    volume_loss: float | None = None  # for which that share is to be found
+    precedes_lifts: ClassVar[bool] = False  # whether it goes in before the lifts of fill that its stage places
 
     def __init__(self, model: "Model", name: str, keys: Keys) -> None:
         self.model, self.name, self.keys, self.where = model, name, keys, model.case.key_of(keys)
 
+    @abstractmethod
     def prepare(self) -> None:
-        """Find its shape on the mesh, now that it is cut, and claim any unknowns of its own."""
-
-    def embed(self, state: State) -> State:
-        """Go into the ground as it stands, before any of the stage's digging."""
-        return state
-
-    def build(self, state: State) -> State:
-        """Add its soil, after all of the stage's digging."""
-        return state
-
-    def attach(self, state: State) -> State:
-        """Find where it acts, on the ground as the stage leaves it."""
-        return state
-
-    def installed_at(self, release: float) -> float | None:
-        """The share of its stage at which its structure goes in, given the greatest release of the stage's openings."""
-        return None
-
-    def install(self, state: State) -> State:
-        """Put in its structure, wherever the ground has moved to."""
-        return state
-
-    def remove(self, state: State) -> State:
-        points = {member: values for member, values in state.points.items() if member not in self.members(state)}
-        return replace(state, points=points, sides={name: s for name, s in state.sides.items() if name != self.name})
-
-    def members(self, state: State) -> list[Member]:
-        """Those of its operators that have been installed."""
-        return []
-
-    def operators(self, state: State) -> dict[Member, Operator]:
-        """On the ground that is there, whether installed or not."""
-        return {}
-
-    def forces(self, state: State) -> Floats | float:
-        return 0.0
-
-    def followers(self, state: State) -> dict[Member, Operator]:
-        """The change of its forces as the ground moves on from here."""
-        return {}
-
-    def followed(self, state: State) -> State:
-        """With that change made part of its forces."""
-        return state
-
-    def motion(self, state: State) -> Floats | None:
-        """What it imposes on its held unknowns, in the stage that activates it."""
-        return None
-
-    def held(self, state: State) -> Ints | None:
-        return None
-
-    def ties(self, state: State) -> list[Ints]:
-        """Pairs of unknowns that move alike."""
-        return []
-
-    def attachment(self, point: Point) -> Attachment:
-        """Where another part joins its structure."""
-        assert self.nodes
-        return Attachment(self.nodes.dofs[[np.linalg.norm(self.nodes.points - point, axis=1).argmin()]], np.ones(1))
-
-    def sealed(self, state: State) -> Ints:
-        """Free sides that it keeps water from: none drains through them, and none ponds against them."""
-        return NONE
-
-    def water_zone(self, state: State) -> Ints:
-        """The cells to which it can give a pore pressure of their own. Asked whether it is placed or not."""
-        return NONE
-
-    def leakage(self, state: State) -> Floats | float:
-        """At each point: the water that it draws from unit volume, per unit of permeability and of excess head."""
-        return 0.0
-
-    def membrane(self, state: State) -> Ints:
-        """The vertices at which its vacuum reaches a drained face."""
-        return NONE
-
-    def findings(self, state: State, before: State | None) -> Findings:
-        """Asked whether it is placed or not. Seismic increments count from `before`."""
-        return Findings({}, {})
-
-    def lost_volume(self, state: State) -> float:
-        """As its `volume_loss` counts it."""
-        return 0.0
-
-    def envelope(self, state: State) -> Envelope | None:
-        return None
-
-    def doubts(self, state: State) -> list[str]:
-        """About the input, once it is placed."""
-        return []
-
-    def warnings(self, before: State, after: State) -> list[str]:
-        """About what a stage has done."""
-        return []
-
-    def trouble(self, failing: Failing) -> str:
-        """What has gone wrong with its structure, in whichever stage fails. It takes the place of other `advice`."""
-        return ""
-
-    def advice(self, failing: Failing) -> str:
-        """What may help, if the stage that activates it fails."""
-        return ""
+        """Find its shape on the mesh, now that the mesh is cut, and claim any unknowns of its own."""

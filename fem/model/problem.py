@@ -1,6 +1,6 @@
 """A state made ready to solve: its constraints and forces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Literal
 
@@ -12,9 +12,14 @@ from fem.elements.operator import Operator
 from fem.materials.law import UNIT, Law, PointState
 from fem.model import supports
 from fem.model.assembly import element_moduli, followers, part_of, solid_of, structures
+from fem.model.far_ends import FAR_ENDS
 from fem.model.flow import Flow
 from fem.model.loads import external_forces
 from fem.model.model import Model
+from fem.model.roles import (
+    FollowingLoad,
+    Resisting,
+)
 from fem.model.state import SOIL, State
 from fem.model.water.barriers import pressure_ties
 from fem.model.water.field import coupled_elements
@@ -28,7 +33,8 @@ Water = Literal["held", "undrained", "flowing"]
 
 
 class Problem:
-    """`held` and `tied` replace the supports of the outer boundaries. `adapt` swaps the laws for others."""
+    """`held` and `tied` replace the supports of the outer boundaries. `joined` are further pairs of unknowns that move
+    alike. `adapt` swaps the laws for others."""
 
     def __init__(
         self,
@@ -38,6 +44,7 @@ class Problem:
         *,
         held: dict[str, Ints] | None = None,
         tied: list[Ints] | None = None,
+        joined: Sequence[Ints] = (),
         structure: sparse.sparray | None = None,
         adapt: Callable[[Operator, PointState], Law] | None = None,
     ) -> None:
@@ -58,7 +65,7 @@ class Problem:
         self.held = supports.held_dofs(model, state) if held is None else held
         fixed = list(self.held.values())
         tied = supports.side_ties(model, state) if tied is None else tied
-        ties = supports.ties(model, state) + tied
+        ties = [*supports.ties(model, state), *tied, *joined]
         self.flow: Flow | None = None
         if water != "held" and coupled_elements(model, state).any():
             self.flow = Flow(model, state, self.modulus, draining=water == "flowing")
@@ -68,7 +75,7 @@ class Problem:
             ties.append(first + pressure_ties(model, state))
             structure = self.flow.structure if structure is None else self.flow.structure + abs(structure)
         # The dissection of the mesh knows nothing of what joins distant unknowns.
-        far_reaching = tied or any(part.far_reaching for part in model.all_parts)
+        far_reaching = tied or model.case.platens or any(part.far_reaching for part in model.having(Resisting))
         self.constraints = Constraints(alive, fixed, ties, None if far_reaching else model.elimination_order)
         settings = SolverSettings(tolerance=model.case.solver.tolerance)
         self.system = System(operators, points, state.x, self.constraints, structure, model.pressures, settings)
@@ -93,7 +100,7 @@ class Problem:
                 whole[op.rows] = part
         leftover = self.constraints.unbalanced(self.external - self.system.internal)
         state = replace(self.start, x=self.system.x, points=points, leftover=leftover, compaction=self.compaction())
-        for placed in self.model.placed(state) if self.followers else ():
+        for placed in self.model.placed(state, FollowingLoad) if self.followers else ():
             state = placed.followed(state)
         return state
 
@@ -115,7 +122,7 @@ class Problem:
         forces, found = self.system.internal - self.external, {}
         taken = np.zeros(0, int)
         for name, dofs in reversed(self.held.items()):
-            if len(dofs) and dofs.min() >= 2 * len(self.model.mesh.points):
+            if name == FAR_ENDS or (len(dofs) and dofs.min() >= 2 * len(self.model.mesh.points)):
                 continue  # a structure's, on the model's side
             own, taken = np.setdiff1d(dofs, taken), np.union1d(taken, dofs)
             found[name] = {

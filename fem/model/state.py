@@ -24,7 +24,7 @@ class State:
     compaction: Floats  # each element's loss of volume, since the start or since it was placed
     datum: Floats  # of each node of fill: how far the ground under it had sunk when it was placed
     placed: tuple[str, ...] = ()
-    sides: dict[str, Ints] = field(default_factory=dict)  # where each load, platen and movement acts
+    sides: dict[str, Ints] = field(default_factory=dict)  # where each load, platen, movement and trough lies
     waterings: tuple[str, ...] = ()  # the stages that have changed the water
     topping: dict[str, Floats] = field(default_factory=dict)  # each embankment's extra fill, as rows of x and thickness
     topping_up: bool = False  # whether that is being added as it settles

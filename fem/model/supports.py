@@ -7,6 +7,7 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.mesh import components
 from fem.model.model import REVERSED, Model
+from fem.model.roles import Link, Restraint, Seam
 from fem.model.state import State
 from fem.triangle import SIDES
 
@@ -29,8 +30,8 @@ def held_dofs(model: Model, state: State) -> dict[str, Ints]:
         held["left"] = np.union1d(
             held.get("left", np.zeros(0, int)), 2 * np.flatnonzero(mesh.points[:, 0] < mesh.tolerance)
         )
-    for part in model.placed(state):
-        if (own := part.held(state)) is not None:
+    for part in model.placed(state, Restraint):
+        if len(own := part.held(state)):
             held[part.name] = own
     return held
 
@@ -61,8 +62,8 @@ def twin_nodes(model: Model, sides: Ints) -> Ints:
 
 def ties(model: Model, state: State) -> list[Ints]:
     """Pairs of displacement unknowns that move alike, other than those of tied sides."""
-    whole = np.setdiff1d(model.cuts, union([part.cut for part in model.placed(state) if part.slides]))
-    own = [pairs for part in model.placed(state) for pairs in part.ties(state)]
+    whole = np.setdiff1d(model.cuts, union([part.cut for part in model.placed(state, Seam) if part.slides]))
+    own = [pairs for part in model.placed(state, Link) for pairs in part.ties(state)]
     return [tie_nodes(twin_nodes(model, whole).reshape(-1, 2)), *own]
 
 

@@ -9,6 +9,7 @@ from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.model.assembly import unstrained
 from fem.model.part import Failing
+from fem.model.roles import Framed
 from fem.model.state import State
 from fem.parts.jacked import Jacked
 from fem.parts.skin_friction import grout_bond
@@ -43,23 +44,22 @@ class GroundAnchor(Jacked[Anchor]):
 
     def spring(self) -> Discrete:
         keys, direction = self.keys, (self.stations[-1] - self.stations[0]) / self.keys.grouted_length
-        dofs, shares = self.model.parts[keys.plate].attachment(keys.at).along(-direction)
+        dofs, shares = self.model.having(Framed, [keys.plate])[0].attachment(keys.at).along(-direction)
         law = Springs(np.full((1, 1), keys.EA / keys.free_length), keys.capacity or np.inf, compression=0.0)
         return spring(np.append(dofs, self.own[0]), np.append(shares, 1.0), law, keys.spacing)
 
     def operators(self, state: State) -> dict[Member, Operator]:
-        return super().operators(state) | self._grouted(state)
+        return ({self.member: self.spring()} if self.member in state.points else {}) | self._grouted(state)
 
-    def _pulled_out(self, state: State) -> bool:
-        return self.force(state.points) > 0.99 * self.keys.bond * self.keys.grouted_length
+    def values(self, force: float) -> dict[str, float]:
+        return super().values(force) | {"bond_utilisation": force / (self.keys.bond * self.keys.grouted_length)}
 
-    def warnings(self, before: State, after: State) -> list[str]:
-        return super().warnings(before, after) + [f'"{self.name}" is pulling out.'] * self._pulled_out(after)
-
-    def trouble(self, failing: Failing) -> str:
-        return super().trouble(failing) or f'"{self.name}" pulls out: lengthen its grout.' * self._pulled_out(
-            failing.state
-        )
+    def failure_reason(self, failing: Failing) -> str:
+        if self.has_yielded(failing.state):
+            return f'"{self.name}" has reached its capacity.'
+        if self.values(self.force(failing.state.points))["bond_utilisation"] > 0.99:
+            return f'"{self.name}" pulls out: lengthen its grout.'
+        return ""
 
 
 PART = GroundAnchor

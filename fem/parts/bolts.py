@@ -1,23 +1,32 @@
 """A rock bolt, an anchor or a geotextile."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
+from fem.arrays import Table
 from fem.case import Bolt
 from fem.elements.bar import bar, bonded_bar, spring
 from fem.elements.operator import Member, Operator
 from fem.errors import InputError
+from fem.materials.law import PointState
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
 from fem.model.assembly import everywhere, unstrained
-from fem.model.part import Findings, Part
+from fem.model.part import Failing, Gauge, Reading
+from fem.model.roles import (
+    Framed,
+    Installed,
+    Structure,
+)
 from fem.model.state import State
+from fem.parts.jacked import YIELDED
 from fem.parts.skin_friction import grout_bond
 
 
-class Reinforcement(Part[Bolt]):
-    far_reaching = True
+class Reinforcement(Structure[Bolt], Installed[Bolt]):
+    far_reaching, interfaces = True, {}
 
     def prepare(self) -> None:
         """About one segment to an element, if it is bonded."""
@@ -29,8 +38,9 @@ class Reinforcement(Part[Bolt]):
         self.own = self.model.size + np.arange((count + 1) * bool(bolt.bond))
         self.model.size += len(self.own)
 
-    def installed_at(self, release: float) -> float:
-        return release
+    @property
+    def installed_at(self) -> None:
+        return None
 
     def install(self, state: State) -> State:
         whole = self.operators(everywhere(state))
@@ -52,8 +62,8 @@ class Reinforcement(Part[Bolt]):
 
     def operators(self, state: State) -> dict[Member, Operator]:
         bolt, head = self.keys, None
-        if bolt.tied_to and (nodes := self.model.parts[bolt.tied_to].nodes):
-            head = nodes.dofs[np.linalg.norm(nodes.points - bolt.head, axis=1).argmin()]
+        for holder in self.model.having(Framed, [bolt.tied_to] if bolt.tied_to else []):
+            head = holder.nodes.dofs[np.linalg.norm(holder.nodes.points - bolt.head, axis=1).argmin()]
 
         def law(count: int) -> Springs:
             slack = 0.0 if bolt.kind == "geotextile" else None
@@ -74,12 +84,33 @@ class Reinforcement(Part[Bolt]):
             )
         return found
 
-    def findings(self, state: State, before: State | None) -> Findings:
-        if not self.members(state):
-            return Findings({}, {})
-        force, (x, y) = state.points[self.member].stress[:, 0], (self.stations[1:] + self.stations[:-1]).T / 2
-        table = {"bolt": np.full(len(x), self.name), "x [m]": x, "y [m]": y, "tension [kN]": force}
-        return Findings({"bolts": {"max_force": float(force[np.abs(force).argmax()])}}, {"bolts": table})
+    def _read(self, points: Mapping[Member, PointState]) -> Reading:
+        bolt, tension = self.keys, points[self.member].stress[:, 0]
+        peak = int(np.abs(tension).argmax())
+        values = {"max_force": float(tension[peak])}
+        if bolt.capacity:
+            values["utilisation"] = abs(values["max_force"]) / bolt.capacity
+        if bolt.bond:
+            # The greatest force is anchored by the bond between its place and each end that is not tied.
+            length, share = math.dist(bolt.head, bolt.tip), (peak + 0.5) / len(tension)
+            anchored = length * (1 - share if bolt.tied_to else min(share, 1 - share))
+            values["bond_utilisation"] = abs(values["max_force"]) / (bolt.bond * anchored)
+        return Reading(values, {"tension [kN]": tension})
+
+    def _rows(self, state: State) -> Table:
+        x, y = (self.stations[1:] + self.stations[:-1]).T / 2
+        return {"bolt": np.full(len(x), self.name), "x [m]": x, "y [m]": y} | self._read(state.points).forces
+
+    def gauges(self, state: State, before: State | None) -> list[Gauge]:
+        return (
+            [Gauge("bolts", self.name, lambda x, points: self._read(points), self._rows)] if self.members(state) else []
+        )
+
+    def failure_reason(self, failing: Failing) -> str:
+        values = self._read(failing.state.points).values if self.members(failing.state) else {}
+        if values.get("utilisation", 0) > YIELDED:
+            return f'"{self.name}" has reached its capacity.'
+        return f'"{self.name}" pulls out: lengthen it.' if values.get("bond_utilisation", 0) > 0.99 else ""
 
 
 PART = Reinforcement

@@ -11,7 +11,7 @@ from fem.errors import InputError
 from fem.meshing.boundaries import group
 from fem.model.model import REVERSED, Model
 from fem.model.state import State
-from fem.model.surface import surface_sides, trough_area, trough_width
+from fem.model.surface import has_one_hump, surface_sides, trough_area, trough_width, with_troughs_ended
 from fem.parts.lining import LiningFrame
 
 
@@ -71,28 +71,49 @@ class Bore:
         return {name: float(value) for name, value in values.items()}
 
     def begun(self, state: State) -> State:
-        """Its trough starts here, and those of the tunnels that were dug before it end."""
-        now, marks = state.x[1 : 2 * len(self.model.mesh.points) : 2], dict(state.marks)
-        for name, mark in state.marks.items():
-            if name not in ("", self.keys.name) and len(mark) == 1 and not np.array_equal(mark[0], now):
-                marks[name] = np.array([mark[0], now])
+        """Its trough starts here, and those of the tunnels that were dug before it end. It lies in today's surface."""
+        now, marks = (
+            state.x[1 : 2 * len(self.model.mesh.points) : 2],
+            with_troughs_ended(self.model, state, self.keys.name).marks,
+        )
         mark = marks.get(self.keys.name, now[None])  # a later drift takes it up where it left off
+        state = replace(state, sides={self.keys.name: surface_sides(self.model, state)} | state.sides)
         return replace(state, marks=marks | {self.keys.name: mark if len(mark) == 1 else mark[:1] + now - mark[1]})
 
-    def trough(self, state: State) -> dict[str, Json]:
-        """Tunnels that were dug at once share one."""
+    def _profile(self, state: State) -> tuple[Floats, Floats, Floats] | None:
+        """Return its trough as the settlement of every node, and as x and settlement along the surface, in m."""
         model, mark = self.model, state.marks.get(self.keys.name)
-        if mark is None or not len(sides := surface_sides(model, state)):
-            return {}
+        if mark is None or not len(sides := state.sides[self.keys.name]):
+            return None
         settlement = mark[0] - (mark[1] if len(mark) > 1 else state.x[1 : 2 * len(model.mesh.points) : 2])
-        together = [name for name, other in state.marks.items() if name and np.array_equal(other, mark)]
-        area = self.area + sum(
-            model.mesh.areas[model.elements(name)].sum() for name in together if name != self.keys.name
-        )
-        points = line_points(model.mesh.points[nodes := model.mesh.side_nodes(sides)], np.linspace(0.05, 0.95, 10))
+        nodes = model.mesh.side_nodes(sides)
+        points = line_points(model.mesh.points[nodes], np.linspace(0, 1, 11))
         x, sunk = points.xy[..., 0].ravel(), np.einsum("eqi,ei->eq", points.values, settlement[nodes]).ravel()
+        return settlement, np.sort(x), sunk[np.argsort(x)]
+
+    def trough(self, state: State) -> dict[str, Json]:
+        """Return the volume loss, width and depth of its surface trough. Tunnels that were dug at once share one."""
+        if (profile := self._profile(state)) is None:
+            return {}
+        model, mark, (settlement, x, sunk) = self.model, state.marks[self.keys.name], profile
+        others = [name for name in state.marks if name not in ("", self.keys.name)]
+        together = [name for name in others if np.array_equal(state.marks[name], mark)]
+        area = self.area + sum(model.mesh.areas[model.elements(name)].sum() for name in together)
         return {
-            "volume_loss": trough_area(model, state, settlement) / float(area),
-            "trough_width": trough_width(np.sort(x), sunk[np.argsort(x)]),
-            "max_surface_settlement": float(max(sunk.max(), settlement[nodes].max(), 0.0)),
+            "volume_loss": trough_area(model, state.sides[self.keys.name], settlement) / float(area),
+            "trough_width": trough_width(x, sunk),
+            "max_surface_settlement": float(max(sunk.max(), 0.0)),
         }
+
+    def trough_warnings(self, state: State) -> list[str]:
+        """Warn of a trough that has two humps, and so no width."""
+        if (
+            (profile := self._profile(state)) is None
+            or profile[2].max() < max(-profile[2].min(), 1e-4)
+            or has_one_hump(profile[2])
+        ):
+            return []
+        return [
+            f'The trough over "{self.keys.name}" has two humps, so it has no width. Over a single tunnel that comes '
+            "from a high K0, and measured troughs seldom show it: use Peck's curve for the settlement."
+        ]

@@ -3,16 +3,20 @@
 import numpy as np
 
 from fem.case.observers import Building
+from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.part import Findings, Part
+from fem.model.part import Findings
+from fem.model.roles import (
+    Observed,
+    Watched,
+)
 from fem.model.state import State
-from fem.model.surface import since_digging
 from fem.model.verticals import crossings
 
 
-class Facade(Part[Building]):
+class Facade(Observed[Building], Watched[Building]):
     def prepare(self) -> None:
         mesh, natural = self.model.mesh, self.model.natural >= 0
         self.x = np.linspace(*self.keys.x, 121)
@@ -25,16 +29,19 @@ class Facade(Part[Building]):
             )
         self.weights = shape_functions(local)[0]
 
-    def findings(self, state: State, before: State | None) -> Findings:
-        if before or not state.active[self.hosts].all():
-            return Findings({}, {})
-        ux, uy = np.einsum(
-            "ni,nid->dn", self.weights, since_digging(self.model, state)[self.model.mesh.cells[self.hosts]]
-        )
+    def warnings(self, before: State, after: State) -> list[str]:
+        if before.active[self.hosts].all() and not after.active[self.hosts].all():
+            return [f'The ground under "{self.name}" is dug away, so its damage is no longer assessed.']
+        return []
+
+    def findings(self, state: State) -> Findings:
+        if not state.active[self.hosts].all():
+            return Findings("buildings", {})
+        ux, uy = np.einsum("ni,nid->dn", self.weights, state.x[node_dofs(self.model.mesh.cells[self.hosts])])
         damage = self.keys.damage(self.x, -uy, ux)
         values = {name: getattr(damage, name) for name in damage._fields[:-1]}
         values |= {"max_settlement": float(-uy.min()), "max_slope": float(np.abs(np.diff(uy) / np.diff(self.x)).max())}
-        return Findings({"buildings": values}, {})
+        return Findings("buildings", values)
 
 
 PART = Facade

@@ -5,12 +5,12 @@ import numpy as np
 from fem.arrays import NONE, Floats, Ints
 from fem.case import Drains
 from fem.meshing.boundaries import within
-from fem.model.part import Part
+from fem.model.roles import Drain
 from fem.model.state import State
 from fem.model.water.field import coupled_elements
 
 
-class VerticalDrains(Part[Drains]):
+class VerticalDrains(Drain[Drains]):
     precedes_lifts = True
 
     def prepare(self) -> None:
@@ -25,7 +25,7 @@ class VerticalDrains(Part[Drains]):
         vertices = np.unique(mesh.side_nodes(rim)[:, :2])
         return vertices[within(mesh, mesh.points[vertices], self.keys.x, (self.keys.bottom, 1e7))]
 
-    def leakage(self, state: State) -> Floats:
+    def leakage(self) -> Floats:
         return self.keys.leakage * within(self.model.mesh, self.model.space.xy, self.keys.x, (self.keys.bottom, 1e7))
 
 

@@ -7,13 +7,17 @@ import numpy as np
 from fem.arrays import Floats, Ints, union
 from fem.elements.edges import LINE_NODES
 from fem.elements.space import node_dofs
-from fem.materials.law import PointState
+from fem.materials import SOILS
+from fem.materials.law import Points, PointState
 from fem.model.model import Model
 from fem.model.part import Failing
+from fem.model.roles import (
+    Cavity,
+)
 from fem.model.sinking import sinking
 from fem.model.state import SOIL, State
 from fem.model.verticals import crossings
-from fem.triangle import SIDES
+from fem.triangle import POINTS, SIDES
 
 
 def _sunk_below(model: Model, state: State, nodes: Ints) -> Floats:
@@ -31,7 +35,7 @@ def filled(model: Model, state: State, cells: Ints, soil: str) -> State:
     """Fill goes in free of stress, and its own nodes count their movement from now."""
     mesh, active, material, x = model.mesh, state.active.copy(), state.material.copy(), state.x.copy()
     points = PointState(*(values.copy() for values in state.points[SOIL]))
-    cells = np.setdiff1d(cells, union([part.cavity for part in model.placed(state)]))
+    cells = np.setdiff1d(cells, union([part.dug for part in model.placed(state, Cavity)]))
     active[cells] = False
     fresh = np.setdiff1d(mesh.cells[cells], mesh.cells[active])
     datum, compaction = state.datum.copy(), state.compaction * ~mesh.mask(cells)
@@ -40,6 +44,11 @@ def filled(model: Model, state: State, cells: Ints, soil: str) -> State:
     active[cells], material[cells] = True, model.names.index(soil)
     for values in points:
         values.reshape(len(active), -1)[cells] = 0
+    # Compacted fill may have a past stress, which its law turns into its first history.
+    rows = (POINTS * cells[:, None] + np.arange(POINTS)).ravel()
+    keys = model.materials[model.names.index(soil)]
+    law = SOILS[keys.model].of(keys, Points(model.space.xy[cells].reshape(-1, 2)))
+    points.history[rows] = law.start(PointState(points.stress[rows], points.history[rows])).history
     faces = {}
     for member, face in (item for item in model.interfaces.items() if item[0] in state.points):
         kept = np.repeat(~mesh.mask(cells)[face.sides // SIDES], len(LINE_NODES))[:, None]

@@ -5,14 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import NONE, Floats, Ints, union
+from fem.arrays import NONE, Bools, Floats, Ints, union
 from fem.case import Embankment
 from fem.elements.edges import Boundary
 from fem.elements.follower import Follower
 from fem.elements.operator import Member, Operator
 from fem.meshing.mesh import on_sides
 from fem.model.loads import unit_weights
-from fem.model.part import Failing, Findings, Part
+from fem.model.part import Failing, Findings
+from fem.model.roles import (
+    Advising,
+    Doubtful,
+    Fill,
+    FollowingLoad,
+    Observed,
+    Watched,
+)
 from fem.model.sinking import buoyancy, sinking
 from fem.model.state import State
 from fem.parts.earthwork import emptied, fill_advice, filled
@@ -29,11 +37,19 @@ class _Topping(NamedTuple):
     x: Floats
     area: Floats  # in plan
     thickness: Floats  # of the extra fill
-    sunk: Floats
+    sunk: Floats  # less the extra fill of other embankments there
+    own: Bools  # whether this is the uppermost embankment there, which is the one that is topped up
     depth: Floats  # under the water, before they sank
 
 
-class Lift(Part[Embankment]):
+class Lift(
+    Fill[Embankment],
+    FollowingLoad[Embankment],
+    Observed[Embankment],
+    Watched[Embankment],
+    Doubtful[Embankment],
+    Advising[Embankment],
+):
     def prepare(self) -> None:
         self.number, self.cells = self.keys.lift_names.index(self.name), self.model.elements(self.name)
         self.lift = self.keys.name, self.keys.thicknesses[self.number]
@@ -61,7 +77,13 @@ class Lift(Part[Embankment]):
         plan = downward(edge := Boundary(self.model.space, sides), -np.ones_like(edge.weights), self.model.size)
         x, given = mesh.points[nodes, 0], state.topping.get(self.keys.name, np.zeros((2, 1)))
         depth = on_sides(state.steady, sides).ravel()[first] / self.model.case.water.unit_weight
-        return _Topping(nodes, x, plan[2 * nodes + 1], np.interp(x, *given), sinking(self.model, state)[nodes], depth)
+        sunk, own = sinking(self.model, state)[nodes], np.ones(len(nodes), bool)
+        lifts = self.model.placed(state, Lift)
+        for other in (lift for lift in lifts if lift is not self and len(lift._surface(state))):
+            shared = np.isin(nodes, mesh.side_nodes(other._surface(state)))
+            sunk = sunk - shared * np.interp(x, *state.topping.get(other.keys.name, np.zeros((2, 1))))
+            own &= ~shared | (lifts.index(other) < lifts.index(self))
+        return _Topping(nodes, x, plan[2 * nodes + 1], np.interp(x, *given), sunk, own, depth)
 
     def _follower(self, state: State) -> Follower:
         case, top = self.model.case, self._topping(state)
@@ -69,8 +91,8 @@ class Lift(Part[Embankment]):
         lost = case.large_settlement * (soil.unit_weight - soil.wet_weight + case.water.unit_weight)
 
         def force(further: Floats) -> Floats:
-            thickness = (
-                np.maximum(top.thickness, top.sunk + further) if state.topping_up else top.thickness + 0 * further
+            thickness = np.where(
+                top.own & state.topping_up, np.maximum(top.thickness, top.sunk + further), top.thickness
             )
             return top.area * (
                 lost * np.clip(top.depth + top.sunk + further, 0, thickness) - soil.unit_weight * thickness
@@ -81,8 +103,9 @@ class Lift(Part[Embankment]):
     def _is_topped(self, state: State) -> bool:
         return (state.topping_up or self.keys.name in state.topping) and bool(len(self._surface(state)))
 
-    def forces(self, state: State) -> Floats | float:
-        return self._follower(state).present(self.model.size) if self._is_topped(state) else 0.0
+    def forces(self, state: State) -> Floats:
+        size = self.model.size
+        return self._follower(state).present(size) if self._is_topped(state) else np.zeros(size)
 
     def followers(self, state: State) -> dict[Member, Operator]:
         return {Member("topping", self.name): self._follower(state)} if self._is_topped(state) else {}
@@ -91,19 +114,21 @@ class Lift(Part[Embankment]):
         if not (state.topping_up and self._is_topped(state)):
             return state
         top = self._topping(state)
-        profile = np.array([top.x, np.maximum(top.thickness, top.sunk)])[:, np.argsort(top.x)]
+        profile = np.array([top.x, np.maximum(top.thickness, top.sunk * top.own)])[:, np.argsort(top.x)]
         return replace(state, topping=state.topping | {self.keys.name: profile})
 
-    def findings(self, state: State, before: State | None) -> Findings:
+    def findings(self, state: State) -> Findings:
         if not len(self._surface(state)):
-            return Findings({}, {})
+            return Findings("embankments", {})
         top = self._topping(state)
         axis = np.abs(top.x - self.keys.centre).argmin()
+        if not top.own[axis]:
+            return Findings("embankments", {})  # its crest is buried
         loss = float(top.sunk[axis] - top.thickness[axis])
         values = {"crest_level": float(self.model.mesh.points[top.nodes[axis], 1]) - loss, "crest_loss": loss}
         if self.keys.name in state.topping:
             values |= {"extra_fill": float(top.thickness[axis]), "extra_volume": float(top.area @ top.thickness)}
-        return Findings({"embankments": values}, {})
+        return Findings("embankments", values)
 
     def warnings(self, before: State, after: State) -> list[str]:
         model, case = self.model, self.model.case
@@ -122,7 +147,7 @@ class Lift(Part[Embankment]):
             ]
         return []
 
-    def doubts(self, state: State) -> list[str]:
+    def input_warnings(self, state: State) -> list[str]:
         mesh, fill = self.model.mesh, self.keys
         (left, right), x = np.sort(mesh.points[:, 0])[[0, -1]], mesh.points[mesh.cells[self.cells], 0]
         cut_off = (x.min() <= left or x.max() >= right) and fill.crest_width < right - left

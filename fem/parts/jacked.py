@@ -1,36 +1,40 @@
 """What props and anchors share: one spring, which a jack may hold at a force until it is locked."""
 
+from abc import abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
 from fem.arrays import Floats
-from fem.case.part import PartKeys
-from fem.elements.operator import Discrete, Member, Operator
+from fem.elements.operator import Discrete, Member
 from fem.materials.law import PointState
 from fem.model.assembly import unstrained
-from fem.model.part import Failing, Findings, Keys, Part
+from fem.model.part import Gauge, Keys, Reading
+from fem.model.roles import Attached, Loading, Prestressed, Structure
 from fem.model.state import State
 
+YIELDED = 0.995  # the share of its capacity from which a force counts as having reached it
 
-class Jacked(Part[Keys]):
+
+class Jacked(Structure[Keys], Prestressed[Keys], Loading[Keys], Attached[Keys]):
     """Its spring's stress is the force that it reports: a prop's compression, or an anchor's tension."""
 
     far_reaching = precedes_lifts = True
+    interfaces = {}
     group: str  # of the summary
-    prestress: float
-    capacity: float | None
+    capacity: float | None  # kN in one
     spacing: float
 
     @property
     def member(self) -> Member:
         return Member(self.group, self.name)
 
+    @abstractmethod
     def spring(self) -> Discrete:
-        raise NotImplementedError
+        """Return its spring."""
 
-    def installed_at(self, release: float) -> float:
+    @property
+    def installed_at(self) -> float:
         return 1.0 if self.prestress else 0.0
 
     def install(self, state: State) -> State:
@@ -39,44 +43,25 @@ class Jacked(Part[Keys]):
     def members(self, state: State) -> list[Member]:
         return [member for member in state.points if member.part == self.name and member.role.startswith(self.group)]
 
-    def operators(self, state: State) -> dict[Member, Operator]:
-        return {self.member: self.spring()} if self.member in state.points else {}
-
-    def forces(self, state: State) -> Floats | float:
+    def forces(self, state: State) -> Floats:
+        """Return the forces of the jack, which acts only until the spring is locked."""
         if self.member in state.points:
-            return 0.0
+            return np.zeros(self.model.size)
         return -self.spring().forces(np.full((1, 1), self.prestress), self.model.size)
 
     def force(self, points: Mapping[Member, PointState]) -> float:
-        """In one of them."""
+        """Return the axial force in a single anchor or prop, in kN."""
         return float(points[self.member].stress[0, 0]) if self.member in points else self.prestress
 
-    def findings(self, state: State, before: State | None) -> Findings:
+    def values(self, force: float) -> dict[str, float]:
+        """Return its results under this force in one, by their keys."""
+        utilisation = {"utilisation": abs(force) / self.capacity} if self.capacity else {}
+        return {"force": force / self.spacing, "force_in_one": force} | utilisation
+
+    def gauges(self, state: State, before: State | None) -> list[Gauge]:
         if self.name not in state.placed:
-            return Findings({}, {})
-        force = self.force(state.points)
-        return Findings({self.group: {"force": force / self.spacing, "force_in_one": force}}, {})
+            return []
+        return [Gauge(self.group, self.name, lambda x, points: Reading(self.values(self.force(points))))]
 
-    def envelope(self, state: State) -> "_Peak | None":
-        return _Peak(self, self.force(state.points)) if self.name in state.placed else None
-
-    def _yields(self, state: State) -> bool:
-        return abs(self.force(state.points)) > 0.995 * (self.capacity or np.inf)
-
-    def warnings(self, before: State, after: State) -> list[str]:
-        return [f'"{self.name}" has reached its capacity, and yields.'] * self._yields(after)
-
-    def trouble(self, failing: Failing) -> str:
-        return f'"{self.name}" has reached its capacity.' * self._yields(failing.state)
-
-
-@dataclass
-class _Peak:
-    part: Jacked[PartKeys]
-    force: float
-
-    def add(self, moved: Floats, points: Mapping[Member, PointState]) -> None:
-        self.force = max(self.force, self.part.force(points), key=abs)
-
-    def findings(self, last: Findings) -> Findings:
-        return Findings({self.part.group: {"force": self.force / self.part.spacing, "force_in_one": self.force}}, {})
+    def has_yielded(self, state: State) -> bool:
+        return abs(self.force(state.points)) > YIELDED * (self.capacity or np.inf)

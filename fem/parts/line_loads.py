@@ -8,15 +8,19 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.part import Attachment, Failing, Part
+from fem.model.part import Attachment, Failing
+from fem.model.roles import Advising, Attached, Framed, Loading
 from fem.model.state import State
 from fem.parts.surface import overload_advice
 
 
-class PointForce(Part[LineLoad]):
+class PointForce(Loading[LineLoad], Attached[LineLoad], Advising[LineLoad]):
+    def prepare(self) -> None:
+        self.force = self.keys.fx, self.keys.fy
+
     def _attachment(self, state: State) -> Attachment | None:
         if self.keys.plate:
-            return self.model.parts[self.keys.plate].attachment(self.keys.at)
+            return self.model.having(Framed, [self.keys.plate])[0].attachment(self.keys.at)
         (host,), local = locate(self.model.mesh, np.array([self.keys.at]), state.active, slack=0.02)
         return Attachment(node_dofs(self.model.mesh.cells[host]), shape_functions(local)[0][0]) if host >= 0 else None
 
@@ -27,14 +31,14 @@ class PointForce(Part[LineLoad]):
             )
         return state
 
-    def forces(self, state: State) -> Floats | float:
+    def forces(self, state: State) -> Floats:
         at = self._attachment(state)
-        return at.forces((self.keys.fx, self.keys.fy), self.model.size) if at else 0.0
+        return at.forces(self.force, self.model.size) if at else np.zeros(self.model.size)
 
     def advice(self, failing: Failing) -> str:
-        return overload_advice(
-            self.name
-        ) + " Yielding soil cannot carry a force at one point: spread it as a pressure." * (not self.keys.plate)
+        if self.keys.plate:
+            return overload_advice(self.name)
+        return f"{overload_advice(self.name)} Yielding soil cannot carry a force at one point: spread it as a pressure."
 
 
 PART = PointForce

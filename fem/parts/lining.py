@@ -106,7 +106,9 @@ class LiningFrame:
         sections = [
             self._columns.get(name) or (*self.lining.section(name), self.lining.bending_inertia(name)) for name in kinds
         ]
-        self.area, self.inertia, self.depth, self._bending = np.array(sections)[kind].T
+        self.area, self.inertia, self.depth, self._bending = np.reshape(sections, (-1, 4))[kind].T
+        # The part of each metre of tunnel that a member fills: less than 1 in a row of columns.
+        self.share = np.where(np.char.startswith(self.members, "column"), self.area / self.depth, 1.0)
 
     def piece(self, name: str, elements: Bools, lining: Lining | None = None) -> "LiningFrame":
         """Some of its elements on the same unknowns, perhaps of another lining."""
@@ -118,6 +120,14 @@ class LiningFrame:
         piece.sides = self.sides[elements[: len(self.sides)]]
         piece._take_sections()
         return piece
+
+    def turn_by_itself(self, first: int) -> int:
+        """Give the frame rotations of its own, with no joints, numbered from `first`. Return the next free number."""
+        self.dofs = self.dofs.copy()
+        nodes, places = np.unique(self.nodes, return_inverse=True)
+        self.dofs[..., 2] = first + places.reshape(self.nodes.shape)
+        self.jointed, self.hinges = NONE, np.zeros((0, 2), int)
+        return first + len(nodes)
 
     def angle(self, points: Floats) -> Floats:
         """Degrees anticlockwise from the right springline."""
@@ -134,15 +144,13 @@ class LiningFrame:
         return np.select([floor, run[:, 1] > 1e-5, run[:, 1] < -1e-5], ["floor", "right wall", "left wall"], "roof")
 
     def operators(self) -> dict[Member, Operator]:
-        limit = np.full((2 * len(self.lines), 3), np.inf)
+        sliding_force = np.full(2 * len(self.lines), np.inf)
         if joints := self.lining.yielding:
             at = line_points(self.lines, AT).xy.reshape(-1, 2)
             spacing = self.lining.profile.spacing if self.lining.profile else 1.0
-            limit[[self.nearest(at, angle) for angle in joints.angles], 0] = joints.force / spacing
-        limit[:, 2] = self.lining.plastic_moment or np.inf
-        E = self.lining.modulus
-        # A little hardening shares the slip between joints that slide at the same force.
-        found = {"lining": beam(self.lines, self.dofs, E * self.area, E * self._bending, limit=limit, hardening=1e-7)}
+            sliding_force[[self.nearest(at, angle) for angle in joints.angles]] = joints.force / spacing
+        EA, EI = self.lining.modulus * self.area, self.lining.modulus * self._bending
+        found = {"lining": beam(self.lines, self.dofs, EA, EI, self.lining.plastic_moment, sliding_force)}
         if len(self.hinges) and self.lining.joints:
             found["joints"] = links(self.hinges, Springs(np.full((len(self.hinges), 1), self.lining.joints.stiffness)))
         return {Member(role, self.member.part): operator for role, operator in found.items()}

@@ -4,13 +4,10 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Floats, Table
-from fem.elements.beam import AT
+from fem.elements.beam import AT, FORCE_COLUMNS, TO_START, force_reading
 from fem.elements.edges import line_points
+from fem.model.part import Reading
 from fem.parts.lining import LiningFrame
-
-FORCES = {"thrust": "thrust [kN/m]", "shear": "shear [kN/m]", "moment": "moment [kNm/m]"}
-# Weights of an element's two points for a value at its start; reversed, at its end.
-TO_START = np.array([AT[1], -AT[0]]) / (AT[1] - AT[0])
 
 
 class Stations:
@@ -34,12 +31,14 @@ class Stations:
 
     def forces(self, stress: Floats) -> Floats:
         """Thrust (compression positive), shear, and moment (positive with the inner face in tension)."""
-        most = np.array([np.inf, np.inf, self.frame.lining.plastic_moment or np.inf])
-        return np.clip(self._from_points @ stress * [-1, 1, -1], -1.001 * most, 1.001 * most)
+        return self._from_points @ stress.reshape(-1, 3) * [-1, 1, -1]
 
     def utilisation(self, forces: Floats) -> dict[str, Floats]:
         """Nothing, unless the lining has a strength."""
-        return {"utilisation": self._utilisation(forces[:, 0], forces[:, 2])} if self._utilisation else {}
+        if not self._utilisation:
+            return {}
+        thrust, _, moment = forces.T / self.frame.share[self.element]
+        return {"utilisation": self._utilisation(thrust, moment)}
 
     def fibres(self, forces: Floats) -> Floats:
         """Stress in the inner and outer face, compression positive."""
@@ -57,62 +56,16 @@ class Stations:
             "angle [deg]": frame.angle(self.xy),
             "normal x": self.normals[:, 0],
             "normal y": self.normals[:, 1],
-            **dict(zip(FORCES.values(), forces.T, strict=True)),
+            **dict(zip(FORCE_COLUMNS.values(), forces.T, strict=True)),
             "inner stress [kPa]": inner,
             "outer stress [kPa]": outer,
             **self.utilisation(forces),
         }
 
-    def maxima(self, forces: Floats) -> dict[str, float]:
-        fibres = self.fibres(forces)
-        return peaks(forces) | {
-            "max_fibre_stress": float(np.abs(fibres).max()),
-            "min_fibre_stress": float(fibres.min()),
-            **{name: float(values.max()) for name, values in self.utilisation(forces).items()},
-        }
-
-
-def peaks(forces: Floats, suffix: str = "") -> dict[str, float]:
-    return {f"max_{name}{suffix}": float(peak) for name, peak in zip(FORCES, np.abs(forces).max(axis=0), strict=True)}
-
-
-def increments(change: Floats) -> Table:
-    return {
-        label.replace(" [", " increment ["): column for label, column in zip(FORCES.values(), change.T, strict=True)
-    }
-
-
-class LiningEnvelope:
-    """The least and greatest forces through a time history."""
-
-    def __init__(self, stations: Stations, stress: Floats) -> None:
-        self.stations = stations
-        self.static = self.low = self.high = stations.forces(stress)
-        self.fibres = stations.fibres(self.static).min(), stations.fibres(self.static).max()
-        self.worst, self.used = self.static, stations.utilisation(self.static).get("utilisation")
-
-    def add(self, stress: Floats) -> None:
-        forces = self.stations.forces(stress)
-        fibres = self.stations.fibres(forces)
-        self.low, self.high = np.minimum(self.low, forces), np.maximum(self.high, forces)
-        self.fibres = min(self.fibres[0], fibres.min()), max(self.fibres[1], fibres.max())
-        if self.used is not None:
-            used = self.stations.utilisation(forces)["utilisation"]
-            self.worst, self.used = (
-                np.where((used > self.used)[:, None], forces, self.worst),
-                np.maximum(used, self.used),
-            )
-
-    def maxima(self) -> dict[str, float]:
-        both = np.vstack([self.low, self.high])
-        fibres = {"max_fibre_stress": float(np.abs(self.fibres).max()), "min_fibre_stress": float(self.fibres[0])}
-        used = {} if self.used is None else {"utilisation": float(self.used.max())}
-        return peaks(both) | peaks(both - np.vstack([self.static] * 2), "_increment") | fibres | used
-
-    def table(self) -> Table:
-        worst = {"worst thrust [kN/m]": self.worst[:, 0], "worst moment [kNm/m]": self.worst[:, 2]}
-        return ({} if self.used is None else worst | {"utilisation": self.used}) | {
-            f"{bound} {label}": column
-            for bound, forces in (("least", self.low), ("greatest", self.high))
-            for label, column in zip(FORCES.values(), forces.T, strict=True)
-        }
+    def reading(self, forces: Floats) -> Reading:
+        """Return the greatest forces, fibre stresses and utilisation, and the columns of forces."""
+        fibres, utilisation = self.fibres(forces), self.utilisation(forces)
+        values, columns = force_reading(forces, self.frame.lining.plastic_moment)
+        values |= {"max_fibre_stress": float(np.abs(fibres).max()), "min_fibre_stress": float(fibres.min())}
+        values |= {name: float(column.max()) for name, column in utilisation.items()}
+        return Reading(values, columns | utilisation)

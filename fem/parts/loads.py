@@ -7,11 +7,12 @@ from fem.case import Load
 from fem.elements.edges import Boundary, line_points
 from fem.errors import InputError
 from fem.model.part import Failing, Nodes
+from fem.model.roles import Advising, Doubtful, Embedded, Loading
 from fem.model.state import State
 from fem.parts.surface import OnSurface, acting_sides, downward, overload_advice
 
 
-class Pressure(OnSurface[Load]):
+class Pressure(OnSurface[Load], Loading[Load], Doubtful[Load], Advising[Load]):
     def prepare(self) -> None:
         self.facing_up = self.keys.vertical
 
@@ -19,7 +20,7 @@ class Pressure(OnSurface[Load]):
     def _slab(self) -> Nodes | None:
         """The structure that it stands on, if it is not on the ground."""
         part = self.model.parts.get(str(self.keys.boundary))
-        return part.nodes if part and part.nodes and len(part.nodes.lines) else None
+        return part.nodes if isinstance(part, Embedded) else None
 
     def attach(self, state: State) -> State:
         if not self._slab:
@@ -50,14 +51,11 @@ class Pressure(OnSurface[Load]):
             forces += downward(edge, pressure, size) if self.keys.vertical else edge.pressure(pressure, size)
         return forces
 
-    def doubts(self, state: State) -> list[str]:
-        if self._slab:
+    def input_warnings(self, state: State) -> list[str]:
+        if self._slab or self.name not in state.placed:
             return []
         loaded = self.model.mesh.points[self.model.mesh.side_nodes(state.sides[self.name])[:, 2]]
-        for part in (
-            part for part in self.model.placed(state) if part.nodes and len(part.nodes.lines) and self.keys.vertical
-        ):
-            assert part.nodes
+        for part in self.model.placed(state, Embedded) if self.keys.vertical else ():
             a, b, _ = part.nodes.points[part.nodes.lines].transpose(1, 2, 0)[..., None]
             if (((a[0] - loaded[:, 0]) * (b[0] - loaded[:, 0]) < 0) & (a[1] > loaded[:, 1] - 1e-3)).any():
                 return [

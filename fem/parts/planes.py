@@ -6,14 +6,14 @@ from fem.elements.operator import Member, Operator
 from fem.elements.space import node_dofs
 from fem.model.assembly import contacts, everywhere, unstrained
 from fem.model.model import REVERSED, Model
-from fem.model.part import Part
+from fem.model.roles import Installed, Seam
 from fem.model.state import State
 from fem.parts.seam import seam_sides
 from fem.triangle import SIDES
 
 
-class Joint(Part[Plane]):
-    slides = True
+class Joint(Seam[Plane], Installed[Plane]):
+    slides, seals, far_reaching = True, False, False
 
     def __init__(self, model: Model, name: str, keys: Plane) -> None:
         super().__init__(model, name, keys)
@@ -25,6 +25,10 @@ class Joint(Part[Plane]):
         self.interfaces = {
             Member("plane", self.name): Interface(self.model.space, self.cut, facing, self.keys, other // SIDES)
         }
+
+    @property
+    def installed_at(self) -> float:
+        return 0.0
 
     def install(self, state: State) -> State:
         return unstrained(state, self.operators(everywhere(state)))

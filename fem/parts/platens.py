@@ -2,23 +2,30 @@
 
 import numpy as np
 
-from fem.arrays import Floats, Ints
+from fem.arrays import NONE, Floats, Ints
 from fem.case import Platen
 from fem.elements.edges import Boundary
 from fem.model.part import Failing
+from fem.model.roles import (
+    Advising,
+    Link,
+    Loading,
+    Restraint,
+)
 from fem.model.state import State
 from fem.parts.surface import OnSurface, acting_nodes, acting_sides, downward, overload_advice
 
 
-class RigidPlate(OnSurface[Platen]):
-    far_reaching = True
+class RigidPlate(OnSurface[Platen], Loading[Platen], Restraint[Platen], Link[Platen], Advising[Platen]):
+    def prepare(self) -> None:
+        self.facing_up = False
 
     def forces(self, state: State) -> Floats:
         edge = Boundary(self.model.space, acting_sides(state, self.name))
         return downward(edge, np.full_like(edge.weights, self.keys.pressure), self.model.size)
 
-    def held(self, state: State) -> Ints | None:
-        return 2 * acting_nodes(self.model, state, self.name) if self.keys.rough else None
+    def held(self, state: State) -> Ints:
+        return 2 * acting_nodes(self.model, state, self.name) if self.keys.rough else NONE
 
     def ties(self, state: State) -> list[Ints]:
         uy = 2 * acting_nodes(self.model, state, self.name) + 1

@@ -1,5 +1,6 @@
 """A wall or a slab: a beam in a cut of the mesh, with a contact on each face."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,50 +9,53 @@ import shapely
 from fem.arrays import NONE, Bools, Floats, Ints, Table, union
 from fem.case.table import Point, listed
 from fem.case.walls import Plate
-from fem.elements.beam import AT, beam
-from fem.elements.edges import SIMPSON, line_points
+from fem.elements.beam import beam, force_reading, hinge_points
+from fem.elements.edges import SIMPSON
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.elements.space import node_dofs
+from fem.materials.law import PointState
 from fem.meshing.mesh import on_sides
 from fem.model import supports
 from fem.model.assembly import everywhere, part_of, solid_of, structures, unstrained
 from fem.model.loads import external_forces
 from fem.model.model import REVERSED, Model
-from fem.model.part import Attachment, Failing, Findings, Nodes, Part, Sheet
+from fem.model.part import Attachment, Failing, Gauge, Nodes, Reading, Sheet
+from fem.model.roles import (
+    Embedded,
+    Link,
+    Restraint,
+    Watched,
+)
 from fem.model.state import SOIL, State
 from fem.model.verticals import crossings
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.free import free_water_on_sheet
 from fem.model.water.rules import water_rules
-from fem.parts.lining_forces import increments, peaks
-from fem.parts.plate_forces import PlateEnvelope, PlateStations
+from fem.parts.plate_forces import PlateStations
 from fem.parts.skin_friction import face_contact
 from fem.parts.strip import Strip
 from fem.solvers.constraints import Constraints
 from fem.triangle import SIDES
 
-_MISSED_SHARE = 0.25  # of a plate's length: a shorter gap under it is where it leaves a slope
+_MISSED_SHARE = 0.25  # of a plate's length: a shorter gap is usual where a slab runs out from a slope
 
 
-class PlatePart(Part[Plate]):
+class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Watched[Plate]):
     slides = precedes_lifts = True
+    far_reaching = False
 
     def __init__(self, model: Model, name: str, keys: Plate) -> None:
         super().__init__(model, name, keys)
         self.strip = strip = Strip(model.uncut, np.array(keys.points), self.where, model.case.mesh.refinement)
-        self.cut, self.seals, self.leaks = (
-            strip.left[(strip.left >= 0) & (strip.right >= 0)],
-            keys.seals,
-            not keys.seals,
-        )
+        self.cut, self.seals = strip.left[(strip.left >= 0) & (strip.right >= 0)], keys.seals
         self.member = Member("plate", name)
 
     def prepare(self) -> None:
         model, strip = self.model, self.strip
         self.node_dofs = model.size + np.arange(3 * len(strip.points)).reshape(-1, 3)
         self.dofs, model.size = self.node_dofs[strip.nodes], model.size + self.node_dofs.size
-        beside = [(NONE, NONE)]
+        beside, self.interfaces = [(NONE, NONE)], {}
         for hand, sides, order in (("left", strip.left, [0, 1, 2]), ("right", strip.right, REVERSED)):
             if (there := sides >= 0).any():
                 facing = self.dofs[there][:, order]
@@ -64,16 +68,15 @@ class PlatePart(Part[Plate]):
         dofs, nodes = map(np.concatenate, zip(*beside, strict=True))
         self.nodes = Nodes(strip.points, self.node_dofs[:, :2], weights, (dofs, nodes), strip.nodes)
         self.sheet = Sheet(strip.lines, self.dofs[..., :2], strip.left, strip.right)
-        self.plastic_moment = (self.keys.plastic_moment or np.inf) / (self.keys.spacing or 1)
-        self.stations = PlateStations(self.name, strip, self.dofs, self.plastic_moment)
+        self.plastic_moment = self.keys.plastic_moment and self.keys.plastic_moment / (self.keys.spacing or 1)
+        self.stations = PlateStations(self.name, strip, self.dofs, hinges=bool(self.plastic_moment))
 
     def members(self, state: State) -> list[Member]:
         return [self.member, *self.interfaces] if self.member in state.points else []
 
     def operators(self, state: State) -> dict[Member, Operator]:
-        limit = np.array([np.inf, np.inf, self.plastic_moment])
         faces = {member: face_contact(self.model, state, face) for member, face in self.interfaces.items()}
-        return {self.member: beam(self.strip.lines, self.dofs, *self.keys.stiffness, limit, 1e-7), **faces}
+        return {self.member: beam(self.strip.lines, self.dofs, *self.keys.stiffness, self.plastic_moment), **faces}
 
     def embed(self, state: State) -> State:
         """Each face starts with the force that the ground passed across it, so that nothing moves."""
@@ -126,14 +129,14 @@ class PlatePart(Part[Plate]):
 
     def ties(self, state: State) -> list[Ints]:
         found = []
-        for other in self.model.placed(state):
-            if isinstance(other, PlatePart) and other.name < self.name:
+        for other in self.model.placed(state, PlatePart):
+            if other.name < self.name:
                 own, theirs = np.nonzero(np.linalg.norm(self.strip.points[:, None] - other.strip.points, axis=2) < 1e-3)
                 joint = np.minimum(self._joints()[own], other._joints()[theirs])[:, None]
                 found.append(np.stack([self.node_dofs[own], other.node_dofs[theirs]], axis=2)[joint > [0, 0, 1]])
         return found
 
-    def held(self, state: State) -> Ints | None:
+    def held(self, state: State) -> Ints:
         """The model's sides are planes of symmetry, and its base holds a toe."""
         mesh, held = self.model.mesh, [NONE]
         for name, axes in (("left", [0, 2]), ("right", [0, 2]), ("base", [0, 1])):
@@ -141,14 +144,13 @@ class PlatePart(Part[Plate]):
                 lines = shapely.multilinestrings(mesh.points[mesh.side_nodes(mesh.edges[name])[:, :2]])
                 on = shapely.dwithin(shapely.points(self.strip.points), lines, 1e-4)
                 held.append(self.node_dofs[on][:, axes[name == "base" and kind == "roller" :]].ravel())
-        return union(held) if any(map(len, held)) else None
+        return union(held)
 
-    def sealed(self, state: State) -> Ints:
+    def covered(self, state: State) -> Ints:
         return union([face.sides for face in self.interfaces.values()])
 
     def _free_water(self, state: State) -> Floats:
-        assert self.sheet
-        return free_water_on_sheet(self.model, state, water_rules(self.model, state), self.sheet)
+        return free_water_on_sheet(self.model, state, water_rules(self.model, state), self)
 
     def _pressures(self, state: State) -> Table:
         """Return the columns of effective earth pressure, friction and water pressure on each face."""
@@ -165,35 +167,23 @@ class PlatePart(Part[Plate]):
             table[f"{hand} water [kPa]"] = self.stations.nodal(pore) + np.maximum(self.stations.nodal(free), 0)
         return table
 
-    def findings(self, state: State, before: State | None) -> Findings:
-        if not self.members(state):
-            return Findings({}, {})
+    def _read(self, x: Floats, points: Mapping[Member, PointState]) -> Reading:
+        values, columns = force_reading(self.stations.forces(points[self.member].stress), self.plastic_moment)
+        return Reading(values | {"max_deflection": float(np.abs(self.stations.movement(x)[2]).max())}, columns)
+
+    def _rows(self, state: State) -> Table:
         forces = self.stations.forces(state.points[self.member].stress)
-        table = self.stations.table(state.x, forces) | self._pressures(state)
-        summary = peaks(forces) | {"max_deflection": float(np.abs(table["deflection [m]"]).max())}
-        if before:
-            change = forces - self.stations.forces(before.points[self.member].stress)
-            summary |= peaks(change, "_increment")
-            table |= increments(change)
-        return Findings({"plates": summary}, {"plates": table})
+        return self.stations.table(state.x, forces) | self._pressures(state)
 
-    def envelope(self, state: State) -> PlateEnvelope | None:
-        return PlateEnvelope(self.stations, self.member, state) if self.members(state) else None
-
-    def _hinged(self, state: State) -> Floats:
-        """The points at which it is at its plastic moment."""
-        hinges = np.abs(state.points[self.member].stress[:, 2]) > 0.995 * self.plastic_moment
-        return line_points(self.strip.lines, AT).xy.reshape(-1, 2)[hinges]
+    def gauges(self, state: State, before: State | None) -> list[Gauge]:
+        return [Gauge("plates", self.name, self._read, self._rows)] if self.members(state) else []
 
     def warnings(self, before: State, after: State) -> list[str]:
-        hinges = [
-            f'"{self.name}" is at its plastic moment near ({x:.1f}, {y:.1f}).' for x, y in self._hinged(after)[:1]
-        ]
-        return hinges + self._overtopping(after) + self._missed_floor(after)
+        return self._overtopping(after) + self._missed_floor(after)
 
     def _overtopping(self, state: State) -> list[str]:
         """Warn if free water stands over a loose end of the plate, and is lower on the other side."""
-        others = [part.keys for part in self.model.placed(state) if isinstance(part, PlatePart) and part is not self]
+        others = [part.keys for part in self.model.placed(state, PlatePart) if part is not self]
         pressure, unit_weight = np.maximum(self._free_water(state), 0), self.model.case.water.unit_weight
         for element, node in ((0, 0), (-1, 1)) if self.seals and not self.strip.path.is_closed else ():
             x, y = self.strip.lines[element, node]
@@ -228,13 +218,12 @@ class PlatePart(Part[Plate]):
             "its points on the floor."
         ]
 
-    def trouble(self, failing: Failing) -> str:
-        nodes = union(
-            [face.nodes[failing.state.active[face.sides // SIDES]].ravel() for face in self.interfaces.values()]
-        )
-        for x, y in self._hinged(failing.state)[:1]:
+    def failure_reason(self, failing: Failing) -> str:
+        stress = failing.state.points[self.member].stress
+        for x, y in hinge_points(self.strip.lines, stress, self.plastic_moment or np.inf)[:1]:
             return f'"{self.name}" has formed a plastic hinge near ({x:.1f}, {y:.1f}). Strengthen it, or add a prop.'
-        if not len(nodes) or failing.speed[nodes].mean() < 0.15:
+        faces = [face.nodes[failing.state.active[face.sides // SIDES]].ravel() for face in self.interfaces.values()]
+        if not len(nodes := union(faces)) or failing.speed[nodes].mean() < 0.15:
             return ""
         if np.ptp(self.strip.points[:, 1]) < np.ptp(self.strip.points[:, 0]):
             return f'"{self.name}" moves with the ground. Weigh it down, or join it to a wall.'

@@ -2,18 +2,24 @@
 
 import numpy as np
 
-from fem.arrays import union
+from fem.arrays import Ints, union
 from fem.case.walls import Prop
 from fem.elements.bar import spring
-from fem.elements.operator import Discrete
+from fem.elements.operator import Discrete, Member, Operator
 from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
+from fem.model.part import Failing
+from fem.model.roles import (
+    FarEnded,
+    Framed,
+    Watched,
+)
 from fem.model.state import State
 from fem.parts.jacked import Jacked
 
 
-class Strut(Jacked[Prop]):
+class Strut(Jacked[Prop], FarEnded[Prop], Watched[Prop]):
     group = "props"
 
     def prepare(self) -> None:
@@ -24,6 +30,9 @@ class Strut(Jacked[Prop]):
         )
         span = np.subtract(keys.to, keys.at) if keys.to else np.array([self._pit_side(), 0.0])
         self.direction = span / np.linalg.norm(span)
+        # A fixed far end has one unknown, its sway, which only an earthquake moves.
+        self.far_end = self.model.size + np.arange(0 if self.far else 1)
+        self.far_level, self.model.size = (keys.to or keys.at)[1], self.model.size + len(self.far_end)
         self.stiffness = keys.EA / float(np.linalg.norm(span)) if keys.EA else (keys.stiffness or 0) * keys.spacing
 
     def _pit_side(self) -> float:
@@ -49,21 +58,46 @@ class Strut(Jacked[Prop]):
         return state
 
     def spring(self) -> Discrete:
-        parts, keys = self.model.parts, self.keys
-        ends = [parts[keys.plate].attachment(keys.at).along(self.direction)]
-        ends += [parts[self.far].attachment(keys.to).along(-self.direction)] if self.far and keys.to else []
+        keys = self.keys
+        (plate,) = self.model.having(Framed, [keys.plate])
+        ends = [plate.attachment(keys.at).along(self.direction)]
+        if self.far and keys.to:
+            ends.append(self.model.having(Framed, [self.far])[0].attachment(keys.to).along(-self.direction))
+        else:
+            ends.append((self.far_end, -self.direction[:1]))
         dofs, shortening = map(np.concatenate, zip(*ends, strict=True))
         law = Springs(
             np.full((1, 1), self.stiffness), keys.capacity or np.inf, compression=None if keys.tension else 0.0
         )
         return spring(dofs, shortening, law, keys.spacing)
 
+    def operators(self, state: State) -> dict[Member, Operator]:
+        return {self.member: self.spring()}
+
+    def held(self, state: State) -> Ints:
+        return self.far_end
+
+    def partner(self, state: State) -> "Strut | None":
+        """Return the nearest prop that points back at this one along the same line, if neither has a far end given."""
+
+        def nearest_facing(prop: Strut) -> Strut | None:
+            level = [
+                o for o in self.model.placed(state, Strut) if not o.keys.to and abs(o.far_level - prop.far_level) < 0.01
+            ]
+            gaps = {(other.keys.at[0] - prop.keys.at[0]) * prop.direction[0]: other for other in level}
+            nearest = min((gap for gap in gaps if gap > 0), default=None)
+            return gaps[nearest] if nearest and gaps[nearest].direction @ prop.direction < 0 else None
+
+        other = None if self.keys.to else nearest_facing(self)
+        return other if other and nearest_facing(other) is self else None
+
+    def failure_reason(self, failing: Failing) -> str:
+        return f'"{self.name}" has reached its capacity.' if self.has_yielded(failing.state) else ""
+
     def warnings(self, before: State, after: State) -> list[str]:
-        pulls = self.force(after.points) < -1e-3 <= self.force(before.points) and not self.keys.to
-        return (
-            super().warnings(before, after)
-            + [f'"{self.name}" is in tension. If it would lift off, give it tension = false.'] * pulls
-        )
+        if self.force(after.points) < -1e-3 <= self.force(before.points) and not self.keys.to:
+            return [f'"{self.name}" is in tension. If it would lift off, give it tension = false.']
+        return []
 
 
 PART = Strut

@@ -3,17 +3,22 @@
 from fem.case.armour import Armour
 from fem.case.protection import Protection
 from fem.model.column import column
-from fem.model.part import Findings, Part
+from fem.model.part import Findings
+from fem.model.roles import Doubtful, Fill, Observed
 from fem.model.state import State
 from fem.parts.earthwork import emptied, filled
 
 
-class Revetment(Part[Protection]):
+class Revetment(Fill[Protection], Observed[Protection], Doubtful[Protection]):
+    lift = None
+
     def prepare(self) -> None:
         model, keys = self.model, self.keys
         axis = next(fill.centre for fill in model.case.embankments if fill.name == keys.embankment)
         self.design = Armour(model.case, keys, float(column(model.mesh, axis, model.natural >= 0).top[0]))
-        self.idle_doubts = [f"{self.where}: {flag}" for flag in self.design.flags]
+
+    def input_warnings(self, state: State) -> list[str]:
+        return [f"{self.where}: {flag}" for flag in self.design.flags]
 
     def build(self, state: State) -> State:
         return filled(self.model, state, self.model.elements(self.name), self.keys.material or "")
@@ -21,10 +26,10 @@ class Revetment(Part[Protection]):
     def remove(self, state: State) -> State:
         return emptied(self.model, state, self.model.elements(self.name))
 
-    def findings(self, state: State, before: State | None) -> Findings:
+    def findings(self, state: State) -> Findings:
         design = self.design
         values = {"level": design.level, "wave_height": design.height, "stone_size": design.stone}
-        return Findings({"protections": values | {"thickness": design.thickness}}, {})
+        return Findings("protections", values | {"thickness": design.thickness})
 
 
 PART = Revetment

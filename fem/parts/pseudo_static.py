@@ -5,19 +5,24 @@ import numpy as np
 from fem.arrays import Floats
 from fem.case import PseudoStatic
 from fem.model.loads import weight_times
-from fem.model.part import Failing, Part
+from fem.model.part import Failing
+from fem.model.roles import Advising, Loading
 from fem.model.state import State
 
 
-class SeismicForce(Part[PseudoStatic]):
+class SeismicForce(Loading[PseudoStatic], Advising[PseudoStatic]):
+    def prepare(self) -> None:
+        self.direction = np.array([self.keys.kh, -self.keys.kv])
+
     def forces(self, state: State) -> Floats:
         model, quake = self.model, self.keys
         surface = model.mesh.points[model.mesh.side_nodes(model.boundary("top", state.active, "")), 1]
         low, high = quake.y or (surface.min(), surface.max())
         if high - low < model.mesh.tolerance:
             low = model.mesh.points[:, 1].min()
-        direction = np.array([quake.kh, -quake.kv])
-        return weight_times(model, state, lambda y: np.interp(y, [low, high], [1, quake.amplification]) * direction)
+        return weight_times(
+            model, state, lambda y: np.interp(y, [low, high], [1, quake.amplification]) * self.direction
+        )
 
     def advice(self, failing: Failing) -> str:
         return f'Activate "{self.name}" in a safety stage instead, which gives a factor below 1.'

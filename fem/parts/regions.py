@@ -1,10 +1,12 @@
-"""A pit, or fill of any shape. A region of natural ground is never activated, and can only set the pore pressure."""
+"""A pit, fill of any shape, or a region of natural ground that has a pore pressure of its own."""
 
 import numpy as np
 
 from fem.arrays import NONE, Ints
 from fem.case import Region
+from fem.model.model import Model
 from fem.model.part import Failing, Findings, Part
+from fem.model.roles import Advising, Excavation, Fallible, Fill, Observed, Watched, WaterZone
 from fem.model.state import State
 from fem.model.water.barriers import bare_sides
 from fem.model.water.field import flow_to_pits
@@ -15,38 +17,47 @@ from fem.parts.earthwork import emptied, fill_advice, filled
 from fem.triangle import SIDES
 
 
-class Earthwork(Part[Region]):
+class _Region(WaterZone[Region]):
     precedes_lifts = True
 
     def prepare(self) -> None:
-        self.dug = self.model.elements(self.name)  # fill replaces whatever is there
-        self.water = self.keys.water
+        self.dug, self.water = self.model.elements(self.name), self.keys.water
+
+
+class NaturalRegion(_Region):
+    """It is never activated. The model gives it its material, and it can only set the pore pressure."""
 
     def water_zone(self, state: State) -> Ints:
-        if self.keys.kind == "ground":
-            return self.dug[(state.material == self.model.natural)[self.dug]]
-        return self.dug if self.name in state.placed or self.keys.opens else NONE
+        return self.dug[(state.material == self.model.natural)[self.dug]]
+
+
+class FillRegion(_Region, Excavation[Region], Fill[Region], Advising[Region]):
+    """Fill replaces whatever soil is there, so it digs first."""
+
+    lift = None
+
+    def water_zone(self, state: State) -> Ints:
+        return self.dug if self.name in state.placed else NONE
 
     def build(self, state: State) -> State:
-        return filled(self.model, state, self.dug, self.keys.material) if self.keys.material else state
+        return filled(self.model, state, self.dug, self.keys.material or "")
 
     def remove(self, state: State) -> State:
         return emptied(self.model, state, self.dug)
 
-    def findings(self, state: State, before: State | None) -> Findings:
-        found = floor_safety(self.model, state, self.dug) if self.keys.opens and self.name in state.placed else {}
-        return Findings({"pits": found} if found else {}, {})
+    def advice(self, failing: Failing) -> str:
+        return fill_advice(failing)
+
+
+class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallible[Region], Advising[Region]):
+    def water_zone(self, state: State) -> Ints:
+        return self.dug
+
+    def findings(self, state: State) -> Findings:
+        return Findings("pits", floor_safety(self.model, state, self.dug) if self.name in state.placed else {})
 
     def warnings(self, before: State, after: State) -> list[str]:
-        if not self.keys.opens:
-            return []
-        safety = floor_safety(self.model, after, self.dug)
-        failures = [
-            f'The floor of "{self.name}" fails by {key.removesuffix("_safety")}: its safety is {value:.2f}.'
-            for key, value in safety.items()
-            if value < 1
-        ]
-        return self._water_warnings(before, after) + (failures or self._long_term_warnings(after))
+        return self._flooding_warnings(before, after) + self._long_term_warnings(after)
 
     def _long_term_warnings(self, state: State) -> list[str]:
         """Warn if a floor that stands for now would be lifted once the soil under it has drained."""
@@ -54,23 +65,17 @@ class Earthwork(Part[Region]):
         if not state.x[model.pressures].any():
             return []
         least = min(floor_safety(model, state, self.dug, long_term=True).values(), default=np.inf)
-        flow = flow_to_pits(model, state, water_rules(model, state)) if least < 1 else None
-        if least >= 1 or (flow and flow.soils_that_matter(state.active)):
+        if least >= 1 or min(floor_safety(model, state, self.dug).values(), default=np.inf) < 1:
+            return []
+        flow = flow_to_pits(model, state, water_rules(model, state))
+        if flow and flow.soils_that_matter(state.active):
             return []
         return [
             f'The floor of "{self.name}" stands only while the soil under it is undrained. If the pit stays open until '
             f"that soil has drained, its safety against the rising water falls to {least:.2f}."
         ]
 
-    def trouble(self, failing: Failing) -> str:
-        if self.keys.opens and min(floor_safety(self.model, failing.state, self.dug).values(), default=9) < 1.02:
-            return (
-                f'Water lifts the floor of "{self.name}". Lengthen the walls, relieve the water, or find the true '
-                "pressures by a seepage stage."
-            )
-        return ""
-
-    def _water_warnings(self, before: State, after: State) -> list[str]:
+    def _flooding_warnings(self, before: State, after: State) -> list[str]:
         model, mesh = self.model, self.model.mesh
         dug = mesh.mask(self.dug) & before.active
         if not dug.any():
@@ -85,12 +90,22 @@ class Earthwork(Part[Region]):
             ]
         return []
 
+    def failure_reason(self, failing: Failing) -> str:
+        if min(floor_safety(self.model, failing.state, self.dug).values(), default=np.inf) < 1.02:
+            return (
+                f'Water lifts the floor of "{self.name}". Lengthen the walls, relieve the water, or find the true '
+                "pressures by a seepage stage."
+            )
+        return ""
+
     def advice(self, failing: Failing) -> str:
-        if self.keys.fills:
-            return fill_advice(failing)
-        return f'Flatten or support the sides of "{self.name}"' + (
-            ", or lower the water table." if failing.wet else "."
-        )
+        ending = ", or lower the water table." if failing.wet else "."
+        return f'Flatten or support the sides of "{self.name}"{ending}'
 
 
-PART = Earthwork
+def _region(model: Model, name: str, keys: Region) -> Part[Region]:
+    kinds: dict[str, type[_Region]] = {"ground": NaturalRegion, "fill": FillRegion, "excavation": Pit}
+    return kinds[keys.kind](model, name, keys)
+
+
+PART = _region

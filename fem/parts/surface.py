@@ -10,7 +10,8 @@ from fem.elements.edges import Boundary
 from fem.errors import InputError
 from fem.meshing.boundaries import within
 from fem.model.model import Model
-from fem.model.part import Keys, Part
+from fem.model.part import Keys
+from fem.model.roles import Attached
 from fem.model.state import State
 from fem.triangle import SIDES
 
@@ -52,8 +53,10 @@ def overload_advice(name: str) -> str:
     return f'Lower "{name}", or find what the ground can carry with a collapse stage.'
 
 
-class OnSurface(Part[Keys]):
-    facing_up = False
+class OnSurface(Attached[Keys]):
+    """Acts on a stretch of the boundary, which it finds when it is placed."""
+
+    facing_up: bool  # whether it takes only the sides that face upward
 
     def attach(self, state: State) -> State:
         assert self.keys.stretch

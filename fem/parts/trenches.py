@@ -2,38 +2,50 @@
 
 from dataclasses import replace
 
-from fem.arrays import Floats, Ints
+import numpy as np
+
+from fem.arrays import NONE, Floats, Ints
 from fem.case import Trench
 from fem.elements.edges import Boundary
-from fem.model.part import Failing, Part
+from fem.model.part import Failing
+from fem.model.roles import (
+    Advising,
+    Attached,
+    Cover,
+    Excavation,
+    Loading,
+    Restraint,
+)
 from fem.model.state import State
 from fem.parts.surface import acting_nodes
 from fem.triangle import SIDES
 
 
-class SlurryTrench(Part[Trench]):
-    precedes_lifts = True
+class SlurryTrench(
+    Excavation[Trench], Cover[Trench], Attached[Trench], Restraint[Trench], Loading[Trench], Advising[Trench]
+):
+    precedes_lifts = seals = True
 
     def prepare(self) -> None:
         mesh, self.dug = self.model.mesh, self.model.elements(self.name)
         self.level = float(mesh.points[mesh.cells[self.dug], 1].min()) + self.keys.depth
 
-    def sealed(self, state: State) -> Ints:
+    def covered(self, state: State) -> Ints:
         mesh = self.model.mesh
         sides = mesh.rim(state.active)
         return sides[(mesh.across[sides] >= 0) & mesh.mask(self.dug)[mesh.across[sides] // SIDES]]
 
     def attach(self, state: State) -> State:
-        mesh, faces = self.model.mesh, self.sealed(state)
+        mesh, faces = self.model.mesh, self.covered(state)
         depth = self.level - mesh.points[mesh.side_nodes(faces)[:, 2], 1]
         return replace(state, sides=state.sides | {self.name: faces[depth < self.keys.guide_wall]})
 
-    def held(self, state: State) -> Ints | None:
-        return 2 * acting_nodes(self.model, state, self.name) if self.keys.guide_wall else None
+    def held(self, state: State) -> Ints:
+        return 2 * acting_nodes(self.model, state, self.name) if self.keys.guide_wall else NONE
 
-    def forces(self, state: State) -> Floats | float:
-        if not len(faces := self.sealed(state)):
-            return 0.0
+    def forces(self, state: State) -> Floats:
+        if not len(faces := self.covered(state)):
+            return np.zeros(self.model.size)
         level = self.level - self.keys.freeboard
         edge = Boundary(self.model.space, faces, y=(-1e9, level))
         return edge.pressure(self.keys.slurry * (level - edge.points.xy[..., 1]), self.model.size)

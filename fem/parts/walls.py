@@ -2,16 +2,19 @@
 
 from fem.case import Wall
 from fem.model.model import Model
-from fem.model.part import Part
+from fem.model.roles import Seam
 from fem.parts.seam import seam_sides
 
 
-class CutOff(Part[Wall]):
-    seals = True
+class CutOff(Seam[Wall]):
+    seals, slides = True, False
 
     def __init__(self, model: Model, name: str, keys: Wall) -> None:
         super().__init__(model, name, keys)
         self.cut = seam_sides(model.uncut, keys, self.where)
+
+    def prepare(self) -> None:
+        assert len(self.cut), "its cut, made in the constructor, is its whole shape"
 
 
 PART = CutOff

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from fem.arrays import Table
 from fem.case import Case, Lining, Tunnel
-from fem.parts.lining_forces import FORCES
+from fem.elements.beam import FORCE_COLUMNS
 from fem.plot.canvas import DPI, Picture, chart, legend, legend_height, plain, png
 from fem.plot.lines import by_stage
 from fem.plot.marks import runs
@@ -49,23 +49,25 @@ def lining_diagrams(stage: StageResult) -> Iterator[Picture]:
     for number, name in enumerate(stage.linings, 1):
         table = rows_where(stage.tables["linings"], "tunnel", name)
         rows = [
-            [([label], label) for label in FORCES.values()]
+            [([label], label) for label in FORCE_COLUMNS.values()]
             + [(["inner stress [kPa]", "outer stress [kPa]"], "fibre stresses [kPa]")]
         ]
         if "least moment [kNm/m]" in table:
-            rows = [[([f"least {label}", f"greatest {label}"], f"envelope of {label}") for label in FORCES.values()]]
+            rows = [
+                [([f"least {label}", f"greatest {label}"], f"envelope of {label}") for label in FORCE_COLUMNS.values()]
+            ]
             if "mean least moment [kNm/m]" in table:
                 rows.append(
                     [
                         ([f"mean least {label}", f"mean greatest {label}"], "its mean over the records")
-                        for label in FORCES.values()
+                        for label in FORCE_COLUMNS.values()
                     ]
                 )
         elif "max_thrust_increment" in stage.linings[name]:
             rows.append(
                 [
                     ([label.replace(" [", " increment [")], label.replace(" [", ": earthquake alone ["))
-                    for label in FORCES.values()
+                    for label in FORCE_COLUMNS.values()
                 ]
             )
         height = 2.9 * len(rows) + 0.3
@@ -109,7 +111,10 @@ def capacity_diagrams(results: Results) -> Iterator[Picture]:
             thrust, moment = concrete.envelope(thickness)
             keys["capacity"] = ax.plot(np.append(moment, -moment[::-1]), np.append(thrust, thrust[::-1]), "k")[0]
             for (stage, rows), colour in zip(stages.items(), in_order(len(stages)), strict=True):
-                forces = [rows.get(f"worst {FORCES[force]}", rows[FORCES[force]]) for force in ("moment", "thrust")]
+                forces = [
+                    rows.get(f"worst {FORCE_COLUMNS[force]}", rows[FORCE_COLUMNS[force]])
+                    for force in ("moment", "thrust")
+                ]
                 points = concrete.load_factor * np.array(forces)[:, depth[stage] == thickness]
                 keys[stage] = ax.plot(*points, ".", color=colour, markersize=3.5)[0]
             ax.set(xlabel=f"moment [kNm/m], {thickness:g} m thick", ylabel="thrust [kN/m]")

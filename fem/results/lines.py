@@ -32,8 +32,10 @@ def points_along(line: Traverse, model: Model, state: State) -> Floats:
         corners = np.array([(left, line.y), (right, line.y)])
     else:
         x, level = np.linspace(left, right, line.count), np.full(line.count, bottom - 1)
-        at = crossings(mesh, model.boundary("top", state.active, ""), x)
-        np.maximum.at(level, at.point, at.level)
+        # At a step in the surface, a point takes the upper side, whichever way the step faces.
+        for beside in (x - mesh.tolerance, x + mesh.tolerance):
+            at = crossings(mesh, model.boundary("top", state.active, ""), beside)
+            np.maximum.at(level, at.point, at.level)
         return np.column_stack([x, np.minimum(level, top)])
     along = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
     return np.column_stack([np.interp(np.linspace(0, along[-1], line.count), along, values) for values in corners.T])

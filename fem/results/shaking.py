@@ -6,6 +6,7 @@ from fem.arrays import Floats
 from fem.materials.law import shear_strain
 from fem.model.problem import Problem
 from fem.readers.records import STANDARD_GRAVITY
+from fem.results.gather import Extremes, gauges_of
 from fem.results.probes import Probes
 from fem.results.recovery import Recovery
 from fem.results.result import StageResult
@@ -34,7 +35,7 @@ class Recorder:
         # Sway, heave, their velocities and excess pore pressure of each probe at each step.
         self.series = np.zeros((5, len(self.probes.names), len(ground)))
         self.energy = np.zeros((3, len(ground)))
-        self.envelopes = {name: kept for name, part in model.parts.items() if (kept := part.envelope(state))}
+        self.histories = [Extremes(gauge, state) for gauge in gauges_of(model, state, state)]
         # The frames cover the strong part of the motion, which holds nine tenths of its energy.
         power = np.cumsum(ground**2)
         first, last = np.searchsorted(power, power[-1] * np.array([0.05, 0.95]))
@@ -58,8 +59,8 @@ class Recorder:
             strain = np.repeat(shear_strain(solid.strains(moved)).reshape(-1, POINTS).mean(axis=1), POINTS)
             self.peak_strain[solid.rows] = np.maximum(self.peak_strain[solid.rows], strain)
         self.energy[:, step] = motion.kinetic_energy, motion.internal_work, motion.input_work
-        for envelope in self.envelopes.values():
-            envelope.add(moved, system.points)
+        for history in self.histories:
+            history.add(system.x, system.points)
         if step in self.frame_steps:
             self.frames[np.searchsorted(self.frame_steps, step)] = self.recovery.vectors(moved)[:, :2]
 

@@ -69,6 +69,8 @@ class Summary(TypedDict, total=False):
     factor_of_safety_deep: Number
     least_depth: float
     load_factor: Number
+    load_factor_skin: float
+    load_factor_deep: Number
     flow_rule: str
     drainage: str
     levels: list[dict[str, Number]]

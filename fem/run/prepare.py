@@ -18,10 +18,12 @@ from fem.model.assembly import everywhere
 from fem.model.flow import drained_openings, require_permeability
 from fem.model.loads import densities
 from fem.model.model import Model
+from fem.model.roles import Doubtful
 from fem.model.state import State
 from fem.model.supports import check_restraint, side_pairs
 from fem.model.water.field import coupled_elements, flow_to_pits
 from fem.model.water.rules import water_rules
+from fem.model.water.uplift import aquifers
 from fem.parts import build_model
 from fem.results.lines import points_along
 
@@ -49,11 +51,8 @@ def prepare(case: Case) -> tuple[Models | None, list[str]]:
 
 
 def _rehearse(model: Model) -> list[str]:
-    case, state, warnings = (
-        model.case,
-        unstressed(model),
-        [text for part in model.all_parts for text in part.idle_doubts],
-    )
+    case, state, doubtful = model.case, unstressed(model), model.having(Doubtful)
+    warnings = [text for part in doubtful for text in part.input_warnings(state)]
     check_restraint(model, state, "supports")
     for name in case.ground.drained:
         model.boundary(name, state.active, "ground.drained")
@@ -64,9 +63,9 @@ def _rehearse(model: Model) -> list[str]:
         if not np.array_equal(after.active, state.active) or removed:
             check_restraint(model, after, where)
         _needs(model, stage, after, where)
-        warnings += [doubt for name in added for doubt in model.parts[name].doubts(after)]
+        warnings += [text for part in model.having(Doubtful, added) for text in part.input_warnings(after)]
         state = state if isinstance(stage, LimitStage) else after
-    return warnings
+    return list(dict.fromkeys(warnings))
 
 
 def _needs(model: Model, stage: Stage, state: State, where: str) -> None:
@@ -77,7 +76,7 @@ def _needs(model: Model, stage: Stage, state: State, where: str) -> None:
         require_permeability(model, state, coupled_elements(model, state))
     if not isinstance(stage, Seepage) and (flow := flow_to_pits(model, state, water_rules(model, state))):
         # In undrained soil the total pore pressure does not depend on the long-term one.
-        among = state.active & ~coupled_elements(model, state) if state.undrained else state.active
+        among = aquifers(model, state) if state.undrained else state.active
         flow.require_permeability(among, stage.name)
     if isinstance(stage, Dynamic) and stage.sides == "tied":
         side_pairs(model, state.active, f"{where}.sides")

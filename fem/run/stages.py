@@ -88,7 +88,7 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
         stage = plan[number]
         try:
             with blaming(case):
-                result, state = _analyse(results, models, stage, state, progress)
+                result, state, _ = _analyse(results, models, stage, state, progress)
         except ConvergenceError as error:
             results.failed = _failure(model, stage, error)
             if output:

@@ -29,8 +29,8 @@ class Trapezoidal:
         self.input_work = self.internal_work = 0.0
         self._dt = 0.0
 
-    def step(self, force: Floats, dt: float, cuts: int = 4) -> bool:
-        """To the time at which the force is `force`."""
+    def step(self, force: Floats, dt: float, motion: Floats | None = None, cuts: int = 4) -> bool:
+        """Step to the time at which the force is `force`. Held unknowns without mass move by `motion`."""
         system = self.system
         if dt != self._dt:
             coupling = 4 / dt**2 * self.mass + 2 / dt * self.damping
@@ -39,9 +39,9 @@ class Trapezoidal:
         x, held = system.x, self.static() + self.rest
         system.seconds = dt
         restoring = held - system.internal
-        if not equilibrate(system, held + restoring + self.force + force + 4 / dt * self.momentum):
-            middle = (self.force + force) / 2
-            return cuts > 0 and self.step(middle, dt / 2, cuts - 1) and self.step(force, dt / 2, cuts - 1)
+        if not equilibrate(system, held + restoring + self.force + force + 4 / dt * self.momentum, motion):
+            middle, half = (self.force + force) / 2, None if motion is None else motion / 2
+            return cuts > 0 and self.step(middle, dt / 2, half, cuts - 1) and self.step(force, dt / 2, half, cuts - 1)
         dx = system.x - x
         self.input_work += float((self.force + force) @ dx) / 2
         self.internal_work -= float((restoring + self.static() + self.rest - system.internal) @ dx) / 2

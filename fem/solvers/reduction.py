@@ -13,10 +13,14 @@ from fem.solvers.relaxation import FlowWatch, Settling
 from fem.solvers.system import System
 
 Progress = Callable[[float], None]
-NO_EQUILIBRIUM = (
-    "the ground has no equilibrium at any strength. Look for soil that is free to move, or for water pressure that "
-    "exceeds the weight of cohesionless soil."
-)
+
+
+class NoEquilibrium(ConvergenceError):
+    """The model does not stand, however strong its ground is made. `mechanism` is how it last moved, if it did."""
+
+    def __init__(self, mechanism: Floats | None = None) -> None:
+        super().__init__("there is no equilibrium at any strength of the ground.")
+        self.mechanism = mechanism
 
 
 def _balanced(system: System, residual: Floats) -> bool:
@@ -43,7 +47,7 @@ def flow_limit(system: System, load: Floats, path: Path, cap: float, progress: P
     """
     settings, constraints, factor = system.settings, system.constraints, path.factors[-1]
     if not system.factor_elastic(system.points):
-        raise ConvergenceError(NO_EQUILIBRIUM)
+        raise NoEquilibrium()
     velocity, last = np.zeros((2, constraints.count))
     # Slow flow lets the weakest mechanism win; fast flow then brings the factor quickly to its plateau.
     pace, sensitivity, level, window = settings.first_pace, 0.0, 0, list[float]()
@@ -82,7 +86,7 @@ def flow_limit(system: System, load: Floats, path: Path, cap: float, progress: P
             change = 0.03 * (1 - 2 * rate) + 2 * rate * change
         factor = min(factor * (1 + change), cap)
         if not factor > settings.least_factor:
-            raise ConvergenceError(NO_EQUILIBRIUM)
+            raise NoEquilibrium(dx)
         velocity, last = velocity + 2 * response - last, response
         if rate > 0.5 and factor < cap:
             velocity *= math.sqrt(np.clip(1 / rate, 0.5, 1.25))
@@ -115,6 +119,14 @@ def _comes_to_rest(system: System, load: Floats, factor: float, overstress: floa
     return False, movement
 
 
+def stands_at(system: System, load: Floats, factor: float) -> bool:
+    """Return whether the ground comes to rest with its strength divided by `factor`."""
+    return (
+        system.factor_elastic(system.points)
+        and _comes_to_rest(system, load, factor, system.settings.rest_overstress)[0]
+    )
+
+
 def rest_limit(
     system: System, load: Floats, path: Path, low: float, high: float, cap: float, progress: Progress
 ) -> Limit:
@@ -124,13 +136,13 @@ def rest_limit(
     """
     settings = system.settings
     if not system.factor_elastic(system.points):
-        raise ConvergenceError(NO_EQUILIBRIUM)
+        raise NoEquilibrium()
     path.factors.clear()
     path.displacements.clear()
     factor = 0.7 * low
-    while not _comes_to_rest(system, load, factor, settings.step_overstress)[0]:
+    while not (trial := _comes_to_rest(system, load, factor, settings.step_overstress))[0]:
         if (factor := factor / 2) < settings.least_factor:
-            raise ConvergenceError(NO_EQUILIBRIUM)
+            raise NoEquilibrium(trial[1])
     path.add(system, factor)
     for factor in (0.85 * low, low):
         if _comes_to_rest(system, load, factor, settings.step_overstress)[0]:
@@ -151,6 +163,6 @@ def rest_limit(
         else:
             factor = min(stands + step, (stands + min(flows, bound)) / 2, cap)
         if factor < settings.least_factor:
-            raise ConvergenceError(NO_EQUILIBRIUM)
+            raise NoEquilibrium(mechanism)
         progress(1 - math.log(max((min(flows, high) - stands) / low / settings.factor_resolution, 1)) / span)
     return path.limit(stands if stands < cap else None, mechanism)

@@ -17,6 +17,7 @@ class LimitStage(GroundStage):
     )
     flow_rule: Literal["non-associated", "davis", "associated"]
     max_factor: Ratio
+    least_depth: Length | None = key("Leave out slips that are shallower than this.", None, gt=0)
     refine: int = key("Times to refine the mesh along the mechanism and repeat.", 0, ge=0, le=6)
 
 
@@ -26,7 +27,6 @@ class Reducing(LimitStage):
         "flow, which slices imply, an upper bound.",
         "non-associated",
     )
-    least_depth: Length | None = key("Leave out slips that are shallower than this.", None, gt=0)
     keep_strength: tuple[str, ...] = key("Materials, regions and embankments whose strength is not reduced.", ())
     max_factor: Ratio = key("If the ground still stands at this factor, nothing fails.", 20.0, gt=1)
 

@@ -5,6 +5,7 @@ import numpy as np
 from fem.arrays import Bools, Ints, union
 from fem.meshing.mesh import components
 from fem.model.model import Model
+from fem.model.roles import Cavity, Cover, Excavation, Seam
 from fem.model.state import State
 from fem.model.supports import twin_nodes
 from fem.triangle import SIDES
@@ -12,9 +13,9 @@ from fem.triangle import SIDES
 
 def barriers(model: Model, state: State) -> Ints:
     """Return the sides on both faces of the walls, cut-offs and slabs that are watertight."""
-    sealing = [part for part in model.placed(state) if part.seals]
-    cuts = union([part.cut for part in sealing])
-    return union([cuts, model.mesh.across[cuts], *(part.sealed(state) for part in sealing)])
+    cuts = union([part.cut for part in model.placed(state, Seam) if part.seals])
+    covered = [part.covered(state) for part in model.placed(state, Cover) if part.seals]
+    return union([cuts, model.mesh.across[cuts], *covered])
 
 
 def open_sides(model: Model, state: State) -> Ints:
@@ -25,7 +26,7 @@ def open_sides(model: Model, state: State) -> Ints:
 
 def bare_sides(model: Model, state: State) -> Ints:
     """Return the open sides that free water can touch, since no plate and no filter cake covers them."""
-    return np.setdiff1d(open_sides(model, state), union([part.sealed(state) for part in model.placed(state)]))
+    return np.setdiff1d(open_sides(model, state), union([part.covered(state) for part in model.placed(state, Cover)]))
 
 
 def joined_sides(model: Model, state: State, cells: Bools) -> Ints:
@@ -44,12 +45,12 @@ def connected(model: Model, state: State, cells: Bools) -> Ints:
 
 def tunnel_cells(model: Model, state: State) -> Bools:
     """Return the elements inside the tunnels that have been dug. They hold no water."""
-    return model.mesh.mask(union([part.cavity for part in model.placed(state)]))
+    return model.mesh.mask(union([part.dug for part in model.placed(state, Cavity)]))
 
 
 def dug_cells(model: Model, state: State) -> Bools:
     """Return the elements of the pits and trenches that are open."""
-    dug = model.mesh.mask(union([part.dug for part in model.placed(state)]))
+    dug = model.mesh.mask(union([part.dug for part in model.placed(state, Excavation)]))
     return dug & ~state.active & ~tunnel_cells(model, state)
 
 

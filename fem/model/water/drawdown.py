@@ -50,7 +50,13 @@ def drawdown_warnings(model: Model, state: State) -> list[str]:
         return []
     seconds, fall, name = slowest
     return [
-        f'The water table in "{name}" is lowered by up to {fall:.1f} m in {elapsed / DAY:.3g} days, but the soil needs '
-        f"about {float(f'{seconds / DAY:.2g}'):g} days to drain so far. Its pore pressure is too low, so safety is "
-        "overstated. Draw the water table where it will still be, or lower it in an undrained stage."
+        f'The water table in "{name}" is lowered by up to {fall:.1f} m in {_duration(elapsed)}, but the soil needs '
+        f"about {_duration(seconds)} to drain that much. Its pore pressure is too low, so safety is overstated. Enter "
+        "the water table that the soil will really have at that time, or lower it in an undrained stage."
     ]
+
+
+def _duration(seconds: float) -> str:
+    count, unit = (seconds / DAY, "day") if seconds < 1000 * DAY else (seconds / DAY / 365.25, "year")
+    rounded = np.format_float_positional(count, precision=2, fractional=False, trim="-")
+    return f"1 {unit}" if rounded == "1" else f"{rounded} {unit}s"

@@ -48,8 +48,8 @@ def _retaining_wall(model: Model, state: State, sign: int, far_edge: float, edge
     """Return the wall that holds back the water on one side of a pit, as rows of y and of `sign` times x.
 
     `edge` and `far_edge` are the pit's two edges in that same coordinate. The wall is the nearest barrier that
-    reaches up to the water table, and that stands no further from the edge than it is deep. Plates and cut-offs that
-    touch count as one wall.
+    reaches up to the water table, and that whose distance from the edge is at most its own height. Plates and cut-offs
+    that touch count as one wall.
     """
     mesh = model.uncut
     sides = barriers(model, state)
@@ -60,9 +60,16 @@ def _retaining_wall(model: Model, state: State, sign: int, far_edge: float, edge
     rim = mesh.rim(wet)
     at_water_table = np.isin(ends, mesh.side_nodes(rim[mesh.normals(rim)[:, 1] > 0.1])).any(axis=1)
     at_water_table |= ~wet[sides // SIDES]
+    sides, ends, chain = sides[steep], ends[steep], chain[steep]
+    piece, segments = components(mesh.vertex_count, ends)[ends[:, 0]], mesh.points[ends] * [sign, 1]
+    tops = np.full(mesh.vertex_count, -np.inf)
+    np.maximum.at(tops, piece, segments[..., 1].max(axis=1))
     candidates = []
-    for label in np.unique(chain[steep & at_water_table]):
-        wall = _outer_face(mesh.points[ends[steep & (chain == label)]] * [sign, 1])
+    for label in np.unique(piece[at_water_table[steep]]):
+        own = piece == label
+        # A stepped wall goes on below itself. A second wall at the same depth, tied to it by a slab, is not part of it.
+        below = (chain == chain[own][0]) & (tops[piece] < segments[own][..., 1].min() + 1e-3)
+        wall = _outer_face(segments[own | below])
         gap = wall[1].max() - edge
         if -1e-3 < gap <= np.ptp(wall[0]):
             candidates.append((gap, wall))

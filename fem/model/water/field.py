@@ -64,8 +64,8 @@ def steady_pressure(model: Model, state: State) -> Floats:
     """Return the long-term pressure at each element's own six nodes, in kPa. It is negative above the water."""
     rules, general = water_rules(model, state), state.water[model.mesh.cells]
     if flow := flow_to_pits(model, state, rules):
-        change = model.space.to_nodes @ flow.solve(flow.permeabilities())
-        general[flow.cells] += change[model.mesh.cells[flow.cells]]
+        pumped = state.water[: model.mesh.vertex_count] + flow.solve(flow.permeabilities())
+        general[flow.cells] = (model.space.to_nodes @ pumped)[model.mesh.cells[flow.cells]]
     return _by_rules(model, state, rules, general)
 
 

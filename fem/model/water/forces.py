@@ -9,6 +9,7 @@ from fem.elements.solid import Solid
 from fem.elements.space import node_dofs
 from fem.meshing.mesh import on_sides
 from fem.model.model import REVERSED, Model
+from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.water.barriers import bare_sides
 from fem.model.water.field import coupled_elements, nodal_pore_pressures, pore_pressures
@@ -28,8 +29,8 @@ def water_forces(model: Model, state: State, solid: Solid) -> Floats:
     sides = bare_sides(model, state)
     nodes = mesh.side_nodes(sides)
     forces = _on_faces(model, mesh.points[nodes], node_dofs(nodes), pressure_beyond(model, state, rules, sides))
-    for sheet in (part.sheet for part in model.placed(state) if part.sheet):
-        left, right = free_water_on_sheet(model, state, rules, sheet)
+    for plate in model.placed(state, Embedded):
+        sheet, (left, right) = plate.sheet, free_water_on_sheet(model, state, rules, plate)
         forces += _on_faces(model, sheet.lines, sheet.dofs, right)
         forces += _on_faces(model, sheet.lines[:, REVERSED], sheet.dofs[:, REVERSED], left[:, REVERSED])
     pressure = pore_pressures(model, state) * model.per_element(state.material, lambda soil: soil.biot)[:, None]

@@ -4,10 +4,11 @@ import numpy as np
 import shapely
 
 from fem.arrays import Floats, Ints
+from fem.case.part import PartKeys
 from fem.elements.edges import LINE_NODES, line_points
 from fem.meshing.mesh import on_sides
 from fem.model.model import REVERSED, Model
-from fem.model.part import Sheet
+from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.water.barriers import bare_sides, dug_cells, tunnel_cells
 from fem.model.water.levels import DRY, pressure_under
@@ -33,16 +34,17 @@ def pressure_beyond(model: Model, state: State, rules: Rules, sides: Ints) -> Fl
     pressure = state.water[nodes]
     for number, level in rules.levels().items():
         ruled = rules.outside[sides] == number
-        pressure[ruled] = pressure_under(model.case, level, mesh.points[nodes[ruled]])
+        pressure[ruled] = pressure_under(model, level, mesh.points[nodes[ruled]])
     pressure[facing >= 0] = on_sides(state.steady, facing[facing >= 0])[:, REVERSED]
     return pressure
 
 
-def free_water_on_sheet(model: Model, state: State, rules: Rules, sheet: Sheet) -> Floats:
+def free_water_on_sheet(model: Model, state: State, rules: Rules, plate: Embedded[PartKeys]) -> Floats:
     """Return the pressure of free water on a plate, in kPa, as an array (2 faces, elements, 3 nodes).
 
     The left face comes first. The pressure is negative above the water, and where the face lies against soil.
     """
+    sheet = plate.sheet
     pressure = np.full((2, len(sheet.lines), 3), DRY)
     dug, dry = dug_cells(model, state), state.active | tunnel_cells(model, state)
     normals = line_points(sheet.lines, LINE_NODES).normals
@@ -53,6 +55,9 @@ def free_water_on_sheet(model: Model, state: State, rules: Rules, sheet: Sheet) 
         if exposed.any():
             nodes = sheet.lines[exposed]
             pressure[face, exposed] = _in_the_open(model, state, rules, nodes, nodes + sign * _CLEAR * normals[exposed])
+    if not plate.seals:  # water passes through it, and so stands equally high on both faces
+        both = (pressure > DRY / 2).all(axis=0)
+        pressure[:, both] = pressure[:, both].max(axis=0)
     return pressure
 
 
@@ -62,8 +67,8 @@ def _in_the_open(model: Model, state: State, rules: Rules, nodes: Floats, in_fro
     A face stands in the same water as the nearest ground that it can see past the watertight plates.
     """
     mesh, case = model.mesh, model.case
-    points = np.stack([in_front[..., 0], nodes[..., 1]], axis=2)
-    pressure = pressure_under(case, None if rules.seeping else rules.table, points)
+    lifted = case.water.unit_weight * (in_front - nodes)[..., 1]
+    pressure = pressure_under(model, None if rules.seeping else rules.table, in_front) + lifted
     if not rules.seeping and not rules.in_pit.any():
         return pressure
     over_pits = np.flatnonzero(np.repeat(dug_cells(model, state), SIDES) & (mesh.across < 0))
@@ -76,7 +81,7 @@ def _in_the_open(model: Model, state: State, rules: Rules, nodes: Floats, in_fro
         ponded = (seen >= 0) & (floor[:, 0] > 1e-2)
         pressure[ponded] = (floor - case.water.unit_weight * height)[ponded]
     for rule, level in rules.levels().items():
-        pressure[number == rule] = pressure_under(case, level, points[number == rule])
+        pressure[number == rule] = pressure_under(model, level, in_front[number == rule]) + lifted[number == rule]
     return pressure
 
 
@@ -86,7 +91,7 @@ def _nearest_in_sight(model: Model, state: State, points: Floats, sides: Ints) -
         return np.full(len(points), -1)
     mesh = model.mesh
     targets = mesh.points[mesh.side_nodes(sides)[:, 2]] + _CLEAR * mesh.normals(sides)
-    sheets = [part.sheet.lines[:, :2] for part in model.placed(state) if part.sheet and part.seals]
+    sheets = [part.sheet.lines[:, :2] for part in model.placed(state, Embedded) if part.seals]
     screen = shapely.multilinestrings(np.vstack([np.zeros((0, 2, 2)), *sheets]))
     shapely.prepare(screen)
     sight = np.stack(np.broadcast_arrays(points[:, None], targets[None]), axis=2)

@@ -1,17 +1,19 @@
 """Steady flow toward pumped pits, and the fall of pore pressure that goes with it.
 
-The change of pressure d satisfies Darcy's law and continuity, div(k grad d) = 0, on the linear elements of the
-saturated ground that `enclosure` names. Watertight plates and cut-offs pass no water. At a pit's faces the pressure is
+The head h satisfies Darcy's law and continuity, div(k grad h) = 0, on the linear elements of the saturated ground
+that `enclosure` names. Beside an edge without a wall, only the change of head does, so that the ground's own flow is
+kept. Watertight plates and cut-offs pass no water. At a pit's faces the pressure is
 that of the pit. In soil that has a water rule of its own, and in the ground outside, it is what it was.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from fem.arrays import Bools, Floats, Ints
 from fem.elements.percolation import darcy_form
-from fem.errors import ConvergenceError, InputError
+from fem.errors import ConvergenceError, InputError, quoted
 from fem.meshing.mesh import components
 from fem.model.model import Model
 from fem.model.state import State
@@ -37,14 +39,15 @@ class PitFlow:
     model: Model
     state: State
     cells: Bools  # the elements through which the water flows
+    inside: Bools  # those of them that lie between the pits' walls or edges
     known: Floats  # the change of pressure at the vertices where it is fixed, in kPa; NaN elsewhere
     seeps: Bools  # the fixed vertices that can only let water out, and that run dry rather than feed the ground
     ties: Ints  # pairs of vertices on the two faces of a cut that water crosses
 
     @property
     def drawdown(self) -> float:
-        """The greatest fall of pressure at a pit's faces, in kPa."""
-        return float(-np.nanmin(self.known))
+        """The greatest change of pressure on the boundary, in kPa."""
+        return float(np.nanmax(np.abs(self.known)))
 
     def unknown_soils(self) -> list[int]:
         """Return the materials in the flow that have no permeability, and are not free-draining."""
@@ -69,8 +72,18 @@ class PitFlow:
     def solve(self, permeabilities: Floats) -> Floats:
         """Return the change of pressure at the vertices, in kPa."""
         space, count = self.model.space, len(self.known)
-        k = permeabilities[self.state.material] * self.cells[:, None]
-        matrix = darcy_form.assemble(space.linear, kx=k[:, :1] * space.circumference, ky=k[:, 1:] * space.circumference)
+
+        def conductances(cells: Bools) -> sparse.sparray:
+            k = permeabilities[self.state.material] * cells[:, None]
+            return darcy_form.assemble(
+                space.linear, kx=k[:, :1] * space.circumference, ky=k[:, 1:] * space.circumference
+            )
+
+        head = (self.state.water + self.model.case.water.unit_weight * space.mesh.points[:, 1])[:count]  # in kPa
+        corners = head[space.mesh.cells[self.inside, :VERTICES]]
+        is_still = not len(corners) or np.ptp(corners) < 1e-6
+        matrix = conductances(self.cells)
+        source = np.zeros(count) if is_still else -(conductances(self.inside) @ (head - corners.mean()))
         alive = np.zeros(count, bool)
         alive[space.mesh.cells[self.cells, :VERTICES]] = True
         group = components(count, self.ties)
@@ -79,8 +92,8 @@ class PitFlow:
         for _ in range(_MOST_PASSES):
             fixed = np.flatnonzero(np.isfinite(self.known) & ~dried)
             constraints = Constraints(alive, [fixed], [self.ties])
-            change = constraints.solve(matrix, np.zeros(count), constraints.spread(fixed, self.known[fixed]))
-            inflow = np.bincount(group, matrix @ change)[group]
+            change = constraints.solve(matrix, source, constraints.spread(fixed, self.known[fixed]))
+            inflow = np.bincount(group, matrix @ change - source)[group]
             feeds = self.seeps & ~dried & (inflow > 1e-6 * self.drawdown * conductance)
             wets = dried & (change > self.known + 1e-3 * self.drawdown)
             if not (feeds.any() or wets.any()):
@@ -103,7 +116,7 @@ class PitFlow:
     def require_permeability(self, among: Bools, stage: str) -> None:
         """Refuse a missing permeability on which the pressure in the elements `among` depends."""
         if names := [self.model.names[soil] for soil in self.soils_that_matter(among)]:
-            others = f" So do those of {', '.join(map(repr, names[1:]))}.".replace("'", '"') if names[1:] else ""
+            others = f" It also depends on that of {quoted(names[1:])}." if names[1:] else ""
             raise InputError(
                 f'a value is missing. In the stage "{stage}" water flows through this material toward a pumped pit, '
                 f"and the pressure under the floor depends on its permeability.{others} Give it one, such as "
@@ -120,7 +133,7 @@ def pit_flow(model: Model, state: State, rules: Rules) -> PitFlow | None:
     wet = state.active & (state.water[mesh.cells].mean(axis=1) > 0)
     general = wet & (rules.of == GENERAL)
     faces = _pit_faces(model, state, rules, general)
-    drop = _drop(model, state, rules, faces)[:, :2].max(axis=1, initial=0)
+    drop = np.abs(_drop(model, state, rules, faces)[:, :2]).max(axis=1, initial=0)
     if not (drop > _LEAST_DROP).any():
         return None
     # The pits' faces are sorted by the body of water that they belong to, since each has its own walls.
@@ -139,7 +152,7 @@ def pit_flow(model: Model, state: State, rules: Rules) -> PitFlow | None:
     permeable = model.per_element(state.material, lambda soil: soil.conductivity[1]) > 0
     cells = _joined_to(model, state, cells | (wet & rules.where("interpolate") & ground.inside & permeable), seeds)
     known, seeps = _boundary_values(model, state, rules, cells, ground.inside, faces[cells[faces // SIDES]])
-    return PitFlow(model, state, cells, known, seeps, pressure_ties(model, state))
+    return PitFlow(model, state, cells, cells & ground.inside, known, seeps, pressure_ties(model, state))
 
 
 def _pit_faces(model: Model, state: State, rules: Rules, cells: Bools) -> Ints:
@@ -151,8 +164,12 @@ def _pit_faces(model: Model, state: State, rules: Rules, cells: Bools) -> Ints:
 
 
 def _drop(model: Model, state: State, rules: Rules, sides: Ints) -> Floats:
-    """Return by how much the water beyond each side lies below the general pressure, at its nodes, in kPa."""
-    return state.water[model.mesh.side_nodes(sides)] - np.maximum(pressure_beyond(model, state, rules, sides), 0)
+    """Return by how much the water beyond each side lies below the general pressure, at its nodes, in kPa.
+
+    It is negative where that water stands higher.
+    """
+    general, beyond = state.water[model.mesh.side_nodes(sides)], pressure_beyond(model, state, rules, sides)
+    return np.where(beyond > 0, general - beyond, np.maximum(general, 0))
 
 
 def _with_nearest_pit(x: Floats, pit: Ints) -> Ints:
@@ -186,11 +203,17 @@ def _boundary_values(
     far_side |= np.isin(rim, mesh.edges["left"]) & (not model.space.axisymmetric)
     held = np.where(within, under_water & (soil | (bare & ~far_side)), soil | bare | far_side)
     known[mesh.side_nodes(rim[held & ~tight])[:, :2]] = 0.0
+    if not rules.seeping:  # under the toe, the water is that behind the wall, even if the water table steps there
+        under_toe = rim[held & soil & within & ~ruled & ~inside[neighbour]]
+        head = state.water + model.case.water.unit_weight * mesh.points[:, 1]
+        heads, vertices = head[mesh.cells[mesh.across[under_toe] // SIDES]], mesh.side_nodes(under_toe)[:, :2]
+        middle = mesh.centroids[cells & inside, 0].mean()
+        outermost = np.abs(mesh.points[mesh.cells[mesh.across[under_toe] // SIDES], 0] - middle).argmax(axis=1)
+        known[vertices] = heads[np.arange(len(heads)), outermost, None] - head[vertices]
     for sides in (rim[soil & ruled & within & ~tight], faces):
         vertices = mesh.side_nodes(sides)[:, :2]
         empty = pressure_beyond(model, state, rules, sides)[:, :2] <= 0
-        drop = _drop(model, state, rules, sides)[:, :2]
-        known[vertices] = -np.where(empty | (sides is faces), np.maximum(drop, 0), drop)
+        known[vertices] = -_drop(model, state, rules, sides)[:, :2]
         seeps[vertices] = empty
     # The lowest floor stays wet, even where the water would sink away below it.
     label = connected(model, state, cells)[faces // SIDES]

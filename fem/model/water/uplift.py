@@ -14,6 +14,8 @@ from fem.model.water.rules import water_rules
 from fem.triangle import NODES, SIDES, VERTICES
 
 _DRAINS_QUICKLY = 1e-7  # m/s: soil that is at least this permeable does not stay undrained while a pit is dug
+_AQUIFER = 100.0  # nor does soil that is this many times more permeable than a soil above it
+_DRAINED = 1.0  # kPa: the excess pore pressure below which tighter soil has drained
 _CAP = 10.0  # a layer caps the soil under it if it is this many times less permeable
 _LEAST_GRADIENT = 0.01  # water that rises more gently is taken as still
 
@@ -25,7 +27,9 @@ def _uplift_safety(model: Model, state: State, points: Floats, pressure: Floats,
     """
     mesh, unit_weight = model.mesh, model.case.water.unit_weight
     ratio, rising = np.full(len(points), np.inf), np.zeros(len(points), bool)
-    above = next_side(mesh, mesh.rim(state.active), points, upward=True)
+    walls = barriers(model, state)
+    walls = walls[np.abs(mesh.normals(walls)[:, 1]) < 0.7]  # water behind a leaning wall does not lift the floor
+    above = next_side(mesh, np.union1d(mesh.rim(state.active), walls), points, upward=True)
     kept = np.isin(above.side, tops) & (pressure[above.point] > 0)
     side, point, level, along = above.side[kept], above.point[kept], above.level[kept], above.along[kept]
     start, end, _ = pressure_beyond(model, state, water_rules(model, state), side).T
@@ -58,25 +62,36 @@ def _uncovered(model: Model, state: State) -> Ints:
     return np.setdiff1d(open_sides(model, state), barriers(model, state))
 
 
+def aquifers(model: Model, state: State) -> Bools:
+    """Return the elements that keep their long-term pressure while a pit is dug quickly.
+
+    These are free-draining, or permeable, or far more so than a soil above them, or they have a level of their own.
+    """
+    k, y = model.per_element(state.material, lambda soil: soil.conductivity[1]), model.mesh.centroids[:, 1]
+    order = np.argsort(-y)
+    tightest_above = np.empty(len(k))
+    tightest_above[order] = np.minimum.accumulate(np.where(state.active & (k > 0), k, np.inf)[order])
+    rules = water_rules(model, state)
+    own_level = np.isin(rules.of, list(rules.levels())) & ~rules.in_pit
+    free = model.per_element(state.material, lambda soil: soil.free_draining) > 0
+    return state.active & (free | own_level | (k >= np.minimum(_DRAINS_QUICKLY, _AQUIFER * tightest_above)))
+
+
 def floor_safety(model: Model, state: State, dug: Ints, long_term: bool = False) -> dict[str, float]:
     """Return the safety of a pit's floor against uplift and against piping, by their keys in the summary.
 
-    Soil that drains quickly is checked under its long-term pressure. Tighter soil is checked under the pressure that
-    it has now, and not at all in an undrained stage, where no water flows through it and basal heave governs.
-    `long_term` checks all soil as it will be once it has drained. A key is absent where no water rises, or where a slab
-    covers the floor.
+    The long-term pressure is used. While tight soil is still undrained, no water flows through it and basal heave
+    governs, so only the aquifers are checked. `long_term` checks all soil as it will be once it has drained. A key is
+    absent where no water rises, or where a slab covers the floor.
     """
     mesh, floor = model.mesh, _uncovered(model, state)
     facing = mesh.across[floor]
     floor = floor[(facing >= 0) & mesh.mask(dug)[facing // SIDES] & (mesh.normals(floor)[:, 1] > 0.9)]
     if not len(floor):
         return {}
-    quick = model.per_element(
-        state.material, lambda soil: long_term or soil.free_draining or soil.conductivity[1] >= _DRAINS_QUICKLY
-    ).astype(bool)
-    checked = state.active & (quick | (not state.undrained))
     excess = nodal_pore_pressures(model, state) - np.maximum(state.steady, 0)
-    pressure = state.steady + excess * ~quick[:, None]
+    drained = long_term or (not state.undrained and np.abs(excess).max() < _DRAINED)
+    checked, pressure = state.active if drained else aquifers(model, state), state.steady
     found = {}
     ratio, rising = _uplift_safety(model, state, inner_nodes(mesh, checked), pressure[checked].ravel(), floor)
     if rising.any():
