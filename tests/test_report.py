@@ -10,14 +10,14 @@ from PIL import Image
 from pytest import approx
 
 import fem
+from fem.checks import curves_of
+from fem.checks.context import check_contexts
 from fem.isolation import isolated
 from fem.plot import render
 from fem.plot.gallery import window
 from fem.plot.marks import runs
 from fem.plot.scales import scale_of
 from fem.report.answers import answers
-from fem.report.hand import curves_of
-from fem.report.hand.scene import scenes
 from fem.results.lines import RISE, stress_rise
 from fem.results.quantities import QUANTITIES
 
@@ -197,7 +197,7 @@ def test_the_curves_on_a_line_are_the_fields_where_the_formulas_hold():
     results = fem.run(block(SAND | {"permeability": "1e-8 m/s"}, 4, 10, {"water_table": 0}, **keys))
     rows = results["t"].tables["lines"]
     rows |= {RISE: stress_rise(results.geostatic, rows)}
-    curves = curves_of(scenes(results))["t"]
+    curves = curves_of(check_contexts(results))["t"]
     assert [curve.label for curve in curves] == ["Osterberg", "Terzaghi"]
     for curve in curves:
         assert curve.values == approx(np.interp(curve.along, rows["distance [m]"], rows[curve.column]), abs=0.5)

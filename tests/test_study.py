@@ -13,7 +13,8 @@ from pytest import approx
 import fem
 from fem.case.sources import fingerprint
 from fem.study import pool
-from fem.study.convergence import trend
+from fem.study.convergence import trend, without_wobbles
+from fem.study.variants import domain_levels
 
 LOADED = {"loads": [{"name": "q", "pressure": 100}], "stages": [{"name": "s", "activate": ["q"]}], "mesh": {"size": 5}}
 FOOTING = {
@@ -231,3 +232,22 @@ def test_a_scheduler_without_workers_or_that_stops(command, tmp_path, monkeypatc
             "sweep", FILES / "sweep-small.toml", "--out", tmp_path, "--scheduler", cluster.scheduler_address
         )
     assert code == 1 and fault in printed and "Traceback" not in printed
+
+
+def test_a_half_pit_is_not_widened_through_its_axis():
+    case = fem.load_case(ROOT / "cases" / "sheet-pile.toml").replace({"loads.surcharge.x": [5, 30]})
+    widest = case.replace(domain_levels(case, deepen=False)[-1])
+    assert (widest.ground.surface[0][0], widest.ground.surface[-1][0]) == (0, 320)
+
+
+def test_a_wobble_far_below_the_mesh_error_does_not_cost_the_bar():
+    mesh, wobble, drift = (trend(values, 0, 1) for values in ([1, 1.2, 1.25], [1, 1.004, 0.999], [1, 1.1, 1.2]))
+    assert wobble.error is None
+    assert 0.005 < without_wobbles({"mesh": mesh, "steps": wobble})["steps"].error < 0.02
+    assert without_wobbles({"mesh": mesh, "steps": drift})["steps"].error is None
+
+
+def test_converge_says_why_a_run_failed():
+    case = block(loads=[{"name": "q", "x": [0, 3], "pressure": 9}], stages=[{"name": "s", "activate": ["q"]}])
+    found = fem.converge(case.replace({"limits.elements": 1500}), workers=1)[0].trends["mesh"]
+    assert found.verdict == "run failed" and "over the limit of 1500" in found.reason

@@ -158,7 +158,9 @@ def test_pumping_deeper_after_a_seepage_stage_lowers_the_pressure_again():
 
 def test_an_undrained_floor_is_checked_for_heave_and_not_for_flow():
     results = fem.run(case("undrained-uplift", {"mesh": {"refinement": 0.4}}))
-    assert not any("pits" in stage.summary or says(stage, "fails by") for stage in results.everything)
+    assert not any(says(stage, "fails by") for stage in results.everything)
+    floors = [floor for stage in results.values() for floor in stage.summary.get("pits", {}).values()]
+    assert all(set(floor) == {"long_term_safety"} for floor in floors)
     assert any(check.formula == "Bjerrum and Eide" and check.stage == "dig 5" for check in fem.hand_checks(results))
 
 
@@ -166,9 +168,11 @@ def test_an_undrained_plug_is_still_checked_against_the_aquifer_under_it():
     layers = [{"material": "soil", "bottom": -7}, {"material": "sand", "bottom": -20}]
     clay, undrained = SAND | {"permeability": "1e-10 m/s"}, DIG | {"drainage": "undrained"}
     stage = fem.run(pumped(undrained, soil=clay, ground={"layers": layers}, materials={"sand": PERVIOUS}))["dig"]
-    assert stage.summary["pits"]["pit"] == pytest.approx({"uplift_safety": 40 / (6 * 9.81)}, rel=0.01)
+    assert stage.summary["pits"]["pit"]["uplift_safety"] == pytest.approx(40 / (6 * 9.81), rel=0.01)
     short = fem.run(pumped(undrained, soil=clay, plates=[WALL | {"points": [[6, 0], [6, -6]]}]))["dig"]
-    assert "pits" not in short.summary and says(short, "only while the soil under it is undrained")
+    assert list(short.summary["pits"]["pit"]) == ["long_term_safety"] and says(
+        short, "only while the soil under it is undrained"
+    )
 
 
 def test_a_water_table_that_falls_faster_than_the_soil_drains_is_warned_of():

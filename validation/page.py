@@ -27,7 +27,8 @@ E1 to E18 are the worked examples of an introductory
 soil mechanics textbook. Published values are second-hand.
 """
 _SOURCES = """[Hand methods](validation/hand-methods.md) lists every method of the five documents behind the product,
-where it is or why it cannot be rebuilt, and their misprints.
+where it is or why it cannot be rebuilt, and their misprints. [Error bars](validation/error-bars.md) says how often the
+bars of `converge` cover a much finer run.
 """
 
 

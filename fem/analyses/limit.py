@@ -14,6 +14,8 @@ from fem.case.stages import LimitStage
 from fem.case.symmetry import axes_of_symmetry
 from fem.elements.operator import Operator
 from fem.materials.law import FlowRule, Law, LimitRule, PointState
+from fem.materials.mohr_coulomb import MohrCoulomb
+from fem.materials.zoned import Zoned
 from fem.meshing import refine
 from fem.meshing.convert import check_count
 from fem.model.assembly import part_of, slip_strain, solid_of, structures
@@ -69,6 +71,18 @@ def limit_problem(
     problem = Problem(model, state, adapt=adapt)
     problem.system.symmetric = True  # the reduced laws are associated, or are solved on their elastic stiffness
     return problem
+
+
+def undrained_strengths(model: Model, stage: LimitStage, state: State) -> Floats:
+    """Return the undrained strength that the stage gives each point of the mesh, in kPa; 0 where it is drained."""
+    solid, strength = solid_of(model, state), np.zeros(POINTS * len(state.active))
+    law = _at_limit(model, stage, state, "associated")(solid, part_of(state, SOIL, solid))
+    assert isinstance(law, Zoned)
+    rows = np.arange(len(strength))[solid.rows]
+    for soil, run in zip(law.laws, law.runs, strict=True):
+        if isinstance(soil, MohrCoulomb):
+            strength[rows[run]] = soil.cohesion
+    return strength * np.repeat(coupled_elements(model, state), POINTS)
 
 
 def dilates_less(model: Model, stage: LimitStage, state: State) -> bool:
@@ -132,6 +146,8 @@ def find_limit(
     )
     shown = Recovery(model, start)
     result.fields, result.summary["elements"] = shown.fields(), int(start.active.sum())
+    if stage.drainage == "undrained":
+        result.fields.values["undrained_strength"] = shown.smoothed(undrained_strengths(model, stage, start))
     result.warnings.extend(warnings)
     if isinstance(limit, str):
         failure = Stalled(limit)

@@ -8,7 +8,7 @@ import numpy as np
 from fem.analyses.construction import Phase, install, jacked_first, phases, place
 from fem.analyses.context import Context, Stalled
 from fem.analyses.diagnosis import diagnosis
-from fem.arrays import Floats
+from fem.arrays import Floats, union
 from fem.case import Bolt, Stage, Tunnel
 from fem.case.timeline import changes
 from fem.model.flow import Flow, drained_openings
@@ -16,12 +16,14 @@ from fem.model.model import Model
 from fem.model.problem import Problem, Water
 from fem.model.roles import (
     Drain,
+    Fill,
     FollowingLoad,
     ImposedMovement,
 )
 from fem.model.state import State
 from fem.model.surface import with_troughs_ended
 from fem.model.water.field import coupled_elements, with_stage_water, with_water
+from fem.parts.earthwork import compacted
 from fem.results.summary import Summary
 from fem.solvers.equilibrium import equilibrate
 
@@ -196,6 +198,9 @@ def ramps(
         ramp = Ramp(problem, phase, motion, source=source, changed=state.placed[kept:])
         yield ramp
         state = ramp.state()
+    fill = union([model.elements(part.name) for part in model.having(Fill, added)])
+    if preloaded := compacted(model, state, fill):
+        yield Ramp(posed(model, preloaded, water), Phase(1.0, 1.0, [], [], []), changed=state.placed[kept:])
 
 
 def _disturbs_troughs(model: Model, stage: Stage, changed: list[str]) -> bool:

@@ -189,7 +189,15 @@ from fem.analytical.trench import (
     trench_wedge_safety,
 )
 from fem.analytical.troughs import Trough, building_damage, loganathan_poulos, mair_width, peck_trough, verruijt_booker
-from fem.analytical.walls import bjerrum_eide, embedded_wall, hetenyi, peck_envelope, terzaghi_heave, wall_in_sand
+from fem.analytical.walls import (
+    bjerrum_eide,
+    embedded_wall,
+    hetenyi,
+    peck_envelope,
+    rough_wall,
+    terzaghi_heave,
+    wall_in_sand,
+)
 from fem.analytical.waves import WindWave, backwater, wave_loss, wave_run_up, wind_setup, wind_wave
 
 __all__ = [
@@ -217,7 +225,7 @@ __all__ = [
     "profile_stress", "pycnometer_density", "racking_flexibility", "racking_ratio", "radial_degree", "rankine",
     "rayleigh_frequencies", "rectangle_factor", "relative_density", "required_density", "riprap_in_current",
     "riprap_in_waves", "riprap_thickness", "rock_equivalent_stress", "rock_mass_modulus", "rock_strength",
-    "root_time_cv", "sand_scour_speed", "sealed_cell_pressure", "segmental_lining", "shear_layer",
+    "root_time_cv", "rough_wall", "sand_scour_speed", "sealed_cell_pressure", "segmental_lining", "shear_layer",
     "sheet_pile_discharge", "site_response", "site_transfer", "slab_thickness", "sliding_block", "soil_class",
     "strip_stress", "synthetic_motion", "tabled_curves", "taylor_height", "terzaghi_degree", "terzaghi_heave",
     "terzaghi_pressure", "terzaghi_time_factor", "track_load", "train_pressure", "trench_limit",

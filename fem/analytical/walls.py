@@ -76,3 +76,32 @@ def hetenyi(force: float, EI: float, subgrade: float, x: Values, at_end: bool = 
     if at_end:
         return BeamOnSprings(2 * force * rate / subgrade * fade * cos, -force / rate * fade * sin)
     return BeamOnSprings(force * rate / (2 * subgrade) * fade * (cos + sin), force / (4 * rate) * fade * (cos - sin))
+
+
+def rough_wall(friction: float, roughness: float) -> tuple[float, float]:
+    """Return the coefficients K and Kc of the limit pressure on a rough upright wall, under level ground.
+
+    The pressure square to the wall is K times the vertical effective stress, plus Kc times the cohesion if it is
+    passive, and less that if it is active. This is the stress field of Lancellotta (2002), which Eurocode 7 also gives
+    in its annex C. A smooth wall has Rankine's values.
+
+    Parameters
+    ----------
+    friction
+        The friction angle in degrees: positive for the passive pressure, and negative for the active one.
+    roughness
+        tan(delta) over tan(phi), which is also the adhesion over the cohesion; from 0 to 1.
+
+    Returns
+    -------
+    tuple of float
+        K and Kc.
+    """
+    if not friction:
+        return 1.0, 1 + math.sqrt(1 - roughness**2) + math.asin(roughness)
+    phi = math.radians(friction)
+    delta = math.atan(roughness * math.tan(phi))
+    turn = math.asin(min(math.sin(delta) / math.sin(phi), 1.0)) + delta  # twice the turn of the principal stress
+    root = math.copysign(math.sqrt(max(math.sin(phi) ** 2 - math.sin(delta) ** 2, 0.0)), phi)
+    K = math.cos(delta) * (math.cos(delta) + root) / (1 - math.sin(phi)) * math.exp(turn * math.tan(phi))
+    return K, (K - 1) / math.tan(phi)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from fem.case.case import Case
 from fem.case.materials import Material
 from fem.case.timeline import timeline
+from fem.case.unused import unused_keys
 
 
 def doubts(case: Case) -> list[str]:
@@ -17,6 +18,7 @@ def doubts(case: Case) -> list[str]:
             found.append(f"{where}.E: {lining.E:g} kPa is unlike concrete or steel. Bare numbers are kPa.")
         if lining and lining.section()[2] > (tunnel.radius or tunnel.height or float("inf")) / 3:
             found.append(f"{where}: {lining.section()[2]:g} m is too thick for thin beams. Bare numbers are m.")
+    found += _held_jacks(case)
     used = {name for _, added, _ in timeline(case) for name in added}
     used |= {getattr(stage, "tunnel", "") for stage in case.stages}
     lifted = {name for name, part in case.parts.items() if name not in part.names} | {
@@ -25,7 +27,20 @@ def doubts(case: Case) -> list[str]:
     for name, part in case.parts.items():
         if name not in used | lifted and getattr(part, "kind", "") != "ground":
             found.append(f'{case.key_of(part)}: no stage activates "{name}", so it plays no part.')
-    return found
+    return found + [f"{idle.key}: has no effect, since {idle.reason}." for idle in unused_keys(case) if idle.warn]
+
+
+def _held_jacks(case: Case) -> Iterator[str]:
+    """Warn of a prestressed support that shares its stage with fill. It cannot be locked first, as it may lie in it."""
+    jacked = [prop.name for prop in case.props if prop.prestress] + [a.name for a in case.anchors if a.prestress]
+    for stage, added, _ in timeline(case):
+        if any(case.parts[name].fills for name in added):
+            yield from (
+                f'{case.key_of(stage)}.activate: the jack holds "{name}" at its prestress while the fill is placed. '
+                "To lock it first, give it a stage of its own."
+                for name in added
+                if name in jacked
+            )
 
 
 def _material(soil: Material) -> Iterator[str]:

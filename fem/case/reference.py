@@ -59,6 +59,15 @@ def _tables(field: FieldInfo) -> list[type[Table]]:
     return [item for item in _inside(field.annotation) if inspect.isclass(item) and issubclass(item, Table)]
 
 
+def tables_of(root: type[Table]) -> list[type[Table]]:
+    """Return a table, and every table that can stand for it or inside it."""
+    found = [root]
+    for table in found:
+        inner = [*table.variants(), *(own for field in table.model_fields.values() for own in _tables(field))]
+        found += [own for own in dict.fromkeys(inner) if own not in found]
+    return found
+
+
 def reference() -> str:
     """Every table and key, in Markdown."""
     lines: list[str] = []

@@ -29,6 +29,10 @@ def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str
             raise InputError(
                 f'the opening "{name}" cannot be undone. Place a fill region in it.', f"{where}.deactivate"
             )
+        if isinstance(tunnel := parts[name], Tunnel) and tunnel.columns and name == f"{tunnel.name}.lining":
+            raise InputError(
+                f'"{name}" cannot be given up, since the columns are part of it. Keep it.', f"{where}.deactivate"
+            )
     after = (set(placed) - set(removed)) | set(added)
     for name in sorted(after):
         for needed in (needed for needed in parts[name].follows(name) if needed not in after):

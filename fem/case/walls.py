@@ -109,7 +109,9 @@ class Prop(OnPlate):
     stiffness: Annotated[float, Unit("kN/m2")] | None = key("kN/m for each metre of wall.", None, gt=0)
     EA: Force | None = key("Of one prop, in place of that; it needs `to`.", None, gt=0)
     spacing: Length = key("Between props. `prestress` and `capacity` are those of one.", 1.0, gt=0)
-    prestress: Force = key("Compression that a jack holds through its stage, and that is then locked in.", 0.0, ge=0)
+    prestress: Force = key(
+        "The compression in one prop. It is jacked and locked before its stage's other changes.", 0.0, ge=0
+    )
     capacity: Force | None = key("Force at which it yields.", None, gt=0)
     tension: bool = key("False if it lifts off rather than pull.", True)
 
@@ -136,7 +138,9 @@ class Anchor(OnPlate):
     grout_EA: Force | None = key("Of the grouted length; the tendon's if omitted.", None, gt=0)
     bond: LineForce = key("The greatest skin friction on each metre of one anchor's grout.", gt=0)
     spacing: Length = key("Between anchors.", 1.0, gt=0)
-    prestress: Force = key("In one anchor. A jack holds it through its stage, and it is then locked in.", 0.0, ge=0)
+    prestress: Force = key(
+        "The tension in one anchor. It is jacked and locked before its stage's other changes.", 0.0, ge=0
+    )
     capacity: Force | None = key("Force at which one tendon yields.", None, gt=0)
 
     @model_validator(mode="after")

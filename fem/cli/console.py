@@ -39,6 +39,11 @@ def warn(warnings: Iterable[str]) -> None:
         print(f"warning: {text}", file=sys.stderr)
 
 
+def note(notes: Iterable[str]) -> None:
+    for text in notes:
+        print(f"note: {text}")
+
+
 def table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:

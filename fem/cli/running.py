@@ -1,13 +1,19 @@
 """`check`, `run`, `report` and `view`."""
 
+import textwrap
 from argparse import Namespace
 from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
 import fem
-from fem.cli.console import Progress, out_folder, table, warn
+from fem.cli.console import Progress, note, out_folder, table, warn
+from fem.declarations import Extreme
 from fem.errors import ConvergenceError
 from fem.isolation import Child
 from fem.plot.render import renderer
+
+if TYPE_CHECKING:
+    from fem.report.answers import Answer
 
 
 def check(arguments: Namespace) -> None:
@@ -15,6 +21,7 @@ def check(arguments: Namespace) -> None:
 
     from fem.analyses.construction import place
     from fem.analyses.geostatic import unstressed
+    from fem.case.unused import unused_notes
     from fem.plot.section import section
     from fem.plot.windows import bounds
     from fem.results import Fields
@@ -24,6 +31,7 @@ def check(arguments: Namespace) -> None:
     folder = Folder(out_folder(arguments))
     models, warnings = prepare(case)
     model = models[0] if models else None
+    note(unused_notes(case))
     warn(warnings)
     print(
         f"{arguments.case} is valid: {len(case.stages)} stages"
@@ -35,6 +43,25 @@ def check(arguments: Namespace) -> None:
         fields = Fields(model.mesh.points, model.mesh.cells, material, {})
         picture = section(case, [fields], None, bounds(fields.points))
         print(f"Section and mesh: {folder.write('check.png', picture.data)}")
+
+
+def _print_answers(answers: list["Answer"]) -> None:
+    """Print the governing numbers. Under each is its hand check, with the assumptions that the case breaks."""
+    from fem.report.page import figure
+
+    if answers:
+        print("\ngoverning results (the report has every other hand formula)")
+    for answer in answers:
+        flag = f"  <- {answer.flag.upper()}" if answer.flag else ""
+        print(f"  {answer.label}: {f'{figure(answer.value)} {answer.unit}'.strip()}, in {answer.stage}{flag}")
+        if check := answer.check:
+            other = "" if answer.same else f"{check.quantity} in {check.stage}: FE {figure(check.fe)}, "
+            difference = "" if check.difference is None else f" (FE {check.difference:+.1%})"
+            print(f"      {other}by hand {f'{figure(check.hand)} {check.unit}'.strip()}{difference}: {check.formula}")
+            if check.broken:
+                print(
+                    textwrap.fill("; ".join(check.broken), 110, initial_indent="      but ", subsequent_indent=" " * 10)
+                )
 
 
 def _publish(results: "fem.Results", child: Child | None, progress: Progress) -> None:
@@ -57,24 +84,10 @@ def _publish(results: "fem.Results", child: Child | None, progress: Progress) ->
             [
                 (line.label, f"{figure(line.value)} {line.unit}")
                 for line in headlines(stage)
-                if not line.key.endswith(("closure", "diameter_change", ".sway", "racking"))
+                if line.result.group != "tunnels" or line.result.extreme is not Extreme.SIZE  # its change of shape
             ]
         )
-        if checks := [check for check in made.checks if check.stage == stage.name]:
-            print()
-            table(
-                [("beside the hand formula", "", "hand", "FE", "")]
-                + [
-                    (
-                        c.formula,
-                        c.quantity + f" [{c.unit}]" * bool(c.unit),
-                        figure(c.hand),
-                        figure(c.fe),
-                        "does not apply" if not c.applies else "" if c.difference is None else f"{c.difference:+.1%}",
-                    )
-                    for c in checks
-                ]
-            )
+    _print_answers(made.answers)
     for sheet in made.sheets:
         print(f"\ndesign of {sheet.name} (allowed: {', '.join(sheet.design.allowed) or 'none'})")
         table(
@@ -84,6 +97,7 @@ def _publish(results: "fem.Results", child: Child | None, progress: Progress) ->
                 for s in steps
             ]
         )
+    note(results.notes)
     print(flush=True)
     warn(
         [

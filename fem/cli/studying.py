@@ -45,11 +45,15 @@ def converge(arguments: Namespace) -> None:
         for name in ("mesh", "domain")
         if name not in studied
     )
+    causes: dict[str, list[str]] = {}
+    for estimate in estimates:
+        for name, found in estimate.trends.items():
+            if found.error is None:
+                cause = f"{name}: {found.verdict}" + (f"; {found.reason.rstrip('.')}" if found.reason else "")
+                causes.setdefault(cause, []).append(estimate.quantity)
     warn(
-        f"{e.quantity} has no error bar ({name}: {t.verdict})."
-        for e in estimates
-        for name, t in e.trends.items()
-        if t.error is None
+        f"{', '.join(keys)} {'has' if len(keys) == 1 else 'have'} no error bar ({cause})."
+        for cause, keys in causes.items()
     )
 
 

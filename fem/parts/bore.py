@@ -5,14 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Floats, Ints, Json, Values
+from fem.case.materials import MohrCoulomb
 from fem.case.tunnels import Tunnel
 from fem.elements.edges import Boundary, line_points
 from fem.errors import InputError
+from fem.materials.law import PLASTIC_STRAIN
 from fem.meshing.boundaries import group
 from fem.model.model import REVERSED, Model
-from fem.model.state import State
+from fem.model.state import SOIL, State
 from fem.model.surface import has_one_hump, surface_sides, trough_area, trough_width, with_troughs_ended
 from fem.parts.lining import LiningFrame
+from fem.triangle import POINTS
+
+# Plastic shear strain at a tunnel's edge is localised if it passes this value, and this multiple of its mean there.
+_LOCAL_STRAIN, _CONCENTRATION = 0.02, 4.0
 
 
 class Bore:
@@ -116,4 +122,28 @@ class Bore:
         return [
             f'The trough over "{self.keys.name}" has two humps, so it has no width. Over a single tunnel that comes '
             "from a high K0, and measured troughs seldom show it: use Peck's curve for the settlement."
+        ]
+
+    def localisation_warnings(self, before: State, after: State) -> list[str]:
+        """Warn when the ground at the edge yields in a narrow band, whose width is then set by the elements' size."""
+        mesh = self.model.mesh
+        edge = np.flatnonzero(after.active & np.isin(mesh.cells, mesh.side_nodes(self.rim)).any(axis=1))
+        averaged = [
+            isinstance(soil, MohrCoulomb) and bool(soil.residual and soil.residual.length)
+            for soil in self.model.materials
+        ]
+        edge = edge[~np.array(averaged)[after.material[edge]]]  # there the band has a width of its own
+        if not len(edge):
+            return []
+        old, new = (
+            s.points[SOIL].history[:, PLASTIC_STRAIN].reshape(-1, POINTS)[edge].mean(axis=1) for s in (before, after)
+        )
+        mean = np.average(new, weights=np.sqrt(mesh.areas[edge]))
+        if new.max() < max(_LOCAL_STRAIN, _CONCENTRATION * mean, 1.1 * old.max()):
+            return []
+        x, y = mesh.centroids[edge[new.argmax()]]
+        return [
+            f'The ground at the edge of "{self.keys.name}" shears in a narrow band near ({x:.1f}, {y:.1f}), with a '
+            f"plastic strain of {new.max():.0%}. The closure and the lining's forces may then go on changing as the "
+            "mesh is refined: check them with `stratafem converge`. Closing the lining sooner limits such a band."
         ]

@@ -54,21 +54,30 @@ class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallib
         return self.dug
 
     def findings(self, state: State) -> Findings:
-        return Findings("pits", floor_safety(self.model, state, self.dug) if self.name in state.placed else {})
+        if self.name not in state.placed:
+            return Findings("pits", {})
+        return Findings("pits", floor_safety(self.model, state, self.dug) | self._once_drained(state))
+
+    def _once_drained(self, state: State) -> dict[str, float]:
+        """Return the floor's least safety once the soil has drained, if it is lower than now and can be found."""
+        model = self.model
+        if not state.x[model.pressures].any():
+            return {}
+        now, later = (
+            min(floor_safety(model, state, self.dug, wait).values(), default=np.inf) for wait in (False, True)
+        )
+        if later >= now:
+            return {}
+        flow = flow_to_pits(model, state, water_rules(model, state))
+        return {} if flow and flow.soils_that_matter(state.active) else {"long_term_safety": later}
 
     def warnings(self, before: State, after: State) -> list[str]:
         return self._flooding_warnings(before, after) + self._long_term_warnings(after)
 
     def _long_term_warnings(self, state: State) -> list[str]:
         """Warn if a floor that stands for now would be lifted once the soil under it has drained."""
-        model = self.model
-        if not state.x[model.pressures].any():
-            return []
-        least = min(floor_safety(model, state, self.dug, long_term=True).values(), default=np.inf)
-        if least >= 1 or min(floor_safety(model, state, self.dug).values(), default=np.inf) < 1:
-            return []
-        flow = flow_to_pits(model, state, water_rules(model, state))
-        if flow and flow.soils_that_matter(state.active):
+        least = self._once_drained(state).get("long_term_safety", np.inf)
+        if least >= 1 or min(floor_safety(self.model, state, self.dug).values(), default=np.inf) < 1:
             return []
         return [
             f'The floor of "{self.name}" stands only while the soil under it is undrained. If the pit stays open until '

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import NONE, Floats, Ints, union
 from fem.case.ground import Friction
-from fem.case.tunnels import Tunnel
+from fem.case.tunnels import Bolt, Tunnel
 from fem.elements.edges import Boundary
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
@@ -80,9 +80,25 @@ class Opening(
         return Findings("tunnels", {} if self.number else self.bore.trough(state))
 
     def warnings(self, before: State, after: State) -> list[str]:
-        if self.name in before.placed or self.keys.pressure is None and self.model.case.ground.stress:
+        bands = [] if self.number else self.bore.localisation_warnings(before, after)
+        if self.name in before.placed or (self.keys.pressure is None and self.model.case.ground.stress):
+            return bands
+        return bands + self.bore.trough_warnings(after) + self._shared_stage_warnings(before, after)
+
+    def _shared_stage_warnings(self, before: State, after: State) -> list[str]:
+        """Warn if the stage that digs it also changes something else, whose settlement is then taken for its trough."""
+        others = [
+            name
+            for name in sorted(set(after.placed) ^ set(before.placed))
+            if not isinstance(self.model.case.parts[name], Tunnel | Bolt)
+        ]
+        is_backfill = self.keys.shape == "box"  # a box is built in an open cut, and has no trough of its own
+        if self.volume_loss or is_backfill or not others or not self.bore.trough(after):
             return []
-        return self.bore.trough_warnings(after)
+        return [
+            f'"{self.name}" is dug in the same stage as "{others[0]}" changes, so its volume loss and its trough '
+            "include that settlement too. Give the tunnel a stage of its own."
+        ]
 
     def advice(self, failing: Failing) -> str:
         if failing.speed[self.model.mesh.side_nodes(self.rim)].max() < _MOVING:

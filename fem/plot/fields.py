@@ -15,7 +15,7 @@ from fem.plot.render import Shot
 from fem.plot.scales import scale_of
 from fem.plot.windows import with_mechanism
 from fem.results import StageResult
-from fem.results.quantities import QUANTITIES, exaggeration, scalars
+from fem.results.quantities import QUANTITIES, exaggeration, scalars, total_movement
 from fem.results.summary import LIMITS
 
 
@@ -86,7 +86,7 @@ def still(
     scale, strokes = scale_of(quantity, values, points, window), [outlines(fields)]
     parts = [stroke._replace(label="") for stroke in structures(case, stage)]
     if view.overlay == "deformed":
-        movement, height = fields.values["displacement"][:, :2], window[3] - window[2]
+        movement, height = total_movement(fields.values), window[3] - window[2]
         times = exaggeration(movement, height)
         points, title, window = (
             points + times * movement,

@@ -16,7 +16,7 @@ from fem.results.result import rows_where
 from fem.results.summary import LIMITS
 
 if TYPE_CHECKING:
-    from fem.report.hand.scene import Curve
+    from fem.checks.context import Curve
 
 Curves = dict[str, list["Curve"]]  # by stage
 ByStage = dict[str, Table]

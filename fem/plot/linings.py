@@ -21,7 +21,7 @@ from fem.results.result import rows_where
 from fem.results.summary import LIMITS
 
 if TYPE_CHECKING:
-    from fem.report.hand.scene import Curve
+    from fem.checks.context import Curve
 
 
 def _diagram(ax: Axes, table: Table, columns: list[str], label: str, outward: float) -> None:

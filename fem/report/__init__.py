@@ -4,8 +4,8 @@ from contextlib import nullcontext
 from os import PathLike
 from pathlib import Path
 
+from fem.checks import HandCheck, hand_checks, slices
 from fem.report.comparison import Comparison, compare
-from fem.report.hand import HandCheck, hand_checks, slices
 from fem.report.sheets import DesignSheet, design_sheets
 from fem.results import Results
 

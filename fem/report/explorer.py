@@ -18,7 +18,7 @@ from fem.plot.marks import across, structures
 from fem.plot.scales import scale_of
 from fem.plot.windows import with_mechanism
 from fem.results import Results, StageResult
-from fem.results.quantities import QUANTITIES, exaggeration, scalars
+from fem.results.quantities import QUANTITIES, exaggeration, scalars, total_movement
 
 BUDGET = 7e6  # characters of data, so that a report can be sent by mail
 _LEVELS = 65534  # of a packed value; one more marks a node that has none
@@ -76,7 +76,7 @@ def _stage(results: Results, stage: StageResult, parts: list[Stroke], seen: Wind
             values = np.minimum(factor * values, 100) if quantity.limits else factor * values
             scale = scale_of(quantity, values, fields.points, seen)
             shown[name] = {"words": quantity.words, "unit": quantity.unit, **scale._asdict(), **store.values(values)}
-    movement = fields.values.get("mechanism", fields.values["displacement"])[:, :2]
+    movement = fields.values.get("mechanism", total_movement(fields.values))[:, :2]
     return {
         "name": stage.name + " (FAILED: last state in equilibrium)" * (stage is results.failed),
         "window": seen,

@@ -10,14 +10,15 @@ import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fem.case.armour import Step
+from fem.checks import HandCheck, checks_of, curves_of
+from fem.checks.context import Curve, check_contexts
+from fem.checks.readings import forecasts
+from fem.checks.slopes import slope_circles
+from fem.declarations import declared
 from fem.errors import InputError
 from fem.isolation import Child
-from fem.report.answers import answers
-from fem.report.hand import HandCheck, checks_of, curves_of
-from fem.report.hand.readings import forecasts
-from fem.report.hand.scene import Curve, scenes
-from fem.report.hand.slopes import slope_circles
-from fem.report.headlines import PROBE_UNITS, headlines
+from fem.report.answers import Answer, answers
+from fem.report.headlines import headlines
 from fem.report.inputs import inputs
 from fem.report.sheets import DesignSheet, sheets_of
 from fem.results import Results
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 class Report(NamedTuple):
     path: Path
     checks: list[HandCheck]
+    answers: list[Answer]
     pictures: int
     notes: list[str]
     sheets: list[DesignSheet]
@@ -92,7 +94,7 @@ def publish(results: Results, out: str | PathLike[str] | None, renderer: Child |
     """Without a renderer there are no pictures."""
     if (path := out or results.folder) is None:
         raise InputError("these results are in no folder. Say where the report should go.")
-    folder, found = Folder(path), scenes(results)
+    folder, found = Folder(path), check_contexts(results)
     checks, curves, sheets = checks_of(found), curves_of(found), sheets_of(results, found)
     _write_tables(folder, results, checks, curves, sheets)
     drawn: list[Picture] = []
@@ -103,25 +105,26 @@ def publish(results: Results, out: str | PathLike[str] | None, renderer: Child |
         from fem.plot.levels import levels
         from fem.report.explorer import explorer
 
-        circles = {scene.stage.name: slope_circles(scene) for scene in found}
+        circles = {context.stage.name: slope_circles(context) for context in found}
         collect = pictures(results, HandMarks(circles, curves, forecasts(results)), renderer)
         explored, designs = explorer(results), [levels(sheet, number) for number, sheet in enumerate(sheets, 1)]
         drawn, notes = collect()
         _write_pictures(folder, results, drawn := drawn + designs)
+    governing = answers(results, checks)
     written = {stage.name for stage in results.case.stages}
     html = page(
         "report.html",
         results=results,
         stages=results.everything,
         written=written,
-        answers=answers(results, checks),
+        answers=governing,
         checks=checks,
         sheets=sheets,
         notes=notes,
         explorer=explored,
         inputs=list(inputs(results.case)),
         headlines=headlines,
-        units=PROBE_UNITS,
+        probe_unit=lambda key: declared("probes", key).unit,
         pictures=lambda stage: [picture for picture in drawn if picture.stage is stage],
     )
-    return Report(folder.write("report.html", html), checks, len(drawn), notes, sheets)
+    return Report(folder.write("report.html", html), checks, governing, len(drawn), notes, sheets)

@@ -6,8 +6,8 @@ import numpy as np
 
 from fem import analytical
 from fem.case.armour import Armour, Step
-from fem.report.hand.scene import Scene, scenes, strata
-from fem.report.hand.slopes import slope_section
+from fem.checks.context import CheckContext, check_contexts, strata
+from fem.checks.slopes import slope_section
 from fem.results import Results
 
 
@@ -32,24 +32,24 @@ def _mirrored(section: analytical.SlopeSection) -> analytical.SlopeSection:
     return turned._replace(x=-turned.x, seismic=-turned.seismic)
 
 
-def _berm(sheet: DesignSheet, stages: list[Scene]) -> None:
+def _berm(sheet: DesignSheet, stages: list[CheckContext]) -> None:
     design, keys, found = sheet.design, sheet.design.keys, []
-    for scene in stages:
-        section = slope_section(scene, flood_plain=True)
+    for context in stages:
+        section = slope_section(context, flood_plain=True)
         faces = {"right": section, "left": _mirrored(section)}
         for face in (
             face for side, face in faces.items() if keys.side in ("both", side) and face.top[-1] < face.top.max() - 1e-3
         ):
             # A circle within the armour says nothing of the fill.
-            found.append((scene, analytical.berm_level(face, keys.required_safety, least_depth=2 * design.thickness)))
+            found.append((context, analytical.berm_level(face, keys.required_safety, least_depth=2 * design.thickness)))
     if not found:
         return
-    scene, berm = max(
+    context, berm = max(
         found, key=lambda pair: (-np.inf if pair[1].level is None else pair[1].level, -pair[1].factors.min())
     )
     sheet.berm = berm
     steps = [
-        Step("least K on the face", float(berm.factors.min()), "", f'in "{scene.stage.name}", with softened wet soil')
+        Step("least K on the face", float(berm.factors.min()), "", f'in "{context.stage.name}", with softened wet soil')
     ]
     if berm.level is None:
         steps[0] = steps[0]._replace(basis=f"{steps[0].basis}: no {'further ' * bool(design.fill.berms)}berm is needed")
@@ -81,10 +81,10 @@ def _berm(sheet: DesignSheet, stages: list[Scene]) -> None:
     ]
 
 
-def _equal_slopes(sheet: DesignSheet, results: Results, stages: list[Scene]) -> None:
+def _equal_slopes(sheet: DesignSheet, results: Results, stages: list[CheckContext]) -> None:
     keys, fill = sheet.design.keys, sheet.design.fill
     soil, crest = results.case.materials[fill.material], fill.centre + fill.crest_width * np.linspace(-0.5, 0.5, 201)
-    traffic = [sum(load.pressure_at(crest).mean() for load in scene.standing.loads) for scene in stages]
+    traffic = [sum(load.pressure_at(crest).mean() for load in context.standing.loads) for context in stages]
     try:
         sheet.slopes = analytical.equal_stability(
             [fill.height / keys.slope_parts] * keys.slope_parts,
@@ -111,7 +111,7 @@ def _equal_slopes(sheet: DesignSheet, results: Results, stages: list[Scene]) -> 
     ]
 
 
-def sheets_of(results: Results, found: list[Scene]) -> list[DesignSheet]:
+def sheets_of(results: Results, found: list[CheckContext]) -> list[DesignSheet]:
     case, sheets = results.case, []
     for keys in case.protections if results.geostatic and results.geostatic.fields else ():
         assert results.geostatic and results.geostatic.fields
@@ -137,4 +137,4 @@ def sheets_of(results: Results, found: list[Scene]) -> list[DesignSheet]:
 
 def design_sheets(results: Results) -> list[DesignSheet]:
     """The design of each `[[protections]]`: its wave, levels, armour, berm and slopes of equal stability."""
-    return sheets_of(results, scenes(results))
+    return sheets_of(results, check_contexts(results))

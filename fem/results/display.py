@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem.errors import InputError, nearest
-from fem.results.quantities import DIVERGING, QUANTITIES, exaggeration, scalars
+from fem.results.quantities import DIVERGING, QUANTITIES, exaggeration, scalars, total_movement
 
 if TYPE_CHECKING:
     from pyvista import Plotter
@@ -30,7 +30,7 @@ def draw(plotter: "Plotter", fields: "Fields", name: str, deformed: float, mesh:
     quantity, grid = QUANTITIES[name], fields.to_pyvista()
     grid.point_data[quantity.label] = found[name]
     if deformed:
-        movement, height = fields.values["displacement"], float(np.ptp(fields.points[:, 1]))
+        movement, height = np.pad(total_movement(fields.values), ((0, 0), (0, 1))), float(np.ptp(fields.points[:, 1]))
         grid.points = grid.points + (exaggeration(movement, height) if deformed is True else deformed) * movement
     peak = float(np.abs(found[name]).max()) or 1.0
     limits = (-peak, peak) if quantity.colours == DIVERGING else quantity.limits

@@ -40,6 +40,7 @@ QUANTITIES = {
     "p_excess": Quantity("excess pore pressure", "kPa", DIVERGING),
     "head": Quantity("total head", "m of water", "Blues"),
     "plastic_strain": Quantity("plastic shear strain", "m/m", "YlOrRd"),
+    "undrained_strength": Quantity("undrained strength", "kPa"),
     "peak_strain": Quantity("peak shear strain", "m/m", "YlOrRd"),
     "point_safety": Quantity("point safety K0", "", "RdYlBu", (0.5, 3.0)),
     "overstress": Quantity("equivalent stress over strength", "", "RdYlBu_r", (0.0, 2.0)),
@@ -61,6 +62,14 @@ def scalars(values: dict[str, Floats]) -> dict[str, Floats]:
     found = values | {"ux": ux, "uy": uy, "settlement": 0.0 - uy, "displacement": np.hypot(ux, uy)}
     found |= {"s1": np.maximum(major, values["szz"]), "s3": np.minimum(minor, values["szz"])}
     return {name: found[name] for name in QUANTITIES if name in found}
+
+
+def total_movement(values: dict[str, Floats]) -> Floats:
+    """Return how far each node lies from its place in the mesh, as (nodes, 2).
+
+    A node of fill counts its displacement from when it was placed, but it was placed on ground that had already sunk.
+    """
+    return values["displacement"][:, :2] - np.outer(values.get("sunk_before_placing", 0.0), [0, 1])
 
 
 def exaggeration(movement: Floats, size: float) -> float:

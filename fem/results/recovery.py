@@ -61,6 +61,8 @@ class Recovery:
         values |= {"p": sunken_pressure(model, steady, sinking(model, state)[self.nodes]) + excess, "p_excess": excess}
         if model.case.large_settlement:
             values["p_sinking"] = values["p"] - excess - np.maximum(steady, 0)
+        if state.datum.any():
+            values["sunk_before_placing"] = state.datum[self.nodes]
         if model.case.yields:
             values["plastic_strain"] = self.smoothed(history[:, PLASTIC_STRAIN])
         points = model.mesh.points[self.nodes]

@@ -143,6 +143,7 @@ class Results(Mapping[str, StageResult]):
     versions: dict[str, str] = field(default_factory=dict)
     folder: Path | None = None
     sources: dict[str, list[str]] = field(default_factory=dict)  # how each of the user's files was read
+    notes: list[str] = field(default_factory=list)  # the keys that describe the case, but have no effect on this run
 
     def __getitem__(self, name: str) -> StageResult:
         if name not in self.stages:
@@ -172,6 +173,7 @@ class Results(Mapping[str, StageResult]):
             "title": self.case.title,
             "complete": self.complete,
             "warnings": self.warnings,
+            "notes": self.notes,
             "geostatic": self.geostatic and self.geostatic.summary,
             "stages": {name: stage.summary for name, stage in self.stages.items()},
             "failed": self.failed and {"name": self.failed.name} | by_key(self.failed.summary),

@@ -113,6 +113,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
             data["versions"],
             path,
             data.get("sources", {}),
+            data.get("notes", []),
         )
     except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
         raise InputError(f"the results are damaged ({error}). Run the case again.", file=path) from None

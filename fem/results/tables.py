@@ -29,6 +29,8 @@ _TEXT = {
     "table",
     "name",
     "column",
+    "key",
+    "about",
 }
 _LIVE = ("=", "+", "-", "@", "\t", "\r", "'")
 

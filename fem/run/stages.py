@@ -11,6 +11,7 @@ from fem.analyses.context import Stalled
 from fem.case import Case, Stage
 from fem.case.checks import blaming
 from fem.case.sources import accounts
+from fem.case.unused import unused_notes
 from fem.errors import ConvergenceError, InputError
 from fem.linalg import solver_name
 from fem.model.model import Model
@@ -79,7 +80,7 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
     progress("mesh", 0.0)
     models, warnings = prepare(case)
     model = models[0] if models else None
-    results = Results(case, warnings=warnings, versions=versions(), sources=accounts(case)[0])
+    results = Results(case, warnings=warnings, versions=versions(), sources=accounts(case)[0], notes=unused_notes(case))
     results.folder = output.folder.path if output else None
     plan, done, state = _plan(case), 0, None
     if output:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 
 import numpy as np
@@ -13,10 +13,11 @@ from fem.errors import InputError
 from fem.results.folder import Folder
 from fem.results.tables import from_rows, to_csv
 from fem.study.journal import Journal
-from fem.study.pool import refusal
+from fem.study.pool import Answer, refusal
 from fem.study.variants import domain_levels, mesh_levels, step_levels
 
 _NOISE = 0.003  # changes below this share are those of one unstructured mesh against another
+_WOBBLE = 0.25  # of another refinement's error: changes below this share are only added to the bar
 _SAFETY = 1.5  # on Richardson's estimate, as in Roache's grid convergence index
 _BEST_ORDER = 2.0  # no more is trusted, since stresses and time steps are of second order
 
@@ -30,6 +31,7 @@ class Trend:
     order: float | None = None
     extrapolated: float | None = None
     error: float | None = None
+    reason: str = ""  # why a run failed
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,28 @@ def trend(values: Sequence[float], own: int, scale: float) -> Trend:
     return Trend(values, "does not converge")
 
 
+def _trend_of(runs: Sequence[Answer], key: str, own: int, scale: float) -> Trend:
+    """Return the trend of one number over three runs, with the reason if a run did not give it."""
+    found = trend([run.values.get(key, np.nan) for run in runs], own, scale)
+    for level, run in zip(("coarse", "middle", "fine"), runs, strict=True):
+        if key not in run.values:
+            return replace(found, reason=f"the {level} run: {run.reason or 'it does not give this number'}")
+    return found
+
+
+def without_wobbles(trends: dict[str, Trend]) -> dict[str, Trend]:
+    """Return the trends, with a bar on any that does not converge but stays far within the error of another."""
+    greatest = max(found.error or 0.0 for found in trends.values())
+
+    def judged(found: Trend) -> Trend:
+        spread = float(np.ptp(found.values))
+        if found.verdict != "does not converge" or spread > _WOBBLE * greatest:
+            return found
+        return Trend(found.values, "settled", None, found.values[2], 2 * _SAFETY * spread)
+
+    return {name: judged(found) for name, found in trends.items()}
+
+
 def converge(
     case: Case,
     out: str | PathLike[str] | None = None,
@@ -116,10 +140,10 @@ def converge(
         ]
         scale = max(abs(value), 0.1 * max(peers), 1e-9 * (base.units[key] != "m3/s"))
         trends = {
-            name: trend([answer.values.get(key, np.nan) for answer in others[3 * i : 3 * i + 3]], own, scale)
+            name: _trend_of(others[3 * i : 3 * i + 3], key, own, scale)
             for i, (name, (_, own)) in enumerate(studies.items())
         }
-        estimates.append(Estimate(key, base.units[key], value, trends))
+        estimates.append(Estimate(key, base.units[key], value, without_wobbles(trends)))
     if folder:
         rows = []
         for found in estimates:
@@ -131,7 +155,18 @@ def converge(
                 found.error,
             )
             rows += [
-                (found.quantity, found.unit, name, found.value, *t.values, t.order, t.extrapolated, t.error, t.verdict)
+                (
+                    found.quantity,
+                    found.unit,
+                    name,
+                    found.value,
+                    *t.values,
+                    t.order,
+                    t.extrapolated,
+                    t.error,
+                    t.verdict,
+                    t.reason,
+                )
                 for name, t in (found.trends | {"all": whole}).items()
             ]
         names = (
@@ -146,6 +181,7 @@ def converge(
             "extrapolated",
             "error",
             "verdict",
+            "reason",
         )
         folder.write("converge.csv", to_csv(from_rows(names, rows)))
     return estimates

@@ -3,6 +3,7 @@
 from fem.arrays import Json
 from fem.case import Case
 from fem.case.section import Section
+from fem.case.symmetry import axes_of_symmetry
 from fem.meshing.sizing import sizing
 
 # A case on a mesh this large is compared with one coarser and one finer, rather than with two finer.
@@ -58,15 +59,12 @@ def _far_sides(case: Case, section: Section) -> list[bool]:
         | {name for name, kind in case.supports.items() if kind == "free"}
         | set(case.ground.drained)
     )
-    spans = [section.shapes[name].bounds[::2] for name in (*section.fills, *(t.name for t in case.trenches))]
-    spans += [
-        (xs[0], xs[-1])
-        for xs in [load.profile[0] for load in case.loads] + [p.x for p in (*case.displacements, *case.platens)]
-        if xs
-    ]
+    # A load that ends on a side is either half of a footing, or goes on for ever. Neither can be told from the other.
+    edges = [load.profile[0] for load in case.loads] + [place.x for place in (*case.displacements, *case.platens)]
+    on_left, on_right = axes_of_symmetry(case, section)
     touched = [
-        any(a <= section.left + 1e-6 for a, _ in spans) or case.geometry == "axisymmetric",
-        any(b >= section.right - 1e-6 for _, b in spans),
+        on_left or any(xs[0] <= section.left + 1e-6 for xs in edges if xs),
+        on_right or any(xs[-1] >= section.right - 1e-6 for xs in edges if xs),
     ]
     buried = section.surface[[0, -1], 1] > section.whole.bounds[1] + 1e-6
     return [

@@ -3,7 +3,7 @@
 import numpy as np
 
 import fem
-from validation.rows import BOUNDED, Comparison, Curves, Row
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, Curves, Row
 
 HOSTUN = {
     "model": "hardening-soil",
@@ -69,6 +69,10 @@ def compare() -> Comparison:
         for legs, steps in (([5e-3], 600), ([*stops, 5e-3], 40))
     )
     rows.append(Row("q at 0.5 % after eight small loops, against none", plain, [looped], BOUNDED, 0.01))
+    virgin = fem.Material(model="hardening-soil", E50=2e4, friction=30, unit_weight=0)
+    table = fem.lab(virgin, "triaxial", 100, 0.02, steps=400).table
+    secant = 100 / np.interp(100, table["q [kPa]"], table["axial strain"])
+    rows.append(Row("normally consolidated: secant modulus against E50, kPa", 2e4, [secant], APPROXIMATION))
     q = np.linspace(0, strength, 100)
     hyperbola = 100 * q / (2 * 3e4 / 1.1 * 3**0.55) / (1 - 0.9 * q / strength)
     return Comparison(
@@ -76,8 +80,9 @@ def compare() -> Comparison:
         "closed forms of Schanz, Vermeer and Bonnier's (1999) and Benz's (2007) models, and their integration "
         "apart from FE",
         rows,
+        "The hyperbola and E50 hold for the cone alone, so those samples are overconsolidated. In a normally "
+        "consolidated sample the cap yields too, and the secant modulus is lower than E50. "
         "The loops are of the small-strain springs alone, in a soil that an earlier, larger shear has hardened. "
-        "Benz's smooth "
-        "curve gives dampings of 3.73, 6.89 and 10.85 %.",
+        "Benz's smooth curve gives dampings of 3.73, 6.89 and 10.85 %.",
         Curves("axial strain, %", "q, kPa", {"hyperbola, dilation 0": (hyperbola, q)}, points),
     )

@@ -21,7 +21,11 @@ class HardeningSoil(Preloaded, Coulomb):
 
     title: ClassVar[str] = "Hardening Soil"
     model: Literal["hardening-soil"] = key("", "hardening-soil")
-    E50: Stress = key("Secant modulus at half the strength in a drained triaxial test, at `p_ref`.", gt=0)
+    E50: Stress = key(
+        "Secant modulus at half the strength in a drained triaxial test, at `p_ref`. A normally consolidated sample is "
+        "about 15 % softer than this, since its cap yields too.",
+        gt=0,
+    )
     Eoed: Stress | None = key("Tangent modulus in the oedometer, under `p_ref`; `E50` if omitted.", None, gt=0)
     Eur: Stress | None = key("Modulus in unloading; three times `E50` if omitted.", None, gt=0)
     m: Ratio = key("Power of the stress in the moduli: 0.5 in sand, and up to 1 in clay.", 0.5, ge=0, le=1)

@@ -8,7 +8,7 @@ import numpy as np
 from fem import analytical
 from fem.case.stages.construction import Consolidation
 from fem.case.timeline import changes_load
-from fem.report.hand.scene import HandCheck, Scene, broken
+from fem.checks.context import CheckContext, HandCheck, broken
 from fem.results import Results
 from fem.results.readings import SHOWN, series
 
@@ -27,15 +27,15 @@ def forecasts(results: Results) -> dict[str, float]:
     return found
 
 
-def readings(scene: Scene) -> Iterator[HandCheck]:
-    waits = [stage.name for stage in scene.results.values() if stage.type == "consolidation"]
-    if waits[-1:] != [scene.stage.name]:
+def readings(context: CheckContext) -> Iterator[HandCheck]:
+    waits = [stage.name for stage in context.results.values() if stage.type == "consolidation"]
+    if waits[-1:] != [context.stage.name]:
         return
-    for read in series(scene.results):
+    for read in series(context.results):
         if len(known := np.flatnonzero(np.isfinite(read.predicted))):
             what, scale, unit = SHOWN[read.quantity]
             misfit = abs(scale) * np.sqrt(np.mean((read.predicted - read.measured)[known] ** 2))
-            yield scene.check(
+            yield context.check(
                 "Readings",
                 f"{what} at {read.probe}, on day {read.days[known[-1]]:.4g}",
                 unit,
@@ -43,10 +43,12 @@ def readings(scene: Scene) -> Iterator[HandCheck]:
                 scale * read.predicted[known[-1]],
                 note=f"Over {len(known)} readings, the root mean square difference is {misfit:.3g} {unit}.",
             )
-    for probe, final in forecasts(scene.results).items():
-        uy = scene.result.probes[probe]["uy"]
+    for probe, final in forecasts(context.results).items():
+        uy = context.result.probes[probe]["uy"]
         faults = {
-            "the soil creeps": any(soil.creep for soil in scene.case.materials.values()),
-            "the run ends before consolidation does": (scene.result.summary["degree"] or 0) < 0.95,
+            "the soil creeps": any(soil.creep for soil in context.case.materials.values()),
+            "the run ends before consolidation does": (context.result.summary["degree"] or 0) < 0.95,
         }
-        yield scene.check("Asaoka", f"final settlement at {probe}", "mm", 1e3 * final, uy and -1e3 * uy, broken(faults))
+        yield context.check(
+            "Asaoka", f"final settlement at {probe}", "mm", 1e3 * final, uy and -1e3 * uy, broken(faults)
+        )

@@ -7,19 +7,19 @@ import numpy as np
 from fem import analytical
 from fem.case.ground import Wall
 from fem.case.walls import Plate
-from fem.report.hand.scene import UNCONFIRMED, HandCheck, Scene, broken, strata
+from fem.checks.context import UNCONFIRMED, CheckContext, HandCheck, broken, strata
 
 
-def prisms(scene: Scene) -> Iterator[HandCheck]:
-    fields, water = scene.result.fields, scene.case.water.unit_weight
-    if scene.stage.type != "seepage" or not fields or scene.case.geometry != "plane-strain":
+def prisms(context: CheckContext) -> Iterator[HandCheck]:
+    fields, water = context.result.fields, context.case.water.unit_weight
+    if context.stage.type != "seepage" or not fields or context.case.geometry != "plane-strain":
         return
-    sheets: list[Wall | Plate] = [*scene.case.walls, *(plate for plate in scene.standing.plates if plate.seals)]
+    sheets: list[Wall | Plate] = [*context.case.walls, *(plate for plate in context.standing.plates if plate.seals)]
     for name, points in ((wall.name, np.array(wall.points)) for wall in sheets if wall.points):
         x, toe = points[0, 0], points[:, 1].min()
-        if np.ptp(points[:, 0]) > 1e-6 or not scene.bounds[0][0] < x < scene.bounds[1][0]:
+        if np.ptp(points[:, 0]) > 1e-6 or not context.bounds[0][0] < x < context.bounds[1][0]:
             continue
-        columns = {side: strata(scene.case, fields, x + 1e-3 * side) for side in (-1, 1)}
+        columns = {side: strata(context.case, fields, x + 1e-3 * side) for side in (-1, 1)}
         heads = {
             side: fields.sample((x + 1e-3 * side, found[0].top - 1e-4))["head"][0] for side, found in columns.items()
         }
@@ -31,7 +31,7 @@ def prisms(scene: Scene) -> Iterator[HandCheck]:
             continue
         layers = [s for s in columns[side] if s.top > toe]
         buoyant = sum((s.soil.wet_weight - water) * (s.top - max(s.bottom, toe)) for s in layers) / depth
-        yield scene.check(
+        yield context.check(
             "Terzaghi's prism",
             f"safety against heave beside {name}",
             "",
@@ -41,4 +41,5 @@ def prisms(scene: Scene) -> Iterator[HandCheck]:
                 {"half the head is taken to be left at its base": True, "the ground is layered": len(columns[side]) > 1}
             ),
             f"FE leaves {excess / loss:.2f} of the head there. {UNCONFIRMED}",
+            about="boiling_safety",
         )

@@ -12,8 +12,16 @@ from fem.case import Case, Material, Stage
 from fem.case.timeline import timeline
 from fem.model.column import column
 from fem.results import Fields, Results, StageResult
+from fem.results.gather import Value, declared_values
 
 UNCONFIRMED = "Unconfirmed: this formula has not been checked against its source."
+# A hand value is near zero below these sizes, or below this share of the FE value.
+_NEGLIGIBLE, _LEAST_SHARE = {"kPa": 0.5, "mm": 0.05, "kN/m": 0.05, "kNm/m": 0.05}, 0.05
+
+
+def in_check_units(unit: str) -> tuple[str, float]:
+    """Return the unit in which a result is shown beside a hand value, and the factor that gives it."""
+    return ("mm", 1e3) if unit == "m" else (unit, 1.0)
 
 
 @dataclass(frozen=True)
@@ -29,13 +37,17 @@ class HandCheck:
     broken: tuple[str, ...] = ()
     note: str = ""
     applies: bool = True  # False if the two describe different things, so that their difference means nothing
+    key: str = ""  # the result that it checks, as its dotted path in the stage's summary
+    about: str = ""  # or a result to which its own FE value is close kin
+    percentage: bool = True  # False for a grade, such as a damage category
 
     @property
     def difference(self) -> float | None:
-        """FE less hand, over hand."""
-        return (
-            None if self.fe is None or not 1e-12 < abs(self.hand) < np.inf else (self.fe - self.hand) / abs(self.hand)
-        )
+        """FE less hand, over hand. It is None where the hand value is too near zero for a ratio to mean anything."""
+        if self.fe is None or not self.percentage or not np.isfinite(self.hand):
+            return None
+        near_zero = abs(self.hand) <= max(_NEGLIGIBLE.get(self.unit, 1e-12), _LEAST_SHARE * abs(self.fe))
+        return None if near_zero else (self.fe - self.hand) / abs(self.hand)
 
 
 class Curve(NamedTuple):
@@ -74,12 +86,12 @@ def broken(assumptions: Mapping[str, object]) -> tuple[str, ...]:
 
 
 @dataclass
-class Scene:
+class CheckContext:
     results: Results
     stage: Stage
     added: list[str]
     placed: tuple[str, ...]
-    earlier: list["Scene"]
+    earlier: list["CheckContext"]
     kept: dict[str, Json] = field(default_factory=dict)  # what was costly to work out
 
     @property
@@ -128,19 +140,35 @@ class Scene:
         fe: float | None,
         faults: tuple[str, ...] = (),
         note: str = "",
+        *,
+        key: str = "",
+        about: str = "",
     ) -> HandCheck:
-        return HandCheck(
-            self.stage.name, formula, quantity, unit, float(hand), None if fe is None else float(fe), faults, note
-        )
+        """Return a hand value beside an FE value. `key` names that result, or `about` one that is close kin to it."""
+        found = None if fe is None else float(fe)
+        return HandCheck(self.stage.name, formula, quantity, unit, float(hand), found, faults, note, True, key, about)
+
+    @cached_property
+    def values(self) -> dict[str, Value]:
+        """The stage's declared results, by their keys."""
+        return {found.key: found for found in declared_values(self.result.summary)}
+
+    def against(
+        self, key: str, formula: str, hand: float | Floats, faults: tuple[str, ...] = (), note: str = ""
+    ) -> HandCheck:
+        """Return a hand value beside the result with this key. `hand` is in that result's declared unit."""
+        found = self.values[key]
+        unit, scale = in_check_units(found.unit)
+        return self.check(formula, found.label, unit, scale * hand, scale * found.value, faults, note, key=key)
 
 
-def scenes(results: Results) -> list[Scene]:
-    found: list[Scene] = []
+def check_contexts(results: Results) -> list[CheckContext]:
+    found: list[CheckContext] = []
     for stage, added, placed in timeline(results.case):
         # Slices need no FE factor, so a safety stage that failed still has them.
         failed = results.failed and results.failed.name == stage.name and "levels" in results.failed.summary
         if stage.analysis == "records":
             continue  # each record has its own
         if stage.name in results or (failed and stage.type == "safety"):
-            found.append(Scene(results, stage, added, placed, list(found)))
+            found.append(CheckContext(results, stage, added, placed, list(found)))
     return found

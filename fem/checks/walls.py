@@ -7,50 +7,61 @@ import numpy as np
 
 from fem import analytical
 from fem.arrays import Floats
+from fem.case import Material
 from fem.case.walls import Plate
+from fem.checks.context import CheckContext, Curve, HandCheck, Stratum, broken, strata
 from fem.model.column import column
-from fem.report.hand.scene import Curve, HandCheck, Scene, Stratum, broken, strata
 from fem.results import Fields
 from fem.results.result import rows_where
 
 
-class _Wall:
-    """Rankine's pressures on its two faces, under the water that FE has there. Depths count from its top."""
+class Wall:
+    """The limit earth pressures on a wall's two faces, under the water that FE has there. Depths count from its top."""
 
-    def __init__(self, scene: Scene, plate: Plate, sides: dict[int, list[Stratum]]) -> None:
-        self.scene, self.plate, (self.x, first), last = scene, plate, plate.points[0], plate.points[-1][1]
+    def __init__(self, context: CheckContext, plate: Plate, sides: dict[int, list[Stratum]]) -> None:
+        self.context, self.plate, (self.x, first), last = context, plate, plate.points[0], plate.points[-1][1]
         self.top, self.pit = max(first, last), min(sides, key=lambda side: sides[side][0].top)
         self.ground, self.floor, self.layers = sides[-self.pit][0].top, sides[self.pit][0].top, sides[-self.pit]
+        self.layers_in_pit, self.far_x = sides[self.pit], context.bounds[self.pit < 0][0] + 0.01 * self.pit
+        self.is_rough = any(_roughness(layer.soil) for layer in self.layers if layer.top > min(first, last))
         self.height, self.downward = self.ground - self.floor, first > last
         self.hands = ("left", "right") if (self.pit > 0) != self.downward else ("right", "left")  # retained, pit
         self.y = y = np.linspace(self.top, self.layers[-1].bottom + 1e-3, 3001)
         self.surcharge = float(
             sum(
                 load.pressure_at(self.x - self.pit * np.linspace(0.01, self.height, 40)).mean()
-                for load in scene.standing.loads
+                for load in context.standing.loads
                 if load.boundary == "top"
             )
         )
-        rows = rows_where(scene.result.tables["plates"], "plate", plate.name)
-        order, weight = slice(None, None, -1 if self.downward else 1), scene.case.water.unit_weight
+        rows = rows_where(context.result.tables["plates"], "plate", plate.name)
+        order, weight = slice(None, None, -1 if self.downward else 1), context.case.water.unit_weight
         self.water, self.limits = [], []
         for hand, side in zip(self.hands, (-self.pit, self.pit), strict=True):
             water = np.interp(y, rows["y [m]"][order], rows[f"{hand} water [kPa]"][order])
             water += weight * np.maximum(rows["y [m]"].min() - y, 0) * (water > 0)
             self.water.append(water)
-            self.limits.append(self._rankine(sides[side], water, passive=side == self.pit))
+            self.limits.append(self._limit_pressure(sides[side], water, passive=side == self.pit))
 
-    def _rankine(self, layers: list[Stratum], water: Floats, passive: bool) -> Floats:
+    def _limit_pressure(self, layers: list[Stratum], water: Floats, passive: bool) -> Floats:
         y = self.y
         inside, found = [(y <= s.top) & (y > s.bottom) for s in layers], np.zeros(len(y))
         weights = np.select(inside, [np.where(water > 0, s.soil.wet_weight, s.soil.unit_weight) for s in layers])
-        above = np.interp(-layers[0].top - 1e-2, -y, water) if passive else self.surcharge
+        above = np.interp(-layers[0].top - 1e-2, -y, water) + self._slab_weight() if passive else self.surcharge
         effective = np.maximum(above + np.cumsum(weights) * (y[0] - y[1]) - water, 0)
         for layer, here in zip(layers, inside, strict=True):
             cohesion, tan = _strength(layer, y[here])
-            root = (np.hypot(1, tan) + tan) ** (1 if passive else -1)
-            found[here] = np.maximum(root**2 * effective[here] + (2 if passive else -2) * cohesion * root, 0)
+            sign, friction = 1 if passive else -1, math.degrees(math.atan(tan))
+            K, Kc = analytical.rough_wall(sign * friction, _roughness(layer.soil))
+            found[here] = np.maximum(K * effective[here] + sign * Kc * cohesion, 0)
         return found
+
+    def _slab_weight(self) -> float:
+        """Return the weight of a slab on the pit's floor, in kPa."""
+        on_floor = (
+            plate for plate in self.context.standing.plates if plate.holds((self.x + 0.1 * self.pit, self.floor))
+        )
+        return sum(plate.weight for plate in on_floor)
 
     @property
     def net(self) -> Floats:
@@ -59,7 +70,7 @@ class _Wall:
     @property
     def supports(self) -> list[tuple[float, str, float | None]]:
         """From the top down: the depth, name and horizontal force of each prop, anchor and slab."""
-        standing, summary, name = self.scene.standing, self.scene.result.summary, self.plate.name
+        standing, summary, name = self.context.standing, self.context.result.summary, self.plate.name
         found: list[tuple[float, str, float | None]] = []
         for prop in (prop for prop in standing.props if prop.plate == name or (prop.to and self.plate.holds(prop.to))):
             dx, dy = np.subtract(prop.to, prop.at) if prop.to else (1, 0)
@@ -78,24 +89,38 @@ class _Wall:
             ]
         return sorted(found, key=lambda support: support[0])
 
+    def force_key(self, support: str) -> str:
+        """Return the key of the force in a prop or an anchor."""
+        return f"{'props' if support in self.context.result.summary.get('props', {}) else 'anchors'}.{support}.force"
+
     def width(self) -> float:
         """Of the pit's floor. A pit that reaches the model's side is half of one."""
-        edge = self.scene.bounds[self.pit > 0][0]
+        edge = self.context.bounds[self.pit > 0][0]
         x = np.linspace(self.x + 0.01 * self.pit, edge - 1e-3 * self.pit, 2001)
-        solid = np.isfinite(self.scene.result.sample(np.column_stack([x, 0 * x + self.floor + 0.05]))["material"])
+        solid = np.isfinite(self.context.result.sample(np.column_stack([x, 0 * x + self.floor + 0.05]))["material"])
         return float(abs(x[solid.argmax()] - self.x) if solid.any() else 2 * abs(edge - self.x))
 
     def undrained_strength(self, levels: Floats) -> float | None:
         """The mean, if all the soil there is clay that has no friction or no time to drain."""
-        at, found = self.scene.natural.sample(np.column_stack([0 * levels + self.x - 0.01 * self.pit, levels])), []
+        at, found = self.context.natural.sample(np.column_stack([0 * levels + self.x - 0.01 * self.pit, levels])), []
         for layer in (
             layer for layer in self.layers if (here := (levels <= layer.top) & (levels > layer.bottom)).any()
         ):
             cohesion, tan = _strength(layer, levels[here])
-            if tan and (layer.soil.free_draining or getattr(self.scene.stage, "drainage", "") != "undrained"):
+            if tan and (layer.soil.free_draining or getattr(self.context.stage, "drainage", "") != "undrained"):
                 return None
             found += [(cohesion + tan * (at["sxx"] + at["syy"])[here] / 2) / np.hypot(1, tan)]
         return float(np.nanmean(np.concatenate(found))) if found else None
+
+
+def _roughness(soil: Material) -> float:
+    """Return the strength of a soil's contact with a wall, as a share of its own."""
+    contact = soil.interface
+    if contact.friction is not None and soil.sin_friction:
+        return min(math.tan(math.radians(contact.friction)) / math.tan(math.asin(soil.sin_friction)), 1.0)
+    if contact.friction is not None or contact.cohesion is not None:
+        return min((contact.cohesion or 0.0) / soil.cohesion, 1.0) if soil.cohesion and not soil.sin_friction else 0.0
+    return 1.0 if contact.ratio is None else contact.ratio
 
 
 def _strength(layer: Stratum, y: Floats) -> tuple[Floats, float]:
@@ -104,24 +129,24 @@ def _strength(layer: Stratum, y: Floats) -> tuple[Floats, float]:
     return cohesion + layer.soil.cohesion_gradient * np.maximum(datum - y, 0), float(tan)
 
 
-def _walls(scene: Scene) -> list[_Wall]:
-    if "walls" not in scene.kept:
-        scene.kept["walls"], fields = [], scene.result.fields
+def walls_of(context: CheckContext) -> list[Wall]:
+    if "walls" not in context.kept:
+        context.kept["walls"], fields = [], context.result.fields
         for plate in (
-            scene.standing.plates if fields and scene.stage.type in ("static", "consolidation", "seepage") else ()
+            context.standing.plates if fields and context.stage.type in ("static", "consolidation", "seepage") else ()
         ):
             assert fields
             x = [point[0] for point in plate.points]
-            if np.ptp(x) < 1e-6 and scene.bounds[0][0] < x[0] < scene.bounds[1][0]:
-                sides = {side: strata(scene.case, fields, x[0] + 0.01 * side) for side in (-1, 1)}
+            if np.ptp(x) < 1e-6 and context.bounds[0][0] < x[0] < context.bounds[1][0]:
+                sides = {side: strata(context.case, fields, x[0] + 0.01 * side) for side in (-1, 1)}
                 sides = {side: _below_gaps(fields, x[0] + 0.01 * side, layers) for side, layers in sides.items()}
                 toe = min(point[1] for point in plate.points)
                 strong = all(
                     s.soil.cohesion or s.soil.sin_friction or s.soil.rock for s in sides[1] + sides[-1] if s.top > toe
                 )
                 if strong and all(sides.values()) and abs(sides[1][0].top - sides[-1][0].top) > 0.3:
-                    scene.kept["walls"].append(_Wall(scene, plate, sides))
-    return scene.kept["walls"]
+                    context.kept["walls"].append(Wall(context, plate, sides))
+    return context.kept["walls"]
 
 
 def _below_gaps(fields: Fields, x: float, layers: list[Stratum]) -> list[Stratum]:
@@ -131,13 +156,15 @@ def _below_gaps(fields: Fields, x: float, layers: list[Stratum]) -> list[Stratum
     return [layer._replace(top=min(layer.top, floor)) for layer in layers if layer.bottom < floor]
 
 
-def _dug(scene: Scene) -> list[_Wall]:
-    changed = scene.new.regions or scene.new.embankments or scene.new.loads or getattr(scene.stage, "water", None)
-    return _walls(scene) if changed else []
+def _dug(context: CheckContext) -> list[Wall]:
+    changed = (
+        context.new.regions or context.new.embankments or context.new.loads or getattr(context.stage, "water", None)
+    )
+    return walls_of(context) if changed else []
 
 
-def limit_equilibrium(scene: Scene) -> Iterator[HandCheck]:
-    for wall in (wall for wall in _dug(scene) if len(wall.supports) < 2):
+def limit_equilibrium(context: CheckContext) -> Iterator[HandCheck]:
+    for wall in (wall for wall in _dug(context) if len(wall.supports) < 2):
         name, prop = wall.plate.name, wall.supports[0] if wall.supports else None
         try:
             design = analytical.embedded_wall(wall.top - wall.y, wall.net, prop[0] if prop else None)
@@ -149,36 +176,44 @@ def limit_equilibrium(scene: Scene) -> Iterator[HandCheck]:
             {
                 "the wall is longer than it needs to be, so the soil is not at its limits": wall.plate.length
                 > 1.1 * length,
-                "the wall is rough": any(
-                    layer.soil.interface.ratio != 0 for layer in wall.layers if layer.top > wall.floor
-                ),
                 "the soil arches on to the prop": prop,
-                "the ground is undrained": getattr(scene.stage, "drainage", "") == "undrained",
+                "the ground is undrained": getattr(context.stage, "drainage", "") == "undrained",
             }
         )
         formula, note = (
             "Free earth support" if prop else "Blum",
             f"It needs a length of {length:.1f} m, and has {wall.plate.length:.1f} m.",
         )
-        yield scene.check(
+        yield context.check(
             formula,
             f"moment in {name}",
             "kNm/m",
             design.moment,
-            scene.result.summary["plates"][name]["max_moment"],
+            context.result.summary["plates"][name]["max_moment"],
             faults,
             note,
+            key=f"plates.{name}.max_moment",
         )
         if prop and prop[2] is not None:
-            yield scene.check(formula, f"horizontal force of {prop[1]}", "kN/m", design.force, prop[2], faults)
+            yield _support_check(wall, formula, prop[1], f"horizontal force of {prop[1]}", design.force, faults)
 
 
-def _weight(wall: _Wall) -> float:
+def _support_check(
+    wall: Wall, formula: str, name: str, quantity: str, hand: float, faults: tuple[str, ...]
+) -> HandCheck:
+    """Return the check of a support's horizontal force. That of a level support in compression is its own result."""
+    context, key = wall.context, wall.force_key(name)
+    horizontal = next(force for _, support, force in wall.supports if support == name)
+    named = {"key" if horizontal == context.values[key].value else "about": key}
+    return context.check(formula, quantity, "kN/m", hand, horizontal, faults, "", **named)
+
+
+def _weight(wall: Wall) -> float:
     return sum(s.soil.wet_weight * max(s.top - max(s.bottom, wall.floor), 0) for s in wall.layers) / wall.height
 
 
-def strut_loads(scene: Scene) -> Iterator[HandCheck]:
-    for wall in (wall for wall in _dug(scene) if len(wall.supports) > 1):
+def strut_loads(context: CheckContext) -> Iterator[HandCheck]:
+    for wall in (wall for wall in walls_of(context) if len(wall.supports) > 1):
         dug = (wall.y <= wall.ground) & (wall.y >= wall.floor)
         z, strength, weight = wall.ground - wall.y[dug], wall.undrained_strength(wall.y[dug]), _weight(wall)
         if strength is None:
@@ -198,19 +233,28 @@ def strut_loads(scene: Scene) -> Iterator[HandCheck]:
                 wall.height, weight + wall.surcharge / wall.height, strength=strength
             )
         nearest = np.abs((wall.top - wall.y[dug])[:, None] - [depth for depth, _, _ in wall.supports]).argmin(axis=1)
+        faults = ("it bounds measured loads at any stage, and is no pressure to match",)
+        span = np.diff([*(depth for depth, _, _ in wall.supports), wall.top - wall.floor]).max()
+        formula, note = "Peck's envelope (p L2 / 10)", f"The longest span is {span:.2f} m."
+        slabs = [slab for slab in context.standing.plates if slab.name in [name for _, name, _ in wall.supports]]
+        joined = broken(
+            {"a slab is joined rigidly, and adds its own end moment": any("rigid" in s.ends for s in slabs)}
+        )
+        moment = pressure.max() * span**2 / 10
+        yield context.against(f"plates.{wall.plate.name}.max_moment", formula, moment, faults + joined, note)
         for i, (_, name, force) in enumerate(wall.supports):
             if force is not None:
                 hand = pressure[nearest == i].sum() * (z[1] - z[0])
-                faults = ("it bounds measured loads at any stage, and is no pressure to match",)
-                yield scene.check(
-                    "Peck's envelope", f"horizontal force of {name} on {wall.plate.name}", "kN/m", hand, force, faults
-                )
+                quantity = f"horizontal force of {name} on {wall.plate.name}"
+                yield _support_check(wall, "Peck's envelope", name, quantity, hand, faults)
 
 
-def basal_heave(scene: Scene) -> Iterator[HandCheck]:
+def basal_heave(context: CheckContext) -> Iterator[HandCheck]:
     """In a safety stage, beside its factor."""
-    source = next((s for s in reversed(scene.earlier) if _walls(s)), None) if scene.stage.type == "safety" else scene
-    for wall in (_dug(scene) if source is scene else _walls(source) if source else [])[:1]:
+    source = (
+        next((s for s in reversed(context.earlier) if walls_of(s)), None) if context.stage.type == "safety" else context
+    )
+    for wall in (_dug(context) if source is context else walls_of(source) if source else [])[:1]:
         width, base = wall.width(), wall.layers[-1].bottom
         if not (
             strength := wall.undrained_strength(
@@ -228,14 +272,24 @@ def basal_heave(scene: Scene) -> Iterator[HandCheck]:
             ("Bjerrum and Eide", analytical.bjerrum_eide(wall.height, width, _weight(wall), strength, load)),
         ):
             note = f"su = {strength:.0f} kPa, and the pit is {width:.1f} m wide."
-            yield scene.check(
-                formula, "safety against basal heave", "", factor, scene.result.factor_of_safety, faults, note
+            yield context.check(
+                formula,
+                "safety against basal heave",
+                "",
+                factor,
+                context.result.factor_of_safety,
+                faults,
+                note,
+                key="factor_of_safety",
             )
 
 
-def curves(scene: Scene) -> Iterator[Curve]:
-    for wall in _walls(scene):
+def curves(context: CheckContext) -> Iterator[Curve]:
+    for wall in walls_of(context):
         along = wall.top - wall.y if wall.downward else wall.plate.length - (wall.top - wall.y)
         kept = (along >= 0) & (along <= wall.plate.length)
-        for hand, label, limit in zip(wall.hands, ("Rankine, active", "Rankine, passive"), wall.limits, strict=True):
+        author = "Lancellotta" if wall.is_rough else "Rankine"
+        for hand, label, limit in zip(
+            wall.hands, (f"{author}, active", f"{author}, passive"), wall.limits, strict=True
+        ):
             yield Curve("plates", wall.plate.name, f"{hand} earth pressure [kPa]", label, along[kept], limit[kept])

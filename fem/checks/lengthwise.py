@@ -6,14 +6,14 @@ import numpy as np
 
 from fem import analytical
 from fem.case.stages.lengthwise import Lengthwise
-from fem.report.hand.scene import HandCheck, Scene, broken
+from fem.checks.context import CheckContext, HandCheck, broken
 
 
-def lengthwise(scene: Scene) -> Iterator[HandCheck]:
-    stage = scene.stage
+def lengthwise(context: CheckContext) -> Iterator[HandCheck]:
+    stage = context.stage
     if not isinstance(stage, Lengthwise) or not stage.ground:
         return
-    tube, reach, fe = stage.tube, stage.ground[0], scene.result.summary["tube"]
+    tube, reach, fe = stage.tube, stage.ground[0], context.result.summary["tube"]
     EA, EI = tube.EA, tube.EI
     if tube.segments:
         _, EI, EA, _ = analytical.segmental_lining(EA, EI, tube.segments.joint_stiffness, tube.segments.width)
@@ -44,8 +44,8 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
             }
         )
         moment = hand.moment
-        yield scene.check(formula, "moment", "kNm", moment, fe["max_moment"], found)
-        yield scene.check(formula, "shear", "kN", hand.shear, fe["max_shear"], found)
+        yield context.check(formula, "moment", "kNm", moment, fe["max_moment"], found, key="tube.max_moment")
+        yield context.check(formula, "shear", "kN", hand.shear, fe["max_shear"], found, key="tube.max_shear")
     if along and (bed := reach.along):
         perimeter = np.pi * tube.diameter
         springs, friction = bed.stiffness or (bed.modulus or 0) * perimeter, (bed.limit or np.inf) * perimeter
@@ -54,7 +54,7 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
             force = min(EA * k * abs(along) / (1 + EA * k**2 / springs), friction * stage.apparent_wavelength / 4)
         else:
             force = analytical.fault_axial_force(EA, springs, abs(along), np.ptp(stage.x) / 2, friction)
-        yield scene.check(
+        yield context.check(
             "Bar on springs",
             "axial force",
             "kN",
@@ -67,6 +67,7 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
                     "the fault is off centre": fault and abs(fault.x - np.mean(stage.x)) > 1e-6,
                 }
             ),
+            key="tube.max_axial_force",
         )
     radii = tube.diameter / 2, tube.diameter / 2 - tube.thickness
     stresses = (
@@ -75,6 +76,6 @@ def lengthwise(scene: Scene) -> Iterator[HandCheck]:
     )
     for name, by_hand, by_fe in zip(("bending", "axial"), *stresses, strict=True):
         if by_hand:
-            yield scene.check(
+            yield context.check(
                 "Tube in bending and tension", f"lengthwise {name} stress", "kPa", by_hand, by_fe, broken(faults)
             )

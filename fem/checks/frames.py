@@ -7,7 +7,7 @@ import numpy as np
 from fem import analytical
 from fem.case import Frame, Tunnel
 from fem.case.outlines import tunnel_outline
-from fem.report.hand.scene import HandCheck, Scene, broken
+from fem.checks.context import CheckContext, HandCheck, broken
 
 
 def _moment(stage: Frame, tunnel: Tunnel) -> tuple[str, float] | None:
@@ -46,24 +46,26 @@ def _moment(stage: Frame, tunnel: Tunnel) -> tuple[str, float] | None:
     return None
 
 
-def frames(scene: Scene) -> Iterator[HandCheck]:
-    if not isinstance(stage := scene.stage, Frame):
+def frames(context: CheckContext) -> Iterator[HandCheck]:
+    if not isinstance(stage := context.stage, Frame):
         return
-    tunnel = next(tunnel for tunnel in scene.case.tunnels if tunnel.name == stage.tunnel)
+    tunnel = next(tunnel for tunnel in context.case.tunnels if tunnel.name == stage.tunnel)
     assert tunnel.lining
-    fe, steel = scene.result.linings[tunnel.name]["max_moment"], tunnel.lining.profile
+    fe, steel = context.result.linings[tunnel.name]["max_moment"], tunnel.lining.profile
     faults = broken({"the frame has weight": tunnel.lining.unit_weight, "its joints slide": tunnel.lining.yielding})
     if hand := _moment(stage, tunnel):
-        yield scene.check(hand[0], "peak moment", "kNm/m", hand[1], fe, faults)
+        yield context.check(
+            hand[0], "peak moment", "kNm/m", hand[1], fe, faults, key=f"linings.{tunnel.name}.max_moment"
+        )
     if steel and steel.yield_strength:
         if hand and fe:
             spacings = [
                 analytical.frame_spacing(2 * steel.inertia / steel.depth, steel.yield_strength, m)
                 for m in (hand[1], fe)
             ]
-            yield scene.check(
+            yield context.check(
                 hand[0], "frame spacing at first yield", "m", spacings[0], spacings[1], (*faults, "thrust is left out")
             )
         if force := max((abs(pull.force) for pulls in (stage.forces, stage.bolts) for pull in pulls), default=0):
             size = 1e3 * analytical.bolt_diameter(force * steel.spacing, steel.yield_strength)
-            yield scene.check("Bolt bar", "least diameter, in the frame's steel", "mm", size, None)
+            yield context.check("Bolt bar", "least diameter, in the frame's steel", "mm", size, None)

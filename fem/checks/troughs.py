@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from fem import analytical
 from fem.arrays import Floats, Table
 from fem.case import Material
 from fem.case.outlines import tunnel_polygon
-from fem.report.hand.scene import Curve, HandCheck, Scene, broken, strata
+from fem.checks.context import CheckContext, Curve, HandCheck, broken, strata
 from fem.results.result import rows_where
 
 
@@ -38,13 +39,15 @@ def _is_clay(soil: Material) -> bool:
     return soil.sin_friction < 0.49
 
 
-def _sources(scene: Scene) -> list[_Source]:
+def _sources(context: CheckContext) -> list[_Source]:
     found: list[_Source] = []
-    if any(region.opens for region in scene.standing.regions):  # the formulas are of boring, not of digging from above
+    if any(
+        region.opens for region in context.standing.regions
+    ):  # the formulas are of boring, not of digging from above
         return found
-    for tunnel in (tunnel for tunnel in scene.standing.tunnels if tunnel.shape != "mesh"):
-        (x, y), loss = tunnel.centre, scene.result.summary["tunnels"][tunnel.name].get("volume_loss", 0)
-        above = [layer for layer in strata(scene.case, scene.natural, x) if layer.top > y]
+    for tunnel in (tunnel for tunnel in context.standing.tunnels if tunnel.shape != "mesh"):
+        (x, y), loss = tunnel.centre, context.result.summary["tunnels"][tunnel.name].get("volume_loss", 0)
+        above = [layer for layer in strata(context.case, context.natural, x) if layer.top > y]
         if loss > 1e-6 and above and not any(layer.soil.rock for layer in above):
             width = sum((0.5 if _is_clay(s.soil) else 0.35) * (s.top - max(s.bottom, y)) for s in above)
             radius = math.sqrt(tunnel_polygon(tunnel).area / math.pi)
@@ -54,9 +57,9 @@ def _sources(scene: Scene) -> list[_Source]:
     return found
 
 
-def _level_lines(scene: Scene, sources: list[_Source]) -> Iterator[tuple[str, Table, float]]:
+def _level_lines(context: CheckContext, sources: list[_Source]) -> Iterator[tuple[str, Table, float]]:
     """Those above all the tunnels, with their depths."""
-    table = scene.result.tables.get("lines", {"line": np.zeros(0)})
+    table = context.result.tables.get("lines", {"line": np.zeros(0)})
     for name in dict.fromkeys(table["line"].tolist()):
         rows = rows_where(table, "line", name)
         z = max(sources[0].surface - rows["y [m]"][0], 0)
@@ -64,10 +67,10 @@ def _level_lines(scene: Scene, sources: list[_Source]) -> Iterator[tuple[str, Ta
             yield name, rows, z
 
 
-def curves(scene: Scene) -> Iterator[Curve]:
-    if scene.stage.type not in ("static", "consolidation") or not (sources := _sources(scene)):
+def curves(context: CheckContext) -> Iterator[Curve]:
+    if context.stage.type not in ("static", "consolidation") or not (sources := _sources(context)):
         return
-    for name, rows, z in _level_lines(scene, sources):
+    for name, rows, z in _level_lines(context, sources):
         x, along = rows["x [m]"], rows["distance [m]"]
         yield Curve(
             "lines",
@@ -82,50 +85,74 @@ def curves(scene: Scene) -> Iterator[Curve]:
             yield Curve("lines", name, "settlement [m]", "Loganathan and Poulos", along, np.sum(sunk, axis=0))
 
 
-def troughs(scene: Scene) -> Iterator[HandCheck]:
-    if scene.stage.type != "static" or not scene.new.tunnels or not (sources := _sources(scene)):
+def troughs(context: CheckContext) -> Iterator[HandCheck]:
+    if context.stage.type != "static" or not context.new.tunnels or not (sources := _sources(context)):
         return
-    summary, faults = scene.result.summary, {"the ground is not level": not scene.level}
+    summary, faults = context.result.summary, {"the ground is not level": not context.level}
     note = "At the volume loss that FE has. K is 0.5 in clay and 0.35 in sand."
-    for one in (one for one in sources if one.name in [tunnel.name for tunnel in scene.new.tunnels]):
+    for one in (one for one in sources if one.name in [tunnel.name for tunnel in context.new.tunnels]):
         own, found = (
             summary["tunnels"][one.name],
             broken(
                 faults
                 | {
-                    "tunnels dug at once share a trough": len(scene.new.tunnels) > 1
-                    and not scene.new.tunnels[0].volume_loss
+                    "tunnels dug at once share a trough": len(context.new.tunnels) > 1
+                    and not context.new.tunnels[0].volume_loss
                 }
             ),
         )
         peak, quantity = 1e3 * own["max_surface_settlement"], f"greatest surface settlement over {one.name}"
-        yield scene.check("Peck", quantity, "mm", 1e3 * one.peck(np.array(one.x)).settlement, peak, found, note)
-        yield scene.check("Peck", f"width of the trough over {one.name}", "m", one.width, own["trough_width"], found)
+        yield context.check(
+            "Peck",
+            quantity,
+            "mm",
+            1e3 * one.peck(np.array(one.x)).settlement,
+            peak,
+            found,
+            note,
+            key=f"tunnels.{one.name}.max_surface_settlement",
+        )
+        yield context.check(
+            "Peck",
+            f"width of the trough over {one.name}",
+            "m",
+            one.width,
+            own["trough_width"],
+            found,
+            key=f"tunnels.{one.name}.trough_width",
+        )
         hand = analytical.loganathan_poulos(0.0, one.radius, one.depth, one.loss)
-        yield scene.check(
+        yield context.check(
             "Loganathan and Poulos",
             quantity,
             "mm",
             1e3 * hand,
             peak,
             found + broken({"the ground is not undrained clay": not one.in_clay}),
+            key=f"tunnels.{one.name}.max_surface_settlement",
         )
-    for name, rows, z in _level_lines(scene, sources):
-        if z > 1e-3:
+    for name, rows, z in _level_lines(context, sources):
+        if z <= 1e-3:
+            hand = np.sum([one.peck(rows["x [m]"]).settlement for one in sources], axis=0).max()
+            yield context.against(
+                f"lines.{name}.max_settlement", "Peck, all tunnels together", hand, broken(faults), note
+            )
+        else:
             hand = np.sum([one.peck(rows["x [m]"], z).settlement for one in sources], axis=0).max()
             found = broken(faults | {"its records are of clay": not all(one.in_clay for one in sources)})
-            yield scene.check(
+            yield context.check(
                 "Mair",
                 f"greatest settlement along {name}",
                 "mm",
                 1e3 * hand,
                 1e3 * summary["lines"][name]["max_settlement"],
                 found,
+                key=f"lines.{name}.max_settlement",
             )
-    for building in (building for building in scene.case.buildings if building.name in summary.get("buildings", {})):
+    for building in (building for building in context.case.buildings if building.name in summary.get("buildings", {})):
         x, own = np.linspace(*building.x, 121), summary["buildings"][building.name]
         damage = building.damage(x, *np.sum([one.peck(x, building.depth) for one in sources], axis=0))
-        yield scene.check(
+        yield context.check(
             "Burland's beam on Peck's trough",
             f"tensile strain in {building.name}",
             "%",
@@ -134,3 +161,7 @@ def troughs(scene: Scene) -> Iterator[HandCheck]:
             broken(faults),
             f"Damage category {damage.category} by hand, and {own['category']} by FE.",
         )
+        category = context.against(
+            f"buildings.{building.name}.category", "Burland's beam on Peck's trough", damage.category, broken(faults)
+        )
+        yield replace(category, percentage=False)

@@ -9,9 +9,9 @@ from fem import analytical
 from fem.arrays import Floats
 from fem.case import Safety
 from fem.case.section import level_line
+from fem.checks.context import CheckContext, HandCheck, broken
 from fem.meshing.mesh import SIDE_NODES
 from fem.model.column import column
-from fem.report.hand.scene import HandCheck, Scene, broken
 from fem.results import Fields
 from fem.results.summary import is_associated
 
@@ -20,7 +20,7 @@ _LEVELS, _UNBREAKABLE = 161, 1e6
 _MISFIT = 0.05  # uniform slopes give 0.01 to 0.03, and a slide along a weak layer 0.05 or more
 
 
-def _stations(scene: Scene, fields: Fields) -> Floats:
+def _stations(context: CheckContext, fields: Fields) -> Floats:
     """Vertical lines: evenly spread, and on both sides of every corner and load edge."""
     sides = fields.points[fields.cells[:, SIDE_NODES]].reshape(-1, 3, 2)
     _, first, counts = np.unique(sides[:, 2].round(7), axis=0, return_index=True, return_counts=True)
@@ -28,30 +28,30 @@ def _stations(scene: Scene, fields: Fields) -> Floats:
     x = np.unique(rim[:, :2, 0].round(6))
     x = x[:: len(x) // 150 + 1]
     steep = rim[np.abs(rim[:, 0, 0] - rim[:, 1, 0]) < 1e-6, 0, 0].round(6)
-    jumps = np.unique([*steep, *(edge for load in scene.standing.loads for edge in load.profile[0])])
+    jumps = np.unique([*steep, *(edge for load in context.standing.loads for edge in load.profile[0])])
     low, high = fields.points[:, 0].min(), fields.points[:, 0].max()
     return np.unique(np.clip(np.concatenate([x, jumps - 1e-3, jumps + 1e-3]), low + 1e-3, high - 1e-3).round(4))
 
 
-def _pond(scene: Scene, x: Floats, top: Floats, in_soil: Floats) -> Floats:
+def _pond(context: CheckContext, x: Floats, top: Floats, in_soil: Floats) -> Floats:
     """Artesian pressure just under the surface is no water on it."""
-    stages = [step.stage for step in (*scene.earlier, scene)]
-    if not scene.case.water_rules or any(stage.type == "seepage" for stage in stages):
+    stages = [step.stage for step in (*context.earlier, context)]
+    if not context.case.water_rules or any(stage.type == "seepage" for stage in stages):
         return in_soil
-    tables = [getattr(owner, "water_table", None) for owner in (scene.case.ground, *stages)]
+    tables = [getattr(owner, "water_table", None) for owner in (context.case.ground, *stages)]
     if not (tables := [table for table in tables if table is not None]):
         return 0 * x
     depth = np.maximum(np.interp(x, *level_line(tables[-1], x[0], x[-1]).T) - top, 0)
-    dug = top < np.array([column(scene.natural.mesh, at).top[0] for at in x]) - 1e-3
+    dug = top < np.array([column(context.natural.mesh, at).top[0] for at in x]) - 1e-3
     return np.where(
-        dug, np.minimum(in_soil, scene.case.water.unit_weight * depth), scene.case.water.unit_weight * depth
+        dug, np.minimum(in_soil, context.case.water.unit_weight * depth), context.case.water.unit_weight * depth
     )
 
 
-def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.0) -> analytical.SlopeSection:
-    case, fields = scene.case, scene.result.fields
+def slope_section(context: CheckContext, flood_plain: bool = False, capillary: float = 0.0) -> analytical.SlopeSection:
+    case, fields = context.case, context.result.fields
     assert fields
-    x = _stations(scene, fields)
+    x = _stations(context, fields)
     top, bottom = np.array([(found.top[0], found.bottom[-1]) for found in (column(fields.mesh, at) for at in x)]).T
     y = np.linspace(top - 1e-5 * (top - bottom), bottom + 1e-5 * (top - bottom), _LEVELS, axis=1)
     values = {
@@ -82,13 +82,13 @@ def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.
     if flood_plain:
         cohesion, tan = np.where(under, 0.5 * cohesion, cohesion), np.where(under, 0.75 * tan, tan)
     surcharge, seismic = 0 * x, 0 * y
-    for load in (load for load in scene.standing.loads if load.boundary == "top"):
+    for load in (load for load in context.standing.loads if load.boundary == "top"):
         surcharge = surcharge + load.pressure_at(x)
-    for platen in scene.standing.platens:
+    for platen in context.standing.platens:
         surcharge = surcharge + platen.pressure * ((x >= platen.x[0]) & (x <= platen.x[1]) if platen.x else 1)
     weight = np.where(under | (y <= table + capillary) & (capillary > 0), wet, dry)
     heavier = 1 + 0 * y
-    for quake in scene.standing.pseudo_static:
+    for quake in context.standing.pseudo_static:
         growth = np.interp(y, quake.y or (top.min(), top.max() + 1e-9), [1, quake.amplification])
         seismic, heavier = seismic + quake.kh * growth, heavier + quake.kv * growth
     if found := [i for i, soil in enumerate(case.materials.values()) if soil.rock]:
@@ -96,6 +96,8 @@ def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.
         for index in found:
             rock = material == index
             cohesion[rock], tan[rock] = list(case.materials.values())[index].envelope(minor[rock])
+    undrained = np.nan_to_num(values.get("undrained_strength", 0 * y))
+    cohesion, tan = np.where(undrained > 0, undrained, cohesion), np.where(undrained > 0, 0.0, tan)
     return analytical.SlopeSection(
         x,
         top,
@@ -106,26 +108,30 @@ def slope_section(scene: Scene, flood_plain: bool = False, capillary: float = 0.
         pressure,
         seismic / heavier,
         surcharge,
-        _pond(scene, x, top, steady[:, 0] * under[:, 0]),
+        _pond(context, x, top, steady[:, 0] * under[:, 0]),
     )
 
 
-def circles(scene: Scene, flood_plain: bool = False, capillary: float = 0.0) -> dict[str, analytical.SlipCircle]:
-    section = slope_section(scene, flood_plain, capillary)
+def circles(
+    context: CheckContext, flood_plain: bool = False, capillary: float = 0.0
+) -> dict[str, analytical.SlipCircle]:
+    section = slope_section(context, flood_plain, capillary)
     found = {method: analytical.critical_circle(section, method) for method in METHODS}
     return {method: circle for method, circle in found.items() if circle and circle.factor < 100}
 
 
-def slope_circles(scene: Scene) -> dict[str, analytical.SlipCircle]:
+def slope_circles(context: CheckContext) -> dict[str, analytical.SlipCircle]:
     """Those of a safety stage to which slices apply."""
     applies = (
-        scene.stage.type == "safety"
-        and scene.case.geometry == "plane-strain"
-        and not (scene.standing.tunnels or scene.standing.trenches or scene.standing.props or scene.standing.anchors)
+        context.stage.type == "safety"
+        and context.case.geometry == "plane-strain"
+        and not (
+            context.standing.tunnels or context.standing.trenches or context.standing.props or context.standing.anchors
+        )
     )
-    if applies and "circles" not in scene.kept:
-        scene.kept["circles"] = circles(scene)
-    return scene.kept.get("circles", {})
+    if applies and "circles" not in context.kept:
+        context.kept["circles"] = circles(context)
+    return context.kept.get("circles", {})
 
 
 def _misfit(fields: Fields) -> float:
@@ -152,20 +158,18 @@ def _misfit(fields: Fields) -> float:
     return float(misfit)
 
 
-def slices(scene: Scene) -> Iterator[HandCheck]:
-    summary, case, found = scene.result.summary, scene.case, slope_circles(scene)
-    if not (found and scene.result.fields and isinstance(scene.stage, Safety)):
+def slices(context: CheckContext) -> Iterator[HandCheck]:
+    summary, case, found = context.result.summary, context.case, slope_circles(context)
+    if not (found and context.result.fields and isinstance(context.stage, Safety)):
         return
-    # No mechanism gives less than the associated factor, so a circle far above it has missed the one that governs.
-    missed = "bishop" in found and found["bishop"].factor > 1.1 * (summary["factor_of_safety_associated"] or np.inf)
     apart = broken(
         {
-            "the mechanism is far from a circle": _misfit(scene.result.fields) > _MISFIT / (2 if missed else 1),
-            "FE leaves out the shallow slips that a circle may take": scene.stage.least_depth
+            "the mechanism is far from a circle": _misfit(context.result.fields) > _MISFIT,
+            "FE leaves out the shallow slips that a circle may take": context.stage.least_depth
             and "factor_of_safety_skin" in summary,
-            "they leave out the plates": scene.standing.plates,
-            "they leave out line loads": scene.standing.line_loads,
-            "FE keeps some soil's strength": scene.stage.keep_strength,
+            "they leave out the plates": context.standing.plates,
+            "they leave out line loads": context.standing.line_loads,
+            "FE keeps some soil's strength": context.stage.keep_strength,
         }
     )
     for method, circle in found.items():
@@ -174,8 +178,7 @@ def slices(scene: Scene) -> Iterator[HandCheck]:
                 "it ignores the forces between slices": method != "bishop",
                 "it counts the slices beyond the centre as holding": method == "railway",
                 "slices imply associated flow": not is_associated(summary),
-                "it uses drained strength, where FE used undrained": scene.stage.drainage == "undrained",
-                "reinforcement and planes of weakness are left out": scene.standing.bolts or case.planes,
+                "reinforcement and planes of weakness are left out": context.standing.bolts or case.planes,
                 "the rock's curved strength is taken as its tangent at the FE stress": any(
                     soil.rock for soil in case.materials.values()
                 ),
@@ -190,7 +193,14 @@ def slices(scene: Scene) -> Iterator[HandCheck]:
             if associated and associated != summary["factor_of_safety"]
             else ""
         )
-        check = scene.check(
-            METHODS[method], "factor of safety", "", circle.factor, summary["factor_of_safety"], faults, note
+        check = context.check(
+            METHODS[method],
+            "factor of safety",
+            "",
+            circle.factor,
+            summary["factor_of_safety"],
+            faults,
+            note,
+            key="factor_of_safety",
         )
         yield replace(check, applies=not apart)

@@ -7,34 +7,34 @@ import numpy as np
 
 from fem import analytical
 from fem.case.ground import Trench
-from fem.report.hand.scene import HandCheck, Scene, Stratum, broken, strata
+from fem.checks.context import CheckContext, HandCheck, Stratum, broken, strata
 
 
 def _guide_wall(
-    scene: Scene, trench: Trench, soil: analytical.TrenchSoil, surcharges: list[float]
+    context: CheckContext, trench: Trench, soil: analytical.TrenchSoil, surcharges: list[float]
 ) -> Iterator[HandCheck]:
     K = analytical.rankine(soil.friction).active
     if not (trench.guide_wall and max(surcharges) and trench.slurry > soil.unit_weight * K):
         return
     wall = analytical.guide_wall(max(surcharges), K, soil.unit_weight, trench.slurry, trench.inclination)
     # The reaction is that of both faces together, so only a half model shows one wall's.
-    fe = abs(scene.result.summary["reactions"][trench.name]["fx"]) if len(surcharges) == 1 else None
+    fe = abs(context.result.summary["reactions"][trench.name]["fx"]) if len(surcharges) == 1 else None
     faults = {"FE's wall is rigid, so the soil behind it is not active": True, "the soil has cohesion": soil.cohesion}
     note = f"It should reach {wall.depth:.2f} m down." + f" The overhang weighs {wall.overhang_load:.3g} kN/m." * bool(
         trench.inclination
     )
-    yield scene.check(
+    yield context.check(
         "Khasenevich", f"thrust on the guide wall of {trench.name}", "kN/m", wall.thrust, fe, broken(faults), note
     )
 
 
 def _by_diagram(
-    scene: Scene, trench: Trench, column: list[Stratum], table: float | None, sides: list[int]
+    context: CheckContext, trench: Trench, column: list[Stratum], table: float | None, sides: list[int]
 ) -> Iterator[HandCheck]:
     """Layer by layer, and with each load where it is."""
     from scipy.optimize import brentq
 
-    water, (left, right) = scene.case.water.unit_weight, np.transpose(scene.bounds)[0]
+    water, (left, right) = context.case.water.unit_weight, np.transpose(context.bounds)[0]
 
     def limit(factor: float, side: int) -> float:
         layers = [
@@ -50,7 +50,7 @@ def _by_diagram(
         face = trench.centre + side * trench.width / 2
         edges = np.linspace(face, right if side > 0 else left, 401)
         pressures = sum(
-            (load.pressure_at((edges[1:] + edges[:-1]) / 2) for load in scene.standing.loads), np.zeros(400)
+            (load.pressure_at((edges[1:] + edges[:-1]) / 2) for load in context.standing.loads), np.zeros(400)
         )
         runs = np.flatnonzero(np.diff(pressures, prepend=0, append=0))
         strips = [
@@ -78,21 +78,22 @@ def _by_diagram(
         depth = spare(1) + trench.depth
         note = f"Its limit depth is {'over ' * (depth >= 8 * trench.depth)}{depth:.3g} m."
         factor = brentq(spare, 0.2, 20, xtol=2e-3)
-        yield scene.check(
+        yield context.check(
             "Net pressure diagram",
             f"factor of safety of {trench.name}",
             "",
             factor,
-            scene.result.factor_of_safety,
+            context.result.factor_of_safety,
             faults,
             note,
+            key="factor_of_safety",
         )
 
 
-def trenches(scene: Scene) -> Iterator[HandCheck]:
-    water = scene.case.water.unit_weight
-    for trench in scene.standing.trenches if scene.stage.type in ("safety", "static") else ():
-        column_ = strata(scene.case, scene.natural, trench.centre)
+def trenches(context: CheckContext) -> Iterator[HandCheck]:
+    water = context.case.water.unit_weight
+    for trench in context.standing.trenches if context.stage.type in ("safety", "static") else ():
+        column_ = strata(context.case, context.natural, trench.centre)
         level, base = column_[0].top, column_[-1].bottom
         layers = [
             analytical.TrenchSoil(
@@ -105,20 +106,20 @@ def trenches(scene: Scene) -> Iterator[HandCheck]:
             for s in column_
             if s.top > level - trench.depth + 1e-6
         ]
-        head = scene.natural.sample((trench.centre, base))["p"][0] / water
+        head = context.natural.sample((trench.centre, base))["p"][0] / water
         sides = [
             side
-            for side, edge in zip((-1, 1), np.transpose(scene.bounds)[0], strict=True)
+            for side, edge in zip((-1, 1), np.transpose(context.bounds)[0], strict=True)
             if abs(edge - trench.centre) > trench.width
         ]
         # The surcharge is the mean pressure over a width equal to the depth, on each side.
         near = [trench.centre + side * np.linspace(trench.width / 2, trench.depth, 50) for side in sides]
-        q = [float(sum(load.pressure_at(x).mean() for load in scene.standing.loads)) for x in near]
+        q = [float(sum(load.pressure_at(x).mean() for load in context.standing.loads)) for x in near]
         table = max(level - base - head, 0) if head > 0 else None
-        if scene.stage.type == "static":
-            yield from _guide_wall(scene, trench, layers[0], q)
+        if context.stage.type == "static":
+            yield from _guide_wall(context, trench, layers[0], q)
             continue
-        yield from _by_diagram(scene, trench, column_, table, sides)
+        yield from _by_diagram(context, trench, column_, table, sides)
         limit = analytical.khasenevich(
             layers,
             trench.width,
@@ -128,13 +129,13 @@ def trenches(scene: Scene) -> Iterator[HandCheck]:
             trench.inclination,
             water=water,
         )
-        factor = scene.result.factor_of_safety
+        factor = context.result.factor_of_safety
         note = (
             f"At {trench.depth:g} m FE gives "
             + (f"F = {factor:.3f}" if factor else "no failure")
             + ". Sweep the depth to find F = 1."
         )
-        yield scene.check(
+        yield context.check(
             "Khasenevich",
             f"limit depth of {trench.name}",
             "m",
@@ -150,7 +151,7 @@ def trenches(scene: Scene) -> Iterator[HandCheck]:
             note,
         )
         if len(layers) == 1 and not layers[0].friction:
-            yield scene.check(
+            yield context.check(
                 "Plane wedge (Nash and Jones)",
                 "factor of safety",
                 "",
@@ -163,4 +164,5 @@ def trenches(scene: Scene) -> Iterator[HandCheck]:
                         "the trench leans": trench.inclination,
                     }
                 ),
+                key="factor_of_safety",
             )

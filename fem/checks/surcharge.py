@@ -8,8 +8,8 @@ import numpy as np
 from fem import analytical
 from fem.arrays import Floats, Values
 from fem.case import Load
+from fem.checks.context import CheckContext, Curve, HandCheck, broken, strata
 from fem.model.column import column
-from fem.report.hand.scene import Curve, HandCheck, Scene, broken, strata
 from fem.results import Fields, StageResult
 from fem.results.lines import RISE
 from fem.results.result import rows_where
@@ -18,25 +18,25 @@ from fem.results.result import rows_where
 class Surcharge:
     """The pressure on the natural ground of all fill and loads that are in place."""
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, (low, high) = scene, scene.bounds
+    def __init__(self, context: CheckContext) -> None:
+        self.context, (low, high) = context, context.bounds
         self.left, self.right = low[0], high[0]
-        self.loads = [load for load in scene.standing.loads if load.boundary == "top"]
-        self.filled = bool(scene.standing.embankments) or any(region.fills for region in scene.standing.regions)
+        self.loads = [load for load in context.standing.loads if load.boundary == "top"]
+        self.filled = bool(context.standing.embankments) or any(region.fills for region in context.standing.regions)
         self.x, self.fill = np.array([self.left, self.right]), np.zeros(2)
-        fields = scene.result.fields
+        fields = context.result.fields
         assert fields
-        new = ~np.isin(fields.mesh.centroids @ [1, 1j], scene.natural.mesh.centroids @ [1, 1j])
+        new = ~np.isin(fields.mesh.centroids @ [1, 1j], context.natural.mesh.centroids @ [1, 1j])
         if new.any():
             fill = Fields(fields.points, fields.cells[new], fields.material[new], {})
             xs = fill.points[fill.cells, 0]
             x = np.linspace(xs.min(), xs.max(), 161)
-            weights = [sum(s.soil.unit_weight * (s.top - s.bottom) for s in strata(scene.case, fill, at)) for at in x]
+            weights = [sum(s.soil.unit_weight * (s.top - s.bottom) for s in strata(context.case, fill, at)) for at in x]
             # No pressure beyond the fill, even beside an upright face.
             before, after = [x[0]] * int(x[0] > self.left), [x[-1]] * int(x[-1] < self.right)
             self.x, self.fill = np.array([*before, *x, *after]), np.pad(weights, (len(before), len(after)))
         self._lift = max(
-            strata(scene.case, fields, self.axis)[0].top - strata(scene.case, scene.natural, self.axis)[0].top, 0
+            strata(context.case, fields, self.axis)[0].top - strata(context.case, context.natural, self.axis)[0].top, 0
         )
 
     def _spread(self, edges: Values, pressures: Values, x: float, z: Values, axis: int = 0) -> Floats:
@@ -78,7 +78,7 @@ class Surcharge:
     @property
     def axis(self) -> float:
         """Where the pressure is greatest."""
-        fills = self.scene.standing.embankments
+        fills = self.context.standing.embankments
         xs = self.loads[0].profile[0] if self.loads else ()
         middle = (
             self.left if xs and xs[0] <= self.left < xs[-1] < self.right else np.mean(xs or (self.left, self.right))
@@ -99,35 +99,35 @@ class Surcharge:
         return bool(self.width > 0.999 * (self.right - self.left) and np.ptp(self.fill) < 1e-3)
 
 
-def surcharge(scene: Scene) -> Surcharge:
-    if "surcharge" not in scene.kept:
-        scene.kept["surcharge"] = Surcharge(scene)
-    return scene.kept["surcharge"]
+def surcharge(context: CheckContext) -> Surcharge:
+    if "surcharge" not in context.kept:
+        context.kept["surcharge"] = Surcharge(context)
+    return context.kept["surcharge"]
 
 
-def applies(scene: Scene) -> bool:
-    loaded = (scene.standing.embankments or scene.standing.loads) or any(
-        region.fills for region in scene.standing.regions
+def applies(context: CheckContext) -> bool:
+    loaded = (context.standing.embankments or context.standing.loads) or any(
+        region.fills for region in context.standing.regions
     )
-    pits = [region for region in scene.standing.regions if region.opens]
+    pits = [region for region in context.standing.regions if region.opens]
     return (
         bool(loaded)
         and not pits
-        and scene.stage.type in ("static", "consolidation")
-        and scene.case.geometry == "plane-strain"
+        and context.stage.type in ("static", "consolidation")
+        and context.case.geometry == "plane-strain"
     )
 
 
-def disturbances(scene: Scene) -> dict[str, object]:
+def disturbances(context: CheckContext) -> dict[str, object]:
     moved = any(
         getattr(s.stage, "water_table", None) is not None
         or getattr(s.stage, "water", None)
         or s.stage.type == "seepage"
-        for s in (*scene.earlier, scene)
+        for s in (*context.earlier, context)
     )
     return {
-        "the ground is not level": not scene.level,
-        "an opening disturbs the stresses": (scene.standing.tunnels or scene.standing.trenches),
+        "the ground is not level": not context.level,
+        "an opening disturbs the stresses": (context.standing.tunnels or context.standing.trenches),
         "the water table has moved": moved,
     }
 
@@ -137,21 +137,21 @@ def _total(stage: StageResult, name: str, at: tuple[float, float]) -> float:
     return np.nan if values["syy"] is None else float(values["syy"] + values["p"])
 
 
-def stresses(scene: Scene) -> Iterator[HandCheck]:
-    if not applies(scene) or not (scene.new.embankments or scene.new.loads or scene.new.regions):
+def stresses(context: CheckContext) -> Iterator[HandCheck]:
+    if not applies(context) or not (context.new.embankments or context.new.loads or context.new.regions):
         return
-    case, load, fields = scene.case, surcharge(scene), scene.result.fields
-    assert fields and scene.results.geostatic
+    case, load, fields = context.case, surcharge(context), context.result.fields
+    assert fields and context.results.geostatic
     if not load.width:
         return
-    layers = strata(case, scene.natural, load.axis)
+    layers = strata(case, context.natural, load.axis)
     depth = layers[0].top - layers[-1].bottom
     points = {probe.name: probe.at for probe in case.probes} or {
         "the axis": (load.axis, layers[0].top - min(load.width, depth) / 2)
     }
-    shared = disturbances(scene) | {"the soil yields": scene.yields}
+    shared = disturbances(context) | {"the soil yields": context.yields}
     for name, (x, y) in points.items():
-        total, z = _total(scene.result, name, (x, y)), strata(case, scene.natural, x)[0].top - y
+        total, z = _total(context.result, name, (x, y)), strata(case, context.natural, x)[0].top - y
         if np.isfinite(total) and z > 1e-3:
             faults = broken(
                 shared
@@ -165,17 +165,17 @@ def stresses(scene: Scene) -> Iterator[HandCheck]:
                     }
                 )
             )
-            yield scene.check(
+            yield context.check(
                 "Osterberg (half-space)",
                 f"rise of total vertical stress at {name}",
                 "kPa",
                 load.stress(x, np.array(z)),
-                total - _total(scene.results.geostatic, name, (x, y)),
+                total - _total(context.results.geostatic, name, (x, y)),
                 faults,
             )
         elif np.isfinite(total) and load.filled:
             yield from _in_fill(
-                scene,
+                context,
                 load,
                 name,
                 (x, y),
@@ -185,15 +185,15 @@ def stresses(scene: Scene) -> Iterator[HandCheck]:
 
 
 def _in_fill(
-    scene: Scene, load: Surcharge, name: str, at: tuple[float, float], total: float, faults: tuple[str, ...]
+    context: CheckContext, load: Surcharge, name: str, at: tuple[float, float], total: float, faults: tuple[str, ...]
 ) -> Iterator[HandCheck]:
-    assert scene.result.fields
-    above = [layer for layer in strata(scene.case, scene.result.fields, at[0]) if layer.top > at[1] + 1e-3]
+    assert context.result.fields
+    above = [layer for layer in strata(context.case, context.result.fields, at[0]) if layer.top > at[1] + 1e-3]
     if not above:
         return
     depth = np.array(above[0].top - at[1])
     weight = sum(layer.soil.unit_weight * (layer.top - max(layer.bottom, at[1])) for layer in above)
-    yield scene.check(
+    yield context.check(
         "Weight of fill, plus loads on a half-space",
         f"total vertical stress at {name}",
         "kPa",
@@ -215,7 +215,7 @@ def _in_fill(
             test.water_content,
             test.ke,
         )
-        yield scene.check(
+        yield context.check(
             "Railway manual: required density",
             f"unit weight of fill at {name}",
             "kN/m3",
@@ -226,14 +226,14 @@ def _in_fill(
         )
 
 
-def curves(scene: Scene) -> Iterator[Curve]:
-    if not scene.case.lines or not applies(scene) or not (load := surcharge(scene)).width:
+def curves(context: CheckContext) -> Iterator[Curve]:
+    if not context.case.lines or not applies(context) or not (load := surcharge(context)).width:
         return
-    for line in scene.case.lines:
-        rows = rows_where(scene.result.tables["lines"], "line", line.name)
+    for line in context.case.lines:
+        rows = rows_where(context.result.tables["lines"], "line", line.name)
         every = max(len(rows["line"]) // 60, 1)
         x, y, along = (rows[name][::every] for name in ("x [m]", "y [m]", "distance [m]"))
-        tops = {at: column(scene.natural.mesh, at).top[:1].max(initial=-np.inf) for at in set(x)}
+        tops = {at: column(context.natural.mesh, at).top[:1].max(initial=-np.inf) for at in set(x)}
         depth = np.array([tops[at] for at in x]) - y
         if (below := depth > 1e-3).any():
             rise = np.array([load.stress(at, np.array(z)) for at, z in zip(x[below], depth[below], strict=True)])

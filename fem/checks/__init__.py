@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from fem.analytical import SlipCircle
-from fem.errors import InputError
-from fem.report.hand import (
+from fem.checks import (
     bearing,
     frames,
     lengthwise,
     piping,
+    pits,
     readings,
     rings,
     settlement,
@@ -19,14 +19,16 @@ from fem.report.hand import (
     tunnels,
     walls,
 )
-from fem.report.hand.scene import Curve, HandCheck, Scene, scenes
+from fem.checks.context import CheckContext, Curve, HandCheck, check_contexts
+from fem.errors import InputError
 from fem.results import Results
 
 # Each yields nothing for a stage to which it does not apply.
-FORMULAS: tuple[Callable[[Scene], Iterator[HandCheck]], ...] = (
+FORMULAS: tuple[Callable[[CheckContext], Iterator[HandCheck]], ...] = (
     surcharge.stresses,
     settlement.settlement,
     settlement.terzaghi,
+    settlement.after_handover,
     readings.readings,
     slopes.slices,
     bearing.bearing,
@@ -34,6 +36,9 @@ FORMULAS: tuple[Callable[[Scene], Iterator[HandCheck]], ...] = (
     walls.limit_equilibrium,
     walls.strut_loads,
     walls.basal_heave,
+    pits.movements,
+    pits.floors,
+    pits.slabs,
     piping.prisms,
     troughs.troughs,
     rings.rings,
@@ -45,7 +50,7 @@ FORMULAS: tuple[Callable[[Scene], Iterator[HandCheck]], ...] = (
 )
 
 
-CURVES: tuple[Callable[[Scene], Iterator[Curve]], ...] = (
+CURVES: tuple[Callable[[CheckContext], Iterator[Curve]], ...] = (
     surcharge.curves,
     settlement.curves,
     troughs.curves,
@@ -54,18 +59,18 @@ CURVES: tuple[Callable[[Scene], Iterator[Curve]], ...] = (
 )
 
 
-def curves_of(found: list[Scene]) -> dict[str, list[Curve]]:
+def curves_of(found: list[CheckContext]) -> dict[str, list[Curve]]:
     """By stage."""
-    return {scene.stage.name: [curve for formula in CURVES for curve in formula(scene)] for scene in found}
+    return {context.stage.name: [curve for formula in CURVES for curve in formula(context)] for context in found}
 
 
-def checks_of(found: list[Scene]) -> list[HandCheck]:
-    return [check for scene in found for formula in FORMULAS for check in formula(scene)]
+def checks_of(found: list[CheckContext]) -> list[HandCheck]:
+    return [check for context in found for formula in FORMULAS for check in formula(context)]
 
 
 def hand_checks(results: Results) -> list[HandCheck]:
     """Every hand formula that applies to a finished stage, beside the FE result."""
-    return checks_of(scenes(results))
+    return checks_of(check_contexts(results))
 
 
 def slices(results: Results, stage: str, *, flood_plain: bool = False, capillary: float = 0.0) -> dict[str, SlipCircle]:
@@ -76,4 +81,6 @@ def slices(results: Results, stage: str, *, flood_plain: bool = False, capillary
     """
     if results[stage].fields is None or results.case.geometry != "plane-strain":
         raise InputError(f'slices need ground in plane strain, which "{stage}" lacks.')
-    return slopes.circles(next(scene for scene in scenes(results) if scene.stage.name == stage), flood_plain, capillary)
+    return slopes.circles(
+        next(context for context in check_contexts(results) if context.stage.name == stage), flood_plain, capillary
+    )
