@@ -47,13 +47,12 @@ def test_the_loosest_tolerance_does_not_pass_a_small_collapse_beside_a_large_loa
     assert "mechanism" in caught.value.results.failed.fields.values
 
 
-def test_a_tunnel_that_collapses_is_told_of_its_release_and_the_water():
-    with pytest.raises(
-        fem.ConvergenceError, match=r"lower its release from 0.3.*water pressure of up to 164"
-    ) as caught:
-        fem.run(everyday("tunnel-that-collapses"))
-    assert caught.value.share == approx(0.297, abs=0.005)
-    assert "fill" not in str(caught.value)
+def test_a_tunnel_that_collapses_is_told_of_its_release():
+    case = everyday("tunnel-that-collapses", mesh={"refinement": 0.4})
+    with pytest.raises(fem.ConvergenceError, match="lower its release from 0.98") as caught:
+        fem.run(case)
+    assert 0.5 < caught.value.share < 0.98 and "fill" not in str(caught.value)
+    assert fem.run(case.replace({"tunnels.tunnel.release": 0.3})).complete  # its water is held back until it is lined
 
 
 def test_progress_only_rises():

@@ -180,9 +180,9 @@ def _loaded_column(pressure=50):
 
 
 def test_error_bars_are_shown_only_for_the_case_that_was_studied(tmp_path):
-    (estimate,) = fem.converge(_loaded_column(), tmp_path, workers=1)
+    estimate, _ = fem.converge(_loaded_column(), tmp_path, workers=1)
     (answer,) = answers(results := fem.run(_loaded_column(), tmp_path), fem.hand_checks(results))
-    assert (answer.value, answer.hand) == approx([1e3 * estimate.value] * 2, rel=1e-6)
+    assert (answer.value, answer.check.hand) == approx([1e3 * estimate.value] * 2, rel=1e-6)
     assert answer.bar == approx(1e3 * estimate.error, abs=1e-6)
     assert "±" in fem.write_report(results, pictures=False).read_text()
     assert "±" not in fem.write_report(fem.run(_loaded_column(60), tmp_path), pictures=False).read_text()

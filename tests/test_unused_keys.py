@@ -111,9 +111,9 @@ def test_a_key_is_called_unused_exactly_when_it_changes_nothing(key, value, idle
         assert (before.shape == after.shape and np.allclose(before, after, rtol=1e-6, atol=1e-9)) == is_idle
 
 
-def test_the_run_warns_of_a_surprise_and_notes_the_rest(command, tmp_path):
+def test_the_run_warns_of_a_surprise_and_notes_the_rest(tmp_path):
     results = fem.run(project(SHEAR, HARD | {"Vs": 400, "permeability": "1e-6 m/s"}), tmp_path)
     assert [text.split(":")[0] for text in results.warnings] == ["materials.soil.Vs"]
     assert results.notes == ["materials.soil.permeability: no effect, since no water flows in any stage."]
     assert fem.load_results(tmp_path).notes == results.notes
-    assert results.notes[0] in fem.write_report(results, plots=False).read_text()
+    assert results.notes[0] in fem.write_report(results, pictures=False).read_text()
