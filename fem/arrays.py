@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 # The names tell the reader the kind. NumPy's stubs mistake it too often (bincount, sum) for it to be checked.
 Floats = NDArray[Any]
 Ints = NDArray[Any]
+Complexes = NDArray[Any]  # vectors in the plane, as x + iy
 Bools = NDArray[np.bool_]
 # A number or an array of them: closed forms broadcast.
 Values: TypeAlias = Any

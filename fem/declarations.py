@@ -68,6 +68,7 @@ def _yielding(warning: str, column: str = "") -> Capacity:
 LEAST, LARGEST, SIZE = Extreme.LEAST, Extreme.LARGEST, Extreme.SIZE
 _HINGE = _yielding('"{name}" is at its plastic moment near {place}.', "moment [kNm/m]")
 _YIELDS = _yielding('"{name}" has reached its capacity, and yields.')
+_FLOATS = _safety('Only friction or anchors keep "{name}" from floating: its safety by weight alone is {value:.2f}.')
 _PULLS_OUT = Capacity(0.99, 0.9, '"{name}" is pulling out.')
 
 _OF_THE_STAGE = [
@@ -80,6 +81,7 @@ _OF_THE_STAGE = [
     Result("", "load_factor_skin", "load factor of a shallow skin", "", LEAST),
     Result("", "load_factor_deep", "load factor of a deep mechanism", "", LEAST),
     Result("", "max_settlement", "greatest settlement", "m"),
+    Result("", "max_heave", "greatest heave", "m"),
     Result("", "settlement_after_handover", "settlement after handover", "m"),
     Result("", "max_p_excess", "greatest excess pore pressure", "kPa"),
     Result("", "degree", "degree of consolidation"),
@@ -155,6 +157,8 @@ _OF_PARTS = [
     Result("linings", "moment_utilisation", "moment over plastic moment", capacity=_HINGE),
     Result("plates", "max_deflection", "greatest deflection", "m"),
     Result("plates", "moment_utilisation", "moment over plastic moment", capacity=_HINGE),
+    Result("plates", "flotation_safety", "safety against floating", "", LEAST, _FLOATS),
+    Result("tunnels", "flotation_safety", "safety against floating", "", LEAST, _FLOATS),
     *_OF_SUPPORTS,
     Result("anchors", "bond_utilisation", "force over pull-out resistance", capacity=_PULLS_OUT),
     Result(

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from conftest import ROOT
+from conftest import ROOT, SAND, block
 
 import fem
 from fem.checks.context import in_check_units
@@ -190,3 +190,80 @@ def test_a_hand_check_that_names_a_result_shows_that_result(name):
         found = next(value for value in declared_values(results[check.stage].summary) if value.key == check.key)
         unit, scale = (found.unit, 1) if check.unit == found.unit else in_check_units(found.unit)
         assert (check.unit, check.fe) == (unit, pytest.approx(scale * found.value)), check
+
+
+WET_SAND = {"model": "mohr-coulomb", "E": 4e4, "nu": 0.3, "unit_weight": 20, "friction": 32, "permeability": "1e-5 m/s"}
+WALL = {"name": "wall", "points": [[6, 0], [6, -9]], "EA": 4e6, "EI": 1e5}
+PIT = {"name": "pit", "kind": "excavation", "polygon": [[0, 0], [6, 0], [6, -4], [0, -4]]}
+PROP = {"name": "prop", "plate": "wall", "at": [6, -0.5], "stiffness": 5e4}
+
+
+def pit(*stages, soil=SAND, ground=None, **tables):
+    tables = {"plates": [WALL], "regions": [PIT], "props": [PROP], "water": {"unit_weight": 10}} | tables
+    return block(soil, 30, 20, ground, stages=stages, **tables)
+
+
+def test_a_jack_is_locked_before_the_water_changes():
+    dig, rise = (
+        {"name": "dig", "activate": ["wall", "pit"]},
+        {"name": "rise", "water_table": [[0, -4], [6, -4], [6, 0], [30, 0]]},
+    )
+    jacked = {"props": [PROP | {"prestress": 50}]}
+    together = pit(dig, rise | {"activate": ["prop"]}, **jacked)
+    apart = pit(dig, {"name": "jack", "activate": ["prop"]}, rise, **jacked)
+    forces = [fem.run(project)["rise"].summary["props"]["prop"]["force"] for project in (together, apart)]
+    assert forces[0] == pytest.approx(forces[1], rel=1e-3) and abs(forces[0] - 50) > 5
+
+
+def test_fill_is_compacted_before_the_load_of_its_stage():
+    apart = case("hs-fill-pop", {"materials.fill.POP": None, "materials.fill.OCR": 4, "probes.top.at": [1, 2.5]})
+    together = apart.replace({"stages": [{"name": "load", "activate": ["fill", "q"]}]})
+    one, other = (fem.run(project)["load"].probes["top"] for project in (apart, together))
+    assert (one["uy"], one["sxx"]) == pytest.approx((other["uy"], other["sxx"]), rel=0.01)
+
+
+def test_a_shallow_tunnel_that_would_float_is_warned_of():
+    tunnel = {"name": "t", "centre": [15, -5.5], "radius": 3, "lining": {"thickness": 0.3, "E": 3e7}}
+    stages, water = [{"name": "dig", "activate": ["t"]}], {"unit_weight": 10}
+    stage = fem.run(block(SAND, 30, 20, {"water_table": 0}, tunnels=[tunnel], stages=stages, water=water))["dig"]
+    area = np.pi * 9
+    assert stage.summary["tunnels"]["t"]["flotation_safety"] == pytest.approx((6 * 5.5 - area / 2) / area, rel=0.005)
+    assert says(stage, "from floating") and stage.summary["max_heave"] > stage.summary["max_settlement"]
+
+
+def test_a_light_slab_would_float_and_davis_is_not_trusted_there():
+    slab = {"name": "slab", "points": [[0, -4], [6, -4]], "EA": 4e6, "EI": 1e5, "weight": 30}
+    stages = [{"name": "dig", "activate": ["wall", "prop", "pit"]}, {"name": "slab", "activate": ["slab"]}]
+    stages.append({"name": "F", "type": "safety", "flow_rule": "davis"})
+    tables = {"plates": [WALL, slab], "regions": [PIT | {"water": "dry"}], "mesh": {"refinement": 0.25}}
+    results = fem.run(pit(*stages, soil=WET_SAND, ground={"water_table": 0}, **tables))
+    assert results["slab"].summary["plates"]["slab"]["flotation_safety"] == pytest.approx(30 / 40, rel=0.005)
+    assert says(results["F"], "pulled up through the ground")
+
+
+@pytest.mark.parametrize(
+    ("tables", "moment"),
+    [
+        ({"line_loads": [{"name": "q", "plate": "roof", "at": [3, -1], "fy": -40}]}, 10 * 12**2 / 8 + 40 * 3),
+        ({"loads": [{"name": "q", "boundary": "roof", "x": [0, 3], "pressure": 20}]}, 10 * 12**2 / 8 + 60 * 4.5),
+    ],
+)
+def test_the_hand_moment_of_a_slab_has_all_of_its_loads(tables, moment):
+    roof = {
+        "name": "roof",
+        "points": [[0, -1], [6, -1]],
+        "EA": 4e6,
+        "EI": 1e5,
+        "weight": 10,
+        "ends": ["rigid", "pinned"],
+    }
+    stages = [{"name": "dig", "activate": ["wall", "pit"]}, {"name": "roof", "activate": ["roof", "q"]}]
+    checks = fem.hand_checks(fem.run(pit(*stages, plates=[WALL, roof], props=[], **tables)))
+    (check,) = (check for check in checks if check.key == "plates.roof.max_moment")
+    assert (check.hand, check.fe) == pytest.approx((moment, moment), rel=0.01)
+
+
+def test_a_prop_between_two_walls_has_a_node_at_each_end():
+    table = fem.run(case("no-warnings"))["dig"].tables["plates"]
+    prop = case("no-warnings").props[0]
+    assert np.isclose(table["y [m]"][table["plate"] == "west"], prop.to[1]).sum() == 2

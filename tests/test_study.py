@@ -14,7 +14,7 @@ import fem
 from fem.case.sources import fingerprint
 from fem.study import pool
 from fem.study.convergence import trend, without_wobbles
-from fem.study.variants import domain_levels
+from fem.study.variants import domain_levels, moved_sides
 
 LOADED = {"loads": [{"name": "q", "pressure": 100}], "stages": [{"name": "s", "activate": ["q"]}], "mesh": {"size": 5}}
 FOOTING = {
@@ -251,3 +251,11 @@ def test_converge_says_why_a_run_failed():
     case = block(loads=[{"name": "q", "x": [0, 3], "pressure": 9}], stages=[{"name": "s", "activate": ["q"]}])
     found = fem.converge(case.replace({"limits.elements": 1500}), workers=1)[0].trends["mesh"]
     assert found.verdict == "run failed" and "over the limit of 1500" in found.reason
+
+
+@pytest.mark.parametrize(
+    "works",
+    [{"line_loads": [{"name": "q", "at": [0, 0], "fy": -9}]}, {"loads": [{"name": "q", "x": [2, 5], "pressure": 9}]}],
+)
+def test_a_side_near_the_works_may_be_an_axis(works):
+    assert moved_sides(block(stages=[{"name": "s", "activate": ["q"]}], **works)) == ["right"]

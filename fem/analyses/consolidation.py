@@ -89,7 +89,7 @@ class _Clock:
 
     def step_to_degree(self, seconds: float, degree: float) -> bool:
         """One step, shortened by the secant rule if it would pass the degree. True once there."""
-        before, elapsed = self.ramp.system.checkpoint(), self.elapsed
+        before, elapsed, drained = self.ramp.system.checkpoint(), self.elapsed, self.ramp.drained
         low, high = (0.0, self.degree), None
         for _ in range(30):
             self.step(seconds)
@@ -103,7 +103,7 @@ class _Clock:
                 return True  # what is left is the scatter of yielding ground
             seconds = low[0] + (high[0] - low[0]) * min(max((degree - low[1]) / (high[1] - low[1]), 0.02), 0.98)
             self.ramp.system.restore(before)
-            self.elapsed = elapsed
+            self.elapsed, self.ramp.drained = elapsed, drained
         raise Stalled(
             "the degree of consolidation jumps past its target. Refine the mesh at the drained faces.",
             0.0,
@@ -168,7 +168,7 @@ def _last_loaded(context: Context, stage: Consolidation, time: float) -> float:
 
 
 def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
-    loading, time = changes_load(context.case, stage), state.time
+    loading, time, drained = changes_load(context.case, stage), state.time, 0.0
     rows: list[Table] = []
     for ramp in ramps(context, stage, state, "flowing"):
         duration = stage.duration * (ramp.phase.end - ramp.phase.start) if stage.duration else math.inf
@@ -190,10 +190,12 @@ def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
             days = clock.elapsed / DAY
             raise stall.reworded(f"no equilibrium beyond {days:.4g} days. The ground fails as it drains.") from None
         time, rows = time + (duration if stage.duration else clock.elapsed), rows + clock.rows
+        drained += ramp.drained
     end = replace(ramp.state(), time=time, full_excess=0.0 if loading else clock.full)
     found: Summary = {
         "degree": None if loading else clock.degree,
         "duration_days": (time - state.time) / DAY,
+        "drained_volume": drained,
         "steps": len(rows) - 1,
     }
     result = capture(stage.name, stage.type, context.model, end, found | ramp.report())

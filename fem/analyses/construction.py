@@ -25,14 +25,12 @@ class Phase(NamedTuple):
     carried: float = 1.0  # share of the unbalanced force that it releases
 
 
-def jacked_first(model: Model, added: list[str], removed: list[str]) -> list[str]:
-    """Return the prestressed supports that are jacked and locked before their stage's other changes.
+def jacked_first(model: Model, added: list[str]) -> list[str]:
+    """Return the prestressed supports that are jacked and locked before anything else in their stage.
 
     Beside new fill they are not, since they may lie in it. The jack then holds them until the fill is placed.
     """
-    jacked = [part.name for part in model.having(Prestressed, added) if part.prestress]
-    others = set(added) - set(jacked) - {part.name for part in model.having(Embedded, added)}
-    return jacked if (others or removed) and not model.having(Fill, added) else []
+    return [] if model.having(Fill, added) else [p.name for p in model.having(Prestressed, added) if p.prestress]
 
 
 def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
@@ -40,7 +38,7 @@ def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
 
     Jacks are locked first. Lifts go in one after another. A lining goes in once its share of the stress is released.
     """
-    found, start, locked = [], 0.0, jacked_first(model, added, removed)
+    found, start, locked = [], 0.0, jacked_first(model, added)
     if locked:
         first = [part.name for part in model.having(Embedded, added)] + locked
         found.append(Phase(0.0, 0.0, first, [], []))

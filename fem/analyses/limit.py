@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 
 from fem.analyses.context import Context, Stalled
-from fem.analyses.structural_failure import mechanism_warnings
+from fem.analyses.structural_failure import dilation_warnings, mechanism_warnings
 from fem.analyses.transfer import transfer
 from fem.arrays import Floats
 from fem.case.section import Section
@@ -159,6 +159,8 @@ def find_limit(
         return result
     result.fields.values |= mechanism_fields(model, start, limit.mechanism)
     result.warnings.extend(mechanism_warnings(model, start, limit.mechanism) + _side_warnings(model, result.fields))
+    if stage.flow_rule != "non-associated" and dilates_less(model, stage, start):
+        result.warnings.extend(dilation_warnings(model, start, limit.mechanism))
     if stage.drainage == "drained" and any(
         model.materials[i].needs_stress for i in np.unique(start.material[coupled_elements(model, start)])
     ):

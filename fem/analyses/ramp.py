@@ -60,6 +60,7 @@ class Ramp:
         self.share, self._implicit = 0.0, -1.0
         self._compaction = self._tried = problem.start.compaction, np.inf  # at the last step's start, and its length
         self.reliefs: dict[str, float] = {}  # that were found for the stage's tunnels
+        self.drained = 0.0  # the volume of water that has left the soil, in m3
         self.near_limit = False  # whether the last step moved it as a mechanism
 
     def _load(self, share: float) -> Floats:
@@ -88,11 +89,21 @@ class Ramp:
             outlets = pressures.start + flow.outlets
             if (drop := flow.outlet_pressure - system.x[outlets]).any():
                 motion = system.constraints.spread(outlets, drop) + (0.0 if motion is None else motion)
-        system.seconds = seconds
+        system.seconds, before = seconds, system.x
         if not equilibrate(system, load, motion, final=final, shortest=shortest):
             return False
         self.share, self._compaction = share, self._tried
+        if flow and flow.draining:
+            self.drained += self._outflow(flow, before, load, seconds)
         return True
+
+    def _outflow(self, flow: Flow, before: Floats, load: Floats, seconds: float) -> float:
+        """Return the water that left in the last step, through the drained faces and into vertical drains."""
+        system, pressures = self.system, self.problem.model.pressures
+        change, is_outlet = system.x - before, system.constraints.equations[pressures] < 0
+        through_faces = (system.coupling @ change - load)[pressures][is_outlet].sum()
+        drawn = flow.leakage @ (seconds * before[pressures] + self._implicit * change[pressures])
+        return float(through_faces + drawn + seconds * flow.suction.sum())
 
     def advance(
         self, share: float, seconds: float = 0.0, implicit: float | None = None, final: bool = False, cuts: bool = True
@@ -113,7 +124,7 @@ class Ramp:
             elif size == 1 or self.system.linear or not cuts:
                 raise self._stalled()
             elif (failure := self.system.failure) and 0 < failure.excess < 2 and not self.problem.flow:
-                # Go to just short of the limit that the flow points to, and then feel for it.
+                # The rate of plastic flow gives an estimate of the limit load. Step to just below it, then creep up.
                 size, near_limit = max(int(size * (1 - failure.excess) - 0.1), 1), True
             else:
                 size //= 2
@@ -134,7 +145,7 @@ class Ramp:
             progress(self.phase.start + step / steps * (self.phase.end - self.phase.start))
         if not (self.system.linear or idle) and self.motion is None:
             share = self.system.elastic_share(points, self.system.points, self.system.x - x)
-            self.near_limit = share < self.system.settings.near_limit_share
+            self.near_limit |= share < self.system.settings.near_limit_share
 
     def finish(self) -> None:
         """Take up the force that a step on the way has left, with no time passing."""
@@ -171,25 +182,31 @@ def ramps(
     model = context.model
     require_standing(state)
     state = replace(state, topping_up=getattr(stage, "top_up", False))
-    moving: list[str] = []
-    begun = 0.0
     added, removed = changes(context.case, stage, state.placed)
     kept = len(set(state.placed) - set(removed))
     if _disturbs_troughs(model, stage, [*added, *removed]):
         state = with_troughs_ended(model, state)
     added = [name for name in added if name not in later]
+    preloaded = [part.name for part in model.having(Fill, added) if _is_preloaded(model, part.name)]
+    # Fill gets its past stress under its own weight, so the loads of its stage come after it, in the second half.
+    loads = [name for name in added if preloaded and model.case.parts[name].scalable]
+    building = phases(model, [name for name in added if name not in loads], removed)
+    if loads:
+        building = [phase._replace(start=phase.start / 2, end=phase.end / 2) for phase in building]
+    moving: list[str] = []
+    begun = 0.0
     # The jacks are locked before anything else changes, and that includes the water.
-    watered_in = int(bool(jacked_first(model, added, removed)))
-    for number, phase in enumerate(phases(model, added, removed)):
-        if number == watered_in:
+    jacking = int(bool(jacked_first(model, added)))
+    for number, phase in enumerate(building + ([Phase(0.5, 1.0, loads, [], [])] if loads else [])):
+        if number == jacking:
             state = with_stage_water(model, stage, state, steady)
         state = replace(state, undrained=water == "undrained")
-        before = state.steady
+        before, drains = state.steady, water == "held" and number >= jacking
         state = install(model, place(model, state, phase.added, phase.removed), phase.installed)
-        state = with_water(model, state, drained=water == "held")
+        state = with_water(model, state, drained=drains)
         for part in model.placed(state, FollowingLoad):
             state = part.followed(state)
-        problem = posed(model, state, water)
+        problem = Problem(model, _drained(model, state) if drains else state, water)
         rise = np.maximum(state.steady, 0) - np.maximum(before, 0)
         moving += phase.added
         begun = phase.start if phase.added else begun
@@ -198,9 +215,17 @@ def ramps(
         ramp = Ramp(problem, phase, motion, source=source, changed=state.placed[kept:])
         yield ramp
         state = ramp.state()
-    fill = union([model.elements(part.name) for part in model.having(Fill, added)])
-    if preloaded := compacted(model, state, fill):
-        yield Ramp(posed(model, preloaded, water), Phase(1.0, 1.0, [], [], []), changed=state.placed[kept:])
+        if preloaded and number == len(building) - 1:
+            state = compacted(model, state, union([model.elements(name) for name in preloaded]))
+            slid, at_once = ramp.near_limit, Phase(phase.end, phase.end, [], [], [])
+            ramp = Ramp(posed(model, state, water), at_once, changed=state.placed[kept:])
+            ramp.near_limit = slid
+            yield ramp
+            state = ramp.state()
+
+
+def _is_preloaded(model: Model, fill: str) -> bool:
+    return model.case.materials[model.case.earthworks[fill].material or ""].is_preloaded
 
 
 def _disturbs_troughs(model: Model, stage: Stage, changed: list[str]) -> bool:

@@ -31,6 +31,8 @@ from fem.solvers.reduction import NoEquilibrium, Progress, flow_limit, rest_limi
 from fem.solvers.settings import SolverSettings
 from fem.triangle import POINTS
 
+_BELOW_DAVIS = 0.9  # a factor that is less than this share of Davis's shows that his reduction does not hold
+
 
 class _Result(NamedTuple):
     limit: Limit | str  # or why there is none
@@ -219,6 +221,12 @@ def least_factor(context: Context, stage: Reducing, state: State, kh: float = 0.
         found["davis"].factor,
         found["associated"].factor,
     )
+    own, davis = found[rule].factor, found["davis"].factor
+    if rule == "non-associated" and own and davis and own < _BELOW_DAVIS * davis:
+        warnings.append(
+            f"The factors by Davis's reduction ({davis:.3g}) and with associated flow are far above this one. They let "
+            "the soil dilate, which adds strength where it is confined, as beside a lifted wall. Do not use them."
+        )
     label = flow_label(model, stage, state)
     return Found(
         state, found[rule].limit, values | {"flow_rule": label, "equilibrium_error": found[rule].error}, warnings
@@ -228,5 +236,8 @@ def least_factor(context: Context, stage: Reducing, state: State, kh: float = 0.
 def analyse(context: Context, stage: Safety, state: State) -> Outcome:
     result = find_limit(context, stage, state, "factor_of_safety", least_factor)
     if result.factor_of_safety is not None and result.factor_of_safety < 1:
-        result.warnings.append("The factor of safety is below 1: the ground fails as it stands.")
+        warning = "The factor of safety is below 1: the ground fails as it stands."
+        if state.reduction == 1 and not (stage.activate or stage.deactivate or stage.drainage == "undrained"):
+            warning += " The stage before found equilibrium, so it is at its limit, and a finer mesh may not stand."
+        result.warnings.append(warning)
     return Outcome(result, state)

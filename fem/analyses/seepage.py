@@ -8,7 +8,7 @@ import numpy as np
 from fem.analyses.construction import constructed
 from fem.analyses.context import Context, Outcome, Stalled
 from fem.analyses.static import settle
-from fem.arrays import Floats, Ints
+from fem.arrays import Floats, Ints, union
 from fem.case import Seepage
 from fem.elements.edges import Boundary
 from fem.elements.operator import Discrete, Member
@@ -78,6 +78,16 @@ class Conditions:
             raise InputError(
                 "every water level lies below its boundary, so no water enters. Raise one.", f"{where}.heads"
             )
+
+    def face_outflow(self, inflow: Floats) -> float:
+        """Return the net flow out through seepage faces and into pits, from the soil's `inflow` at each vertex.
+
+        Water that is fed to a vertex whose head is fixed runs straight off, so it is counted too.
+        """
+        of_heads = np.zeros(len(inflow), bool)
+        of_heads[union(self.fixed)] = True
+        is_open = self.faces | np.isfinite(self.head)
+        return float(self.inflow[is_open].sum() - inflow[is_open & ~of_heads].sum())
 
     def _stand(self, sides: Ints, head: float) -> None:
         mesh = self.model.mesh
@@ -207,6 +217,7 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     end = replace(end, full_excess=0.0)
     result = capture(stage.name, stage.type, model, end, values)
     describe_flow(result, model, end, seeping, conditions.fixed, np.concatenate(conditions.open))
+    result.summary["face_outflow"] = conditions.face_outflow(seeping.inflow)
     if not stage.deform:
         result.warnings.append("Only the flow was solved: stresses and movements are those from before this stage.")
     return Outcome(result, end)

@@ -61,7 +61,7 @@ class Surface:
         return np.flatnonzero(distance < reach)
 
     def held(self, factor_range: Floats, slip: Slip, depth: float, factor: float) -> Floats:
-        """The range of the factor, with the soil of a slip, down to `depth`, never weakened beyond `factor`.
+        """Return each point's range of strength reduction. That of a skin's soil, down to `depth`, ends at `factor`.
 
         That is just enough to hold the skin, so it adds little to a deep mechanism that crosses it.
         """

@@ -52,3 +52,18 @@ def mechanism_warnings(model: Model, state: State, mechanism: Floats) -> list[st
     if names := yielding_structures(model, state, mechanism):
         return [f"In the mechanism, {quoted(names)} yields too. A structure's strength is not reduced."]
     return []
+
+
+def dilation_warnings(model: Model, state: State, mechanism: Floats) -> list[str]:
+    """Warn of a mechanism in which dilation would grip a structure. It is for searches that use associated flow."""
+    ground, fastest = speeds(model, state, mechanism)
+    for part in (part for part in model.having(Framed) if part.members(state)):
+        sideways, upward = mechanism[part.nodes.dofs].mean(axis=0)
+        is_buried = np.ptp(part.nodes.points[:, 1]) > 0.5 * np.ptp(part.nodes.points[:, 0])
+        if is_buried and abs(upward) > max(2 * abs(sideways), MOVING * max(fastest, ground.max())):
+            return [
+                f'In the mechanism, "{part.name}" is {"pulled up" if upward > 0 else "pushed down"} through the '
+                "ground. Soil that dilates grips it there, so Davis's reduction and associated flow can overstate "
+                "the factor several times. Check it with a static stage, or a safety stage with the default flow rule."
+            ]
+    return []

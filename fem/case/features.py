@@ -16,6 +16,7 @@ class Features:
         self.earthquakes = [stage for stage in self.stages if isinstance(stage, SeismicStage)]
         self.consolidates = any(isinstance(stage, Consolidation) for stage in self.stages)
         self.seeps = any(isinstance(stage, Seepage) for stage in self.stages)
+        self.vacuum = any(drains.vacuum for drains in case.drains)
         self.undrained = any(getattr(stage, "drainage", "") == "undrained" for stage in self.stages)
         self.moves_water = any(
             getattr(stage, "water_table", None) is not None or getattr(stage, "water", {}) for stage in self.stages
@@ -32,12 +33,22 @@ class Features:
     def flows(self) -> bool:
         """Whether water may flow: in time, steadily, or towards an opening."""
         opens = any(part.opens for part in self.case.parts.values())
-        return self.seeps or (self.wet and (self.consolidates or self.moves_water or opens))
+        return self.seeps or (self.wet and (self.consolidates or self.moves_water or self.vacuum or opens))
 
     @property
     def holds_excess(self) -> bool:
         """Whether excess pore pressure can arise."""
         return self.wet and (self.consolidates or self.undrained or bool(self.case.ground.excess_pressure))
+
+    @property
+    def may_yield(self) -> bool:
+        """Whether the soil, a contact or a structure can respond in a way that depends on the load steps."""
+        case = self.case
+        linings = [lining for tunnel in case.tunnels for lining in (tunnel.lining, tunnel.inner_lining) if lining]
+        linings += [drift.temporary for tunnel in case.tunnels for drift in tunnel.drifts if drift.temporary]
+        return bool(case.yields or case.planes or case.bolts or case.plates or case.large_settlement) or any(
+            lining.yielding or lining.plastic_moment or not isinstance(lining.contact, str) for lining in linings
+        )
 
     def name_of(self, soil: Material) -> str:
         """Return the name that a material has in the case."""

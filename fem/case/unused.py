@@ -61,10 +61,6 @@ def _has_own_modulus(soil: Material) -> bool:
     return not isinstance(soil, Linear) or bool(soil.E or soil.G)
 
 
-def _is_compacted(soil: Material) -> bool:
-    return any(getattr(soil, key, None) for key in ("OCR", "POP", "preconsolidation"))
-
-
 def _needs_no_void_ratio(soil: Material, has: Features) -> bool:
     indices = isinstance(soil, SoftSoil) and (soil.Cc or soil.Cs or soil.C_alpha)
     return not (isinstance(soil, CamClay) or indices or soil.ck or has.moves_water)
@@ -75,8 +71,7 @@ def _is_block_motion(motion: Motion, has: Features) -> bool:
 
 
 def _is_elastic(table: Table, has: Features) -> bool:
-    case = has.case
-    return not (case.yields or case.planes or case.bolts or case.plates or case.tunnels or case.large_settlement)
+    return not has.may_yield
 
 
 _DRY, _NO_FLOW = "there is no water", "no water flows in any stage"
@@ -107,14 +102,14 @@ _OF_MATERIALS = (
     Condition(
         Material,
         "K0",
-        lambda soil, has: not _is_compacted(soil) and not has.is_natural(soil),
+        lambda soil, has: not soil.is_preloaded and not has.is_natural(soil),
         "the material is only placed as fill, whose horizontal stress comes from its own weight",
         warn=True,
     ),
     Condition(
         Material,
         "K0",
-        lambda soil, has: not _is_compacted(soil) and has.case.ground.initial_stress == "gravity",
+        lambda soil, has: isinstance(soil, Linear) and has.case.ground.initial_stress == "gravity",
         'ground.initial_stress is "gravity"',
         warn=True,
     ),
@@ -125,7 +120,7 @@ _OF_MATERIALS = (
         "the required density is found only under a train, at probes in the fill",
         warn=True,
     ),
-    Condition(Material, "permeability", lambda soil, has: not has.flows, _NO_FLOW),
+    Condition(Material, "permeability", lambda soil, has: not (has.flows or has.case.tunnels), _NO_FLOW),
     Condition(Material, "ck", lambda soil, has: not has.consolidates, _NO_TIME),
     Condition(Material, "e0", _needs_no_void_ratio, "neither the stiffness nor the permeability is given by it"),
     Condition(Material, "free_draining", lambda soil, has: not (has.flows or has.holds_excess), _NO_EXCESS),
@@ -143,7 +138,19 @@ _OF_MATERIALS = (
         "there is no plate. A tunnel's lining has its own key, contact",
         warn=True,
     ),
-    Condition(Elastic, "dilation tension", lambda soil, has: True, "an elastic material never yields", warn=True),
+    Condition(
+        Elastic,
+        "interface",
+        lambda soil, has: (
+            soil.interface.model_fields_set == {"ratio"}
+            and soil.interface.ratio
+            and not (soil.cohesion or soil.friction)
+        ),
+        "the soil has no strength, of which the ratio could be a share. Give the interface its own friction",
+        warn=True,
+    ),
+    Condition(Elastic, "dilation", lambda soil, has: True, "an elastic material never yields", warn=True),
+    Condition(Elastic, "tension", lambda soil, has: not has.case.plates, "an elastic material never yields", warn=True),
     Condition(Frictional, "datum", lambda soil, has: not soil.cohesion_gradient, "cohesion_gradient is 0", warn=True),
     Condition(CamClay, "dilation datum", lambda soil, has: True, "Cam-clay does not use it", warn=True),
     Condition(
@@ -165,7 +172,7 @@ _OF_THE_GROUND = (
     Condition(
         Ground,
         "drained",
-        lambda ground, has: not (has.consolidates or any(tunnel.drained for tunnel in has.case.tunnels)),
+        lambda ground, has: not (has.consolidates or has.vacuum or any(tunnel.drained for tunnel in has.case.tunnels)),
         _NO_TIME,
     ),
     Condition(Wall, "points boundary", lambda wall, has: not has.wet, f"{_DRY}. A wall that bears is a plate", True),

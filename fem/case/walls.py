@@ -126,6 +126,10 @@ class Prop(OnPlate):
             raise Refused("prestress", "exceeds the capacity. Lower it")
         return self
 
+    @property
+    def marks(self) -> list[Point]:
+        return [self.at, self.to] if self.to else [self.at]
+
 
 class Anchor(OnPlate):
     """A ground anchor: a free tendon that goes slack, and a grouted length that can pull out."""

@@ -38,7 +38,7 @@ class HandCheck:
     note: str = ""
     applies: bool = True  # False if the two describe different things, so that their difference means nothing
     key: str = ""  # the result that it checks, as its dotted path in the stage's summary
-    about: str = ""  # or a result to which its own FE value is close kin
+    about: str = ""  # or the key of a related result, beside which it is shown with its own FE value
     percentage: bool = True  # False for a grade, such as a damage category
 
     @property
@@ -144,7 +144,7 @@ class CheckContext:
         key: str = "",
         about: str = "",
     ) -> HandCheck:
-        """Return a hand value beside an FE value. `key` names that result, or `about` one that is close kin to it."""
+        """Return a hand value beside an FE value. `key` names that result, or `about` names a related one."""
         found = None if fe is None else float(fe)
         return HandCheck(self.stage.name, formula, quantity, unit, float(hand), found, faults, note, True, key, about)
 

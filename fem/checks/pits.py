@@ -1,18 +1,16 @@
-"""Walled pits by rules of thumb and by statics: movements, the floor's safety against water, and slabs."""
+"""Walled pits by rules of thumb and by statics: their movements, and the floor's safety against water."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from fem.case.walls import Plate
-from fem.checks.context import CheckContext, HandCheck, broken, strata
+from fem.checks.context import CheckContext, HandCheck, broken
 from fem.checks.walls import walls_of
-from fem.model.column import column
 from fem.results.lines import SURFACE
 
 # Clough and O'Rourke's (1990) mean values in stiff clay and sand, as shares of the pit's depth. They are second-hand.
 _DEFLECTION, _SETTLEMENT = 0.002, 0.0015
-_SOFT = 1e4  # kPa: soil whose unloading shear modulus is lower is not what those records are of
+_SOFT = 1e4  # kPa: soil with a lower unloading shear modulus is softer than that of their measured pits
 
 
 def movements(context: CheckContext) -> Iterator[HandCheck]:
@@ -38,66 +36,30 @@ def floors(context: CheckContext) -> Iterator[HandCheck]:
     if not inside:
         return
     pond = float(np.interp(-wall.floor - 1e-2, -wall.y, wall.water[1]))
-    pairs = list(zip(inside, inside[1:], strict=False))
+    pairs = list(zip(wall.layers_in_pit, wall.layers_in_pit[1:], strict=False))
     capped = [
         a.bottom for a, b in pairs if b.soil.free_draining or b.soil.conductivity[1] > 10 * a.soil.conductivity[1]
     ]
     levels = np.array([*capped, toe])
     outside = context.result.sample(np.column_stack([np.full(len(levels), wall.far_x), levels - 1e-3]))
     pressure = outside["p"] - outside["p_excess"]
-    if not (pressure > 0).all():
+    if not pressure[-1] > 0 and not (pressure[:-1] > 0).any():
         return
-    weight = pond + sum(s.soil.wet_weight * np.maximum(s.top - np.maximum(s.bottom, levels), 0) for s in inside)
+    weight = pond + sum(
+        s.soil.wet_weight * np.maximum(s.top - np.maximum(s.bottom, levels), 0) for s in wall.layers_in_pit
+    )
     if "uplift_safety" in found:
-        faults = broken({"the full pressure outside is taken to act under the floor": not capped})
-        yield context.against(
-            f"pits.{name}.uplift_safety", "Weight over water pressure", (weight / pressure).min(), faults
-        )
+        # The toe is checked only where no tight layer caps an aquifer.
+        safety, is_capped = weight / np.maximum(pressure, 1e-9), (pressure[:-1] > 0).any()
+        faults = broken({"the full pressure outside is taken to act under the floor": not is_capped})
+        least = safety[:-1].min() if is_capped else safety[-1]
+        yield context.against(f"pits.{name}.uplift_safety", "Weight over water pressure", least, faults)
     head = toe + pressure[-1] / water - wall.floor - pond / water
-    if "piping_safety" in found and head > 0:
+    if "piping_safety" in found and head > 0 and pressure[-1] > 0:
         critical = inside[0].soil.wet_weight / water - 1
-        faults = broken({"all of the head is lost between the toe and the floor": True, "the ground is layered": pairs})
+        faults = broken(
+            {"all of the head is lost between the toe and the floor": True, "the ground is layered": inside[1:]}
+        )
         yield context.against(
             f"pits.{name}.piping_safety", "Mean gradient", critical * (wall.floor - toe) / head, faults
-        )
-
-
-def _slab_load(context: CheckContext, slab: Plate, x: float, y: float) -> tuple[float, bool]:
-    """Return the net downward load on a slab in kPa, and whether it lies on soil."""
-    fields = context.result.fields
-    assert fields
-    cut = column(fields.mesh, x)
-    soils = list(context.case.materials.values())
-    unit_weights = np.array([soils[index].unit_weight for index in fields.material[cut.elements]])
-    over = [plate.points[0][1] for plate in context.standing.plates if np.ptp(plate.points, axis=0)[1] < 1e-6]
-    ceiling = min((level for level in over if level > y + 1e-6), default=np.inf)
-    fill = unit_weights @ (cut.thickness * (cut.middle > y) * (cut.middle < ceiling))
-    loads = sum(float(load.pressure_at(np.array(x))) for load in context.standing.loads if load.boundary == slab.name)
-    under = context.result.sample((x, y - 0.01))
-    on_soil = bool(np.isfinite(under["p"][0]))
-    uplift = float(under["p"][0] - under["p_excess"][0]) if on_soil and slab.seals else 0.0
-    return slab.weight + float(fill) + loads - uplift, on_soil
-
-
-def slabs(context: CheckContext) -> Iterator[HandCheck]:
-    """Yield the moment in each level slab that spans between walls, as that of a single beam."""
-    if context.stage.type not in ("static", "consolidation", "seepage") or not context.result.fields:
-        return
-    plates, sides = context.standing.plates, (context.bounds[0][0], context.bounds[1][0])
-    for slab in (plate for plate in plates if np.ptp(plate.points, axis=0)[1] < 1e-6):
-        ends = slab.points[0], slab.points[-1]
-        on_axis = [bool(np.isclose(end[0], sides).any()) for end in ends]
-        on_wall = [any(other.holds(end) for other in plates if other is not slab) for end in ends]
-        if not any(on_wall) or not all(a or b for a, b in zip(on_axis, on_wall, strict=True)):
-            continue
-        middle = (ends[0][0] + ends[1][0]) / 2
-        load, on_soil = _slab_load(context, slab, middle, ends[0][1])
-        if (on_soil and load >= 0) or not strata(context.case, context.natural, middle):
-            continue  # the soil carries it
-        span, pinned = slab.length * (2 if any(on_axis) else 1), "pinned" in slab.ends
-        faults = {"the walls turn, and bend it further": not pinned, "the soil under it also pushes": on_soil}
-        formula, divisor = ("Simple beam (w L2 / 8)", 8) if pinned else ("Fixed-ended beam (w L2 / 12)", 12)
-        note = f"The net load is {load:.1f} kPa downward, over {span:g} m."
-        yield context.against(
-            f"plates.{slab.name}.max_moment", formula, abs(load) * span**2 / divisor, broken(faults), note
         )

@@ -34,7 +34,7 @@ def _stations(context: CheckContext, fields: Fields) -> Floats:
 
 
 def _pond(context: CheckContext, x: Floats, top: Floats, in_soil: Floats) -> Floats:
-    """Artesian pressure just under the surface is no water on it."""
+    """Return the pressure of free water on the surface, in kPa. Artesian pressure in the soil does not count."""
     stages = [step.stage for step in (*context.earlier, context)]
     if not context.case.water_rules or any(stage.type == "seepage" for stage in stages):
         return in_soil
@@ -149,7 +149,7 @@ def _misfit(fields: Fields) -> float:
     # Taubin's (1991) fit, whose residuals are distances from the circle.
     columns = np.column_stack([(squares - spread) / (2 * np.sqrt(spread)), points])
     distances = columns @ np.linalg.eigh(columns.T * weights @ columns)[1][:, 0]
-    # Means over short lengths of the band leave out its thickness.
+    # The distances are averaged over short lengths of the band, so that its thickness does not count as misfit.
     along = points @ np.linalg.eigh(points.T * weights @ points)[1][:, 1]
     piece = np.unique(np.floor(4 * along / np.sqrt(spread)), return_inverse=True)[1]
     misfit = np.sqrt(

@@ -139,7 +139,9 @@ def troughs(context: CheckContext) -> Iterator[HandCheck]:
             )
         else:
             hand = np.sum([one.peck(rows["x [m]"], z).settlement for one in sources], axis=0).max()
-            found = broken(faults | {"its records are of clay": not all(one.in_clay for one in sources)})
+            found = broken(
+                faults | {"the formula was fitted to tunnels in clay": not all(one.in_clay for one in sources)}
+            )
             yield context.check(
                 "Mair",
                 f"greatest settlement along {name}",

@@ -65,7 +65,23 @@ class Wall:
 
     @property
     def net(self) -> Floats:
-        return self.limits[0] + self.water[0] - self.limits[1] - self.water[1]
+        """The net pressure toward the pit, in kPa. A line load on the wall is spread over one step of depth."""
+        pressure = self.limits[0] + self.water[0] - self.limits[1] - self.water[1]
+        for load in (load for load in self.context.standing.line_loads if load.plate == self.plate.name):
+            pressure[max(int(np.abs(self.y - load.at[1]).argmin()), 1)] += self.pit * load.fx / (self.y[0] - self.y[1])
+        return pressure
+
+    @property
+    def omissions(self) -> tuple[str, ...]:
+        """What acts in the case, but is not in the limit pressures."""
+        standing = self.context.standing
+        return broken(
+            {
+                "line loads on the ground are left out": any(not load.plate for load in standing.line_loads),
+                "platens are left out": standing.platens,
+                "the earthquake is left out": standing.pseudo_static,
+            }
+        )
 
     @property
     def supports(self) -> list[tuple[float, str, float | None]]:
@@ -172,7 +188,7 @@ def limit_equilibrium(context: CheckContext) -> Iterator[HandCheck]:
             continue
         floor = wall.top - wall.floor
         length = design.length if prop else floor + 1.2 * (design.length - floor)
-        faults = broken(
+        faults = wall.omissions + broken(
             {
                 "the wall is longer than it needs to be, so the soil is not at its limits": wall.plate.length
                 > 1.1 * length,
@@ -209,7 +225,11 @@ def _support_check(
 
 
 def _weight(wall: Wall) -> float:
-    return sum(s.soil.wet_weight * max(s.top - max(s.bottom, wall.floor), 0) for s in wall.layers) / wall.height
+    """Return the mean unit weight of the retained soil above the floor. It is saturated where there is water."""
+    dug = (wall.y <= wall.ground) & (wall.y >= wall.floor)
+    y, is_wet = wall.y[dug], wall.water[0][dug] > 0
+    weights = [np.where(is_wet, layer.soil.wet_weight, layer.soil.unit_weight) for layer in wall.layers]
+    return float(np.select([y >= layer.bottom for layer in wall.layers], weights).mean())
 
 
 def strut_loads(context: CheckContext) -> Iterator[HandCheck]:
@@ -233,7 +253,17 @@ def strut_loads(context: CheckContext) -> Iterator[HandCheck]:
                 wall.height, weight + wall.surcharge / wall.height, strength=strength
             )
         nearest = np.abs((wall.top - wall.y[dug])[:, None] - [depth for depth, _, _ in wall.supports]).argmin(axis=1)
-        faults = ("it bounds measured loads at any stage, and is no pressure to match",)
+        faults = (
+            "it is an upper envelope of loads measured in all stages, and not the pressure in this one",
+            *wall.omissions,
+        )
+        faults += broken(
+            {
+                "line loads on the wall are left out": any(
+                    load.plate == wall.plate.name and load.fx for load in context.standing.line_loads
+                )
+            }
+        )
         span = np.diff([*(depth for depth, _, _ in wall.supports), wall.top - wall.floor]).max()
         formula, note = "Peck's envelope (p L2 / 10)", f"The longest span is {span:.2f} m."
         slabs = [slab for slab in context.standing.plates if slab.name in [name for _, name, _ in wall.supports]]
@@ -263,7 +293,9 @@ def basal_heave(context: CheckContext) -> Iterator[HandCheck]:
         ):
             continue
         load = wall.surcharge - float(np.interp(-wall.floor - 1e-2, -wall.y, wall.water[1]))
-        faults = broken({"the wall below the floor is left out": True, "the strength is a mean": len(wall.layers) > 1})
+        faults = wall.omissions + broken(
+            {"the wall below the floor is left out": True, "the strength is a mean": len(wall.layers) > 1}
+        )
         for formula, factor in (
             (
                 "Terzaghi's basal heave",

@@ -11,13 +11,14 @@ from fem.cli.console import Progress, out_folder, table, warn
 from fem.errors import InputError, SetupError
 from fem.report.page import figure
 from fem.study.pool import DIED, NO_LIBRARY, NO_MEMORY, refusal
+from fem.study.variants import moved_sides
 
 
 def converge(arguments: Namespace) -> None:
-    out, progress = out_folder(arguments), Progress()
+    case, out, progress = fem.load_case(arguments.case), out_folder(arguments), Progress()
     progress("converge", 0.0)
     estimates = fem.converge(
-        fem.load_case(arguments.case),
+        case,
         out,
         deepen=arguments.deepen,
         workers=arguments.workers,
@@ -39,6 +40,8 @@ def converge(arguments: Namespace) -> None:
             for e in estimates
         ]
     )
+    if len(moved := moved_sides(case)) == 1:
+        print(f"\nOnly the {moved[0]} side was moved. The other may be an axis of symmetry, or has a level or a load.")
     print(f"\nTable: {out / 'converge.csv'}. The next report in that folder shows these bars.", flush=True)
     warn(
         f"{name} could not be refined in this case, and adds nothing to the bars."

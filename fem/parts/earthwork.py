@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fem.arrays import Floats, Ints, union
-from fem.case.materials.clay import Preloaded
 from fem.elements.edges import LINE_NODES
 from fem.elements.space import node_dofs
 from fem.materials import SOILS
@@ -67,17 +66,17 @@ def fill_advice(failing: Failing) -> str:
     return f"Lower the fill, flatten it or add a berm{slowly}. A safety stage gives the margin."
 
 
-def compacted(model: Model, state: State, cells: Ints) -> State | None:
-    """Return the state with new fill as overconsolidated as its OCR, POP or preconsolidation says; None if none is.
+def compacted(model: Model, state: State, cells: Ints) -> State:
+    """Return the state with new fill as overconsolidated as its OCR, POP or preconsolidation says.
 
     The fill already carries its own weight. It gets the horizontal stress and the yield surface that natural ground of
     the same material would have, which is how compaction leaves it. The caller must then restore equilibrium.
     """
     stress, history = (values.copy() for values in state.points[SOIL])
-    cells, changed = cells[state.active[cells]], False
+    cells = cells[state.active[cells]]
     for index in np.unique(state.material[cells]):
         soil, own = model.materials[index], cells[state.material[cells] == index]
-        if not isinstance(soil, Preloaded) or not ((soil.OCR or 1) > 1 or soil.POP or soil.preconsolidation):
+        if not soil.is_preloaded:
             continue
         rows = (POINTS * own[:, None] + np.arange(POINTS)).ravel()
         law, vertical = SOILS[soil.model].of(soil, Points(model.space.xy[own].reshape(-1, 2))), stress[rows, 1]
@@ -85,5 +84,5 @@ def compacted(model: Model, state: State, cells: Ints) -> State | None:
         for axis in (0, 2):
             stress[rows, axis] = np.minimum(stress[rows, axis], locked_in)
         started = law.start(PointState(stress[rows], history[rows])).history
-        history[rows], changed = np.where(started > 0, np.maximum(started, history[rows]), history[rows]), True
-    return replace(state, points=state.points | {SOIL: PointState(stress, history)}) if changed else None
+        history[rows] = np.where(started > 0, np.maximum(started, history[rows]), history[rows])
+    return replace(state, points=state.points | {SOIL: PointState(stress, history)})

@@ -20,16 +20,18 @@ from fem.model import supports
 from fem.model.assembly import everywhere, part_of, solid_of, structures, unstrained
 from fem.model.loads import external_forces
 from fem.model.model import REVERSED, Model
-from fem.model.part import Attachment, Failing, Gauge, Nodes, Reading, Sheet
+from fem.model.part import Attachment, Failing, Findings, Gauge, Nodes, Reading, Sheet
 from fem.model.roles import (
     Embedded,
     Link,
+    Observed,
     Restraint,
     Watched,
 )
 from fem.model.state import SOIL, State
 from fem.model.verticals import crossings
 from fem.model.water.field import nodal_pore_pressures
+from fem.model.water.flotation import flotation_safety
 from fem.model.water.free import free_water_on_sheet
 from fem.model.water.rules import water_rules
 from fem.parts.plate_forces import PlateStations
@@ -41,13 +43,17 @@ from fem.triangle import SIDES
 _MISSED_SHARE = 0.25  # of a plate's length: a shorter gap is usual where a slab runs out from a slope
 
 
-class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Watched[Plate]):
+class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Observed[Plate], Watched[Plate]):
     slides = precedes_lifts = True
     far_reaching = False
 
     def __init__(self, model: Model, name: str, keys: Plate) -> None:
         super().__init__(model, name, keys)
-        self.strip = strip = Strip(model.uncut, np.array(keys.points), self.where, model.case.mesh.refinement)
+        case = model.case
+        loaded = [point for part in case.parts.values() for point in part.marks if keys.holds(point)]
+        loaded += [end for other in case.plates for end in (other.points[0], other.points[-1]) if keys.holds(end)]
+        points = np.array(keys.points)
+        self.strip = strip = Strip(model.uncut, points, self.where, case.mesh.refinement, np.reshape(loaded, (-1, 2)))
         self.cut, self.seals = strip.left[(strip.left >= 0) & (strip.right >= 0)], keys.seals
         self.member = Member("plate", name)
 
@@ -127,13 +133,22 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Watched[Plate]):
         joints[[0, -1]] = [("free", "pinned", "rigid").index(end) for end in (ends[0], ends[-1])]
         return joints
 
+    def _meeting(self, other: "PlatePart") -> tuple[Ints, Ints]:
+        """Return the nodes of this plate, and those of another, that lie at the same points."""
+        own, theirs = np.nonzero(np.linalg.norm(self.strip.points[:, None] - other.strip.points, axis=2) < 1e-3)
+        return own, theirs
+
+    def _joins(self, other: "PlatePart") -> Ints:
+        """Return the kind of joint at each point where the two plates meet."""
+        own, theirs = self._meeting(other)
+        return np.minimum(self._joints()[own], other._joints()[theirs])
+
     def ties(self, state: State) -> list[Ints]:
         found = []
-        for other in self.model.placed(state, PlatePart):
-            if other.name < self.name:
-                own, theirs = np.nonzero(np.linalg.norm(self.strip.points[:, None] - other.strip.points, axis=2) < 1e-3)
-                joint = np.minimum(self._joints()[own], other._joints()[theirs])[:, None]
-                found.append(np.stack([self.node_dofs[own], other.node_dofs[theirs]], axis=2)[joint > [0, 0, 1]])
+        for other in (other for other in self.model.placed(state, PlatePart) if other.name < self.name):
+            own, theirs = self._meeting(other)
+            pairs = np.stack([self.node_dofs[own], other.node_dofs[theirs]], axis=2)
+            found.append(pairs[self._joins(other)[:, None] > [0, 0, 1]])
         return found
 
     def held(self, state: State) -> Ints:
@@ -177,6 +192,30 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Watched[Plate]):
 
     def gauges(self, state: State, before: State | None) -> list[Gauge]:
         return [Gauge("plates", self.name, self._read, self._rows)] if self.members(state) else []
+
+    def _joined(self, state: State) -> list["PlatePart"]:
+        """Return this plate, and all that are joined to it directly or through others."""
+        found, others = [self], self.model.placed(state, PlatePart)
+        for known in found:
+            found += [other for other in others if other not in found and known._joins(other).any()]
+        return found
+
+    def _flotation(self, state: State) -> float | None:
+        """Return the safety against floating of the plates joined to this one, if this is their lowest slab."""
+        joined = self._joined(state)
+        slabs = [part for part in joined if np.ptp(part.strip.points[:, 0]) > np.ptp(part.strip.points[:, 1])]
+        if not slabs or self is not min(slabs, key=lambda part: (part.strip.points[:, 1].min(), part.name)):
+            return None
+        free_water = 0.0
+        for part in joined:
+            left, right = np.maximum(part._free_water(state), 0) @ SIMPSON
+            free_water += float((right - left) @ np.diff(part.strip.lines[:, :2, 0])[:, 0])
+        sides, weight = union([part.covered(state) for part in joined]), sum(p.nodes.weights.sum() for p in joined)
+        return flotation_safety(self.model, state, sides, weight, free_water)
+
+    def findings(self, state: State) -> Findings:
+        safety = self._flotation(state) if self.members(state) else None
+        return Findings("plates", {} if safety is None else {"flotation_safety": safety})
 
     def warnings(self, before: State, after: State) -> list[str]:
         return self._overtopping(after) + self._missed_floor(after)
@@ -225,6 +264,9 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Watched[Plate]):
         faces = [face.nodes[failing.state.active[face.sides // SIDES]].ravel() for face in self.interfaces.values()]
         if not len(nodes := union(faces)) or failing.speed[nodes].mean() < 0.15:
             return ""
+        for slab in self._joined(failing.state):
+            if (safety := slab._flotation(failing.state)) is not None and safety < 1:
+                return f'Water lifts "{slab.name}". Weigh it down, anchor it, or let the water through it.'
         if np.ptp(self.strip.points[:, 1]) < np.ptp(self.strip.points[:, 0]):
             return f'"{self.name}" moves with the ground. Weigh it down, or join it to a wall.'
         return f'The wall "{self.name}" is too short, or is not held enough: lengthen it, or add a prop.'

@@ -36,7 +36,7 @@ class Strut(Jacked[Prop], FarEnded[Prop], Watched[Prop]):
         self.stiffness = keys.EA / float(np.linalg.norm(span)) if keys.EA else (keys.stiffness or 0) * keys.spacing
 
     def _pit_side(self) -> float:
-        """That which is dug, or else that on which there is no ground."""
+        """Return 1 if the prop runs to the right and -1 if to the left: toward the pit, or else toward open air."""
         model, keys, mesh = self.model, self.keys, self.model.mesh
         dug = mesh.mask(
             union(

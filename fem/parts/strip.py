@@ -11,11 +11,14 @@ from fem.meshing.boundaries import along
 from fem.meshing.locate import locate
 from fem.meshing.mesh import Mesh
 
+_CLOSE = 0.02  # m: a force this near to a node needs none of its own
+
 
 class Strip:
     """Elements run from the first point to the last. `left` and `right` are the ground's sides on each, or -1."""
 
-    def __init__(self, mesh: Mesh, points: Floats, where: str, refinement: float) -> None:
+    def __init__(self, mesh: Mesh, points: Floats, where: str, refinement: float, loaded: Floats) -> None:
+        """`loaded` are the points (n, 2) at which forces act. Where one lies in the air, it gets a node."""
         self.path = path = shapely.LineString(points)
         sides = along(mesh, points)
         middle = shapely.line_locate_point(path, shapely.points(mesh.points[mesh.side_nodes(sides)[:, 2]]))
@@ -25,8 +28,11 @@ class Strip:
             axis=1
         ) > 0
         corners = np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1)))
+        forces = shapely.line_locate_point(path, shapely.points(loaded))
+        in_air = (np.abs(forces[:, None] - middle) > half + _CLOSE).all(axis=1)
+        in_air &= (np.abs(forces[:, None] - corners) > _CLOSE).all(axis=1)
         # Shapely counts a negative distance from the far end, however small it is.
-        marks = np.sort(np.concatenate([corners, middle - half, middle + half])).clip(0, path.length)
+        marks = np.sort(np.concatenate([corners, forces[in_air], middle - half, middle + half])).clip(0, path.length)
         marks = marks[np.append(True, np.diff(marks) > 1e-4)]
         covered = np.bincount(np.searchsorted(marks, middle) - 1, minlength=len(marks) - 1) > 0
         counts = np.where(covered, 1, np.ceil(np.diff(marks) / (path.length / (26 * max(refinement, 1))))).astype(int)

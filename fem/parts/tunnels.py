@@ -20,6 +20,7 @@ from fem.model.part import Failing, Findings, Gauge, Part, Reading
 from fem.model.roles import Advising, Attached, Cavity, Link, Loading, Measured, Observed, Watched
 from fem.model.state import SOIL, State
 from fem.model.water.field import nodal_pore_pressures
+from fem.model.water.flotation import flotation_safety
 from fem.parts.bore import Bore
 from fem.parts.lining_forces import Stations
 from fem.parts.linings import LiningPiece, lining_gauge
@@ -178,6 +179,15 @@ class LinedOpening(Opening, LiningPiece, Link[Tunnel]):
         frame = self.bore.frame.piece(self.name, np.any([piece.elements for piece in lined], axis=0))
         members = [member for piece in lined for member in piece.members(state)]
         return [lining_gauge(Stations(frame), members, np.argsort(places)), *super().gauges(state, before)]
+
+    def findings(self, state: State) -> Findings:
+        found, tunnel = super().findings(state), self.keys
+        if self.number or tunnel.drained or not set(tunnel.bores) <= set(state.placed):
+            return found
+        linings = [part for part in self.model.placed(state, LiningPiece) if part.keys is tunnel]
+        safety = flotation_safety(self.model, state, self.bore.rim, sum(part.nodes.weights.sum() for part in linings))
+        is_deep = bool(self.model.case.ground.stress)  # the soil above it is not in the model
+        return found if safety is None or is_deep else Findings("tunnels", found.values | {"flotation_safety": safety})
 
     def failure_reason(self, failing: Failing) -> str:
         return super().failure_reason(failing) if self._bears(failing.state) else ""

@@ -42,6 +42,7 @@ _QUESTIONS = (
     Question("pits", "uplift_safety"),
     Question("pits", "piping_safety"),
     Question("pits", "long_term_safety"),
+    Question("plates", "flotation_safety"),
     Question("", "uplift_safety"),
     Question("", "boiling_safety"),
     Question("lines", "max_settlement"),
@@ -58,6 +59,7 @@ _QUESTIONS = (
     Question("linings", "max_thrust_increment"),
     Question("plates", "max_moment_increment"),
     Question("", "max_settlement"),
+    Question("", "max_heave"),
     Question("", "settlement_after_handover"),
     Question("", "discharge"),
     Question("", "max_p_excess"),
@@ -153,7 +155,8 @@ def _before_digging(case: Case) -> list[str]:
 def _is_idle(results: Results, found: _Found) -> bool:
     """Return whether a number would only hide a better one, or says nothing about the case."""
     case, line = results.case, found.line
-    if line.result.group == "lines":  # the top of a deep model is no surface, and an earthquake's is only tilted
+    if line.result.group == "lines":
+        # The top of a model under far-field stress is not the ground's surface. An earthquake only tilts the surface.
         if line.name == SURFACE and found.stage in _before_digging(case):
             return True
         return line.name != SURFACE or bool(case.ground.stress) or results[found.stage].type in ("shear", "dynamic")

@@ -7,12 +7,14 @@ from fem.results.gather import Value, declared_values
 from fem.results.summary import LIMITS
 
 _SUPPORTS = ("base", "left", "right", "top")
-_QUIET_WHEN_ZERO = ("max_settlement", "max_p_excess")
+_QUIET_WHEN_ZERO = ("max_settlement", "max_heave", "max_p_excess")
 
 
 def _is_headline(stage: StageResult, found: Value, probes: bool) -> bool:
     group, key = found.result.group, found.result.key
     if not group:
+        if key == "max_heave" and found.value <= stage.summary["max_settlement"]:
+            return False
         if key in _QUIET_WHEN_ZERO:
             return bool(found.value) and stage.type not in (*LIMITS, "shear", "dynamic")
         return not (key.startswith("factor_of_safety_") and found.value == stage.factor_of_safety)

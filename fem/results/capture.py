@@ -57,6 +57,7 @@ def capture(
         "bolts": {},
         "tunnels": {},
         "max_settlement": float(max(0.0, -movement[:, 1].min())),
+        "max_heave": float(max(0.0, movement[:, 1].max())),
         "max_displacement": float(np.linalg.norm(movement, axis=1).max()),
         "max_p_excess": float(fields.values["p_excess"].max()),
         "time_days": state.time / DAY,

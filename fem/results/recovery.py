@@ -59,6 +59,8 @@ class Recovery:
         excess = (model.space.to_nodes @ state.x[model.pressures])[self.nodes] * (self.zones % _WETNESSES == 2)
         steady = self._averaged(state.steady[self.elements])
         values |= {"p": sunken_pressure(model, steady, sinking(model, state)[self.nodes]) + excess, "p_excess": excess}
+        if state.saturated[self.elements].any():
+            values["saturation"] = 1.0 * (self.zones % _WETNESSES > 0)
         if model.case.large_settlement:
             values["p_sinking"] = values["p"] - excess - np.maximum(steady, 0)
         if state.datum.any():

@@ -26,6 +26,11 @@ class FreeField(TypedDict):
     max_strain: NotRequired[float]
 
 
+class Audit(TypedDict):
+    checks: list[dict[str, Json]]  # each has a `subject`, a `miss`, and the `limit` of that miss
+    left_out: list[str]
+
+
 class Summary(TypedDict, total=False):
     type: str
     warnings: list[str]
@@ -44,12 +49,14 @@ class Summary(TypedDict, total=False):
     ground_reaction: dict[str, float]
     reactions: Group
     max_settlement: float
+    max_heave: float
     max_displacement: float
     max_p_excess: float
     time_days: float
     elements: int
     equilibrium_error: Number
     solver_error: float
+    audit: Audit
     # Geostatic.
     method: str
     level: bool
@@ -57,6 +64,7 @@ class Summary(TypedDict, total=False):
     # Consolidation.
     degree: Number
     duration_days: float
+    drained_volume: float
     steps: int
     # History.
     safety: list[dict[str, Number]]
@@ -77,6 +85,7 @@ class Summary(TypedDict, total=False):
     # Seepage.
     discharge: float
     head_inflows: list[float]
+    face_outflow: float
     exit_gradient: Number
     exit_at: list[float]
     boiling_safety: Number

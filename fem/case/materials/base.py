@@ -210,6 +210,11 @@ class Material(Table):
         """The shear modulus that `Vs` gives; 0 without it."""
         return self.mass_density * (self.Vs or 0) ** 2
 
+    @property
+    def is_preloaded(self) -> bool:
+        """Whether it has carried a greater stress in the past."""
+        return False
+
     def past_stress(self, vertical: Floats) -> Floats:
         """The greatest that it has carried."""
         return vertical

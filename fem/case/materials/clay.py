@@ -24,6 +24,10 @@ class Preloaded(Material):
         self.one_of("OCR", "POP", "preconsolidation", optional=True)
         return self
 
+    @property
+    def is_preloaded(self) -> bool:
+        return bool((self.OCR or 1) > 1 or self.POP or self.preconsolidation)
+
     def past_stress(self, vertical: Floats) -> Floats:
         """The greatest, by OCR or POP."""
         return (self.OCR or 1) * vertical + (self.POP or 0)
