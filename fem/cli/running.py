@@ -65,6 +65,7 @@ def _print_answers(answers: list["Answer"]) -> None:
 
 
 def _publish(results: "fem.Results", child: Child | None, progress: Progress) -> None:
+    from fem.audit import audit_line
     from fem.report.headlines import headlines
     from fem.report.page import figure, publish
 
@@ -97,6 +98,7 @@ def _publish(results: "fem.Results", child: Child | None, progress: Progress) ->
                 for s in steps
             ]
         )
+    print(f"\n{audit_line(results)}".rstrip())
     note(results.notes)
     print(flush=True)
     warn(

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from fem.audit import audit_line
 from fem.case.armour import Step
 from fem.checks import HandCheck, checks_of, curves_of
 from fem.checks.context import Curve, check_contexts
@@ -119,6 +120,7 @@ def publish(results: Results, out: str | PathLike[str] | None, renderer: Child |
         written=written,
         answers=governing,
         checks=checks,
+        audit=audit_line(results),
         sheets=sheets,
         notes=notes,
         explorer=explored,

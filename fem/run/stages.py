@@ -8,6 +8,7 @@ from typing import cast
 
 from fem.analyses import Context, Outcome, analyse, geostatic
 from fem.analyses.context import Stalled
+from fem.audit import Auditor, misses
 from fem.case import Case, Stage
 from fem.case.checks import blaming
 from fem.case.sources import accounts
@@ -85,6 +86,9 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
     plan, done, state = _plan(case), 0, None
     if output:
         done, state = output.begin(results, model, plan, resume)
+    auditor = Auditor(case)
+    for stage, result in zip(plan[:done], results.everything, strict=True):
+        auditor.audit(stage, result)  # later stages are judged on what has changed since these
     for number in range(done, len(plan)):
         stage = plan[number]
         try:
@@ -97,6 +101,9 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
             failure = ConvergenceError(error.message, error.share)
             failure.stage, failure.results = results.failed.name, results
             raise failure from None
+        if audit := auditor.audit(stage, result):
+            result.summary["audit"] = audit
+            result.warnings.extend(misses(audit))
         if stage is None:
             results.geostatic = result
         else:
