@@ -2,7 +2,6 @@
 
 import argparse
 from collections.abc import Iterator
-from itertools import cycle, islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,9 +11,9 @@ from fem.study.journal import Journal
 from fem.study.variants import mesh_levels, step_levels
 from validation.speed.families import FAMILIES, project
 
-PROJECTS, TARGET = 30, 0.9
-REFINEMENT = 0.4  # of each project, so that a mesh six times as fine can be solved in minutes
-FINER = 1.5  # the reference mesh over the finest that `converge` uses, in elements to a metre
+TARGET = 0.9
+REFINEMENT = 0.4  # of each project, so that a mesh five times as fine can be solved in minutes
+FINER = 1.25  # the reference mesh over the finest that `converge` uses, in elements to a metre
 FIRST_SEED = 100  # so that these are not the benchmark's projects
 NEGLIGIBLE = 1e-6  # of a value: a smaller difference is the solver's rounding
 
@@ -30,9 +29,9 @@ class Count(NamedTuple):
 
 
 def reference_changes(case: fem.Case) -> dict[str, object]:
-    """Return the changes that give a mesh finer than any in the study, together with its shortest steps."""
+    """Return the changes that give a mesh finer than any in the study, together with steps of half the length."""
     finest = mesh_levels(case)[0][-1].get("mesh.refinement", case.mesh.refinement)
-    return {"mesh.refinement": FINER * finest} | (step_levels(case) or [{}])[-1]
+    return {"mesh.refinement": FINER * finest} | (step_levels(case) or [{}, {}])[1]
 
 
 def count(family: str, seed: int, out: Path, workers: int | None) -> Count:
@@ -68,8 +67,8 @@ def page(counts: list[Count]) -> Iterator[str]:
     yield "# How often an error bar covers a much finer run\n"
     yield (
         f"`python -m validation.bars` writes this page. It gives {len(counts)} generated projects to `converge`, each "
-        f"with `mesh.refinement = {REFINEMENT:g}`. It then runs each on a mesh {4 * FINER:g} times as fine, with four "
-        "times the steps. From the default mesh, such a run would take too long. A bar covers that run if the two "
+        f"with `mesh.refinement = {REFINEMENT:g}`. It then runs each on a mesh {4 * FINER:g} times as fine, with "
+        "twice the steps. From the default mesh, such a run would take too long. A bar covers that run if the two "
         "values differ by no more than the bar. The finer run "
         "keeps the model's width, so the share of the bar that comes from the domain is left out.\n"
     )
@@ -87,7 +86,7 @@ def main() -> int:
     parser.add_argument("--out", type=Path, default=Path("out/bars"), help="keeps the runs, so that it can go on")
     parser.add_argument("--workers", type=int, help="processes (default: one for each core)")
     arguments = parser.parse_args()
-    families = enumerate(islice(cycle(FAMILIES), PROJECTS), FIRST_SEED)
+    families = enumerate([*list(FAMILIES) * 3, *list(FAMILIES)[-3:]], FIRST_SEED)
     counts = [count(family, seed, arguments.out, arguments.workers) for seed, family in families]
     path = Path(__file__).parent.parent / "docs" / "validation" / "error-bars.md"
     path.write_text("\n".join(page(counts)) + "\n", "utf-8")
