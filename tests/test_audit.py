@@ -124,7 +124,7 @@ def test_the_report_has_the_audit_in_one_line_with_what_it_left_out(tmp_path):
     case = case.replace({"stages": [*case.to_dict()["stages"], {"name": "quake", "type": "shear", "strain": 1e-4}]})
     results = fem.run(case, tmp_path)
     line = audit_line(results)
-    assert line.startswith("Audit by statics: 3 of 3 balances hold.") and "Not audited: an earthquake" in line
+    assert line.startswith("Audit by statics: 4 of 4 balances hold.") and "Not audited: an earthquake" in line
     assert 'id="audit"' in fem.write_report(results, pictures=False).read_text()
     assert audit_line(replace(results, geostatic=None, stages={})) == ""
 

@@ -304,3 +304,24 @@ def test_a_slab_after_a_seepage_stage_is_warned_of_and_stopping_the_pumps_is_ref
     assert says(results["slab"], 'do not allow for "slab"')
     with pytest.raises(fem.InputError, match="water_table too"):
         fem.run(pumped(DIG, flow, {"name": "off", "water": {"pit": "general"}}))
+
+
+def test_a_cofferdam_that_is_pumped_before_it_is_dug_has_its_floor_checked():
+    wall, pit = (
+        WALL | {"points": [[6, 6], [6, -1.5]]},
+        PIT | {"polygon": [[0, 0], [6, 0], [6, -0.2], [0, -0.2]], "water": None},
+    )
+    props = [{"name": f"at {y}", "plate": "wall", "at": [6, y], "to": [0, y], "EA": 1e6} for y in (1, 5)]
+    stage = {"name": "pump", "activate": ["wall", "at 1", "at 5"], "water": {"pit": "dry"}}
+    results = fem.run(pumped(stage, ground={"water_table": 5}, plates=[wall], regions=[pit], props=props))
+    assert results["pump"].summary["pits"]["pit"]["uplift_safety"] == pytest.approx(1.5 * 20 / (6.5 * 9.81), rel=0.03)
+    assert says(results["pump"], "fails by uplift") and says(results["pump"], "lower estimate") and not results.warnings
+
+
+def test_water_under_a_slab_lifts_the_structure_and_not_the_fill_on_it():
+    trough = WALL | {"points": [[0, -5], [3, -5], [3, 0]], "weight": 30}
+    pit = PIT | {"polygon": [[0, 0], [3, 0], [3, -5], [0, -5]]}
+    fill = {"name": "fill", "kind": "fill", "material": "soil", "polygon": [[0, -4], [3, -4], [3, -5], [0, -5]]}
+    stage = fem.run(pumped(DIG, {"name": "fill", "activate": ["fill"]}, plates=[trough], regions=[pit, fill]))["fill"]
+    safety = stage.summary["plates"]["wall"]["flotation_safety"]
+    assert safety == pytest.approx((30 * 8 + 20 * 3) / (3 * 4 * 9.81), rel=0.01) and "pits" not in stage.summary

@@ -38,7 +38,7 @@ def _collapse(
         ramp.run(1)
     except Stalled:
         raise Stalled("the ground fails before the loads are applied. A safety stage gives its factor.") from None
-    path = Path(system, len(model.mesh.points), 0.0)
+    path = Path(system, model.moving_nodes(state), 0.0)
     limit = follow(system, problem.external, forces, path, stage.max_factor, progress)
     return limit, problem.equilibrium_error(limit.factors[-1] * forces)
 

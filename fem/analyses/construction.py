@@ -28,7 +28,7 @@ class Phase(NamedTuple):
 def jacked_first(model: Model, added: list[str]) -> list[str]:
     """Return the prestressed supports that are jacked and locked before anything else in their stage.
 
-    Beside new fill they are not, since they may lie in it. The jack then holds them until the fill is placed.
+    If the stage also places fill, there are none: an anchor may lie in that fill, so its jack holds it until the end.
     """
     return [] if model.having(Fill, added) else [p.name for p in model.having(Prestressed, added) if p.prestress]
 

@@ -78,7 +78,7 @@ class _Ground(NamedTuple):
         problem = limit_problem(model, stage, state, rule, factor_range=factor_range, proportioned=True)
         system, load = problem.system, problem.external
         load = load + weight_times(model, state, lambda y: np.array([kh, 0.0])) if kh else load
-        path = Path(system, len(model.mesh.points), state.reduction)
+        path = Path(system, model.moving_nodes(state), state.reduction)
 
         def run(progress: Progress) -> _Result:
             try:

@@ -61,7 +61,7 @@ class Surface:
         return np.flatnonzero(distance < reach)
 
     def held(self, factor_range: Floats, slip: Slip, depth: float, factor: float) -> Floats:
-        """Return each point's range of strength reduction. That of a skin's soil, down to `depth`, ends at `factor`.
+        """Return the limits on each point's strength reduction, with a skin's soil reduced by at most `factor`.
 
         That is just enough to hold the skin, so it adds little to a deep mechanism that crosses it.
         """

@@ -92,7 +92,8 @@ class Auditor:
         yield from (body.balance for body in plates)
         chains = {tunnel.name: linings.chains_of(tunnel, result) for tunnel in site.standing.tunnels}
         for tunnel in (tunnel for tunnel in site.standing.tunnels if chains[tunnel.name]):
-            yield partial(linings.balance, faces, tunnel, result, chains[tunnel.name])
+            yield partial(linings.moment_balance, tunnel, chains[tunnel.name])
+            yield partial(linings.balance, faces, tunnel, chains[tunnel.name])
         weight = linings.weight_of(faces, [chain for own in chains.values() for chain in own.values()])
         yield partial(self._whole_model, lambda laid: ground.all_forces(faces, result, laid, pond, plates, weight))
 

@@ -112,7 +112,7 @@ def _soil_weight(site: Site, outline: Outline) -> Forces:
     dry, wet = np.array([(soil.unit_weight, soil.wet_weight) for soil in case.materials.values()])[fields.material].T
     pressure = long_term_pressure(fields)[fields.cells]
     saturated = fields.values["saturation"][corners[:, 0]] if "saturation" in fields.values else 0.0
-    # A cell that the water table crosses has no pressure at two or more nodes, and some at a node that is higher.
+    # The weight of a cell that the water table crosses is in doubt. It has pressure at some nodes, and not at others.
     y, has_water = fields.points[fields.cells, 1], pressure > 1e-6
     crossed = has_water.any(axis=1) & ~has_water.all(axis=1) & (~has_water[:, 3:]).any(axis=1)
     crossed |= has_water.any(axis=1) & (saturated == 0)

@@ -22,6 +22,7 @@ from fem.results.result import rows_where
 
 LIMIT = 0.15
 _JUMP = 2.0  # two rows are not neighbours if they are this many times farther apart than those on either side
+_NEAR = 0.05  # of a tunnel's size: a line load this near to its lining acts on it
 _LEAST_THRUST = 0.1  # of the ground's vertical stress times the radius: the least force against which a miss counts
 
 
@@ -31,7 +32,7 @@ class Chain:
     def __init__(self, tunnel: Tunnel, lining: Lining, rows: Table) -> None:
         self.rows, self.points = rows, np.column_stack([rows["x [m]"], rows["y [m]"]])
         members = rows["member"]
-        # A member that closes on itself, or that passes the first row, links its last station to its first.
+        # Each station is linked to the next of its member, and the last to the first. A link over a gap is dropped.
         order = np.argsort(members, kind="stable")
         is_last = np.append(members[order][1:] != members[order][:-1], True)
         following = np.where(is_last, np.searchsorted(members[order], members[order]), np.arange(len(order)) + 1)
@@ -56,7 +57,7 @@ class Chain:
         by_shear = (shear[self.first] + shear[self.second]) / 2 * self.lengths
         steps = moment[self.second] - moment[self.first]
         least = 1e-4 * np.abs(self.rows["thrust [kN/m]"]).max() * self.lengths.sum()
-        # Every other link crosses a node, where the shear jumps. So the better half of the links counts.
+        # Half of the links cross a node, where the shear jumps. The 40th percentile of the errors leaves those out.
         errors = np.abs(steps - by_shear) / np.maximum(np.abs(steps), max(least, 1e-6) / len(steps))
         return float(np.quantile(errors, 0.4))
 
@@ -83,22 +84,35 @@ def _ground_load(faces: Faces, sides: Bools, loads: list[Load]) -> tuple[Floats,
     outline, values = faces.outline, faces.outline.fields.values
     sxx, syy, sxy, water = (outline.along(values[name])[sides] for name in ("sxx", "syy", "sxy", "p"))
     points, (nx, ny) = outline.sample_points[sides], outline.normals[sides].T[..., None] / sxx.shape[1]
-    water = water - sum(load.pressure_at(points[..., 0]) for load in loads)
+    biot = np.array([soil.biot for soil in faces.site.case.materials.values()])
+    water = water * biot[outline.fields.material[outline.cell[sides]], None] - sum(
+        load.pressure_at(points[..., 0]) for load in loads
+    )
     forces = np.stack([(sxx + water) * nx + sxy * ny, sxy * nx + (syy + water) * ny], axis=2)
     return points.reshape(-1, 2), forces.reshape(-1, 2)
 
 
-def balance(faces: Faces, tunnel: Tunnel, result: StageResult, chains: dict[str, Chain]) -> Balance:
-    """Return how far the forces in a tunnel's linings are from balance with each other and with the ground."""
-    site, subject = faces.site, f'the ground\'s stress on the lining of "{tunnel.name}", against its forces'
+def moment_balance(tunnel: Tunnel, chains: dict[str, Chain]) -> Balance:
+    """Return how far the moments in a tunnel's linings are from those that their shear gives."""
     miss = max(chain.moment_miss() for chain in chains.values())
+    return Balance(f'the shear in the lining of "{tunnel.name}", against its moment', miss, LIMIT)
+
+
+def balance(faces: Faces, tunnel: Tunnel, chains: dict[str, Chain]) -> Balance:
+    """Return how far the forces in a tunnel's linings are from balance with the ground."""
+    site, pressure = faces.site, f'the ground\'s stress on the lining of "{tunnel.name}"'
     assert tunnel.lining
     if tunnel.lining.feet or any(name not in site.placed for name in tunnel.bores):
-        # An open lining stands on its feet, where the ground's stress has no finite value.
-        return Balance(f'the shear in the open lining of "{tunnel.name}", against its moment', miss, LIMIT)
+        raise NotAudited(f"{pressure} while that is open, since the stress under its feet has no finite value")
     loads = [load for load in site.standing.loads if load.boundary == tunnel.name]
-    if any(load.vertical for load in loads) or any(bolt.tied_to in tunnel.bores for bolt in site.standing.bolts):
-        return Balance(f'the shear in the lining of "{tunnel.name}", against its moment', miss, LIMIT)
+    stations = np.vstack([chain.points for chain in chains.values()])
+    reach = _NEAR * np.ptp(stations, axis=0).mean()
+    if (
+        any(load.vertical for load in loads)
+        or any(bolt.tied_to in tunnel.bores for bolt in site.standing.bolts)
+        or any(np.linalg.norm(stations - load.at, axis=1).min() < reach for load in site.standing.line_loads)
+    ):
+        raise NotAudited(f"{pressure}, since bolts or loads also act on that")
     sides = faces.in_tunnel if not site.shapes and len(site.bores) == len(tunnel.bores) else faces.named(tunnel.name)
     if not sides.any():
         raise NotAudited(f'"{tunnel.name}" is not wholly in the ground')
@@ -113,4 +127,5 @@ def balance(faces: Faces, tunnel: Tunnel, result: StageResult, chains: dict[str,
     values = faces.outline.fields.values
     stress = np.abs(faces.outline.along(values["sxx"] + values["syy"])[sides]).mean()
     least = _LEAST_THRUST * stress * np.pi * radius**2
-    return Balance(subject, max(miss, float(np.abs(from_forces - from_loads).max() / max(size, least, 1e-6))), LIMIT)
+    miss = float(np.abs(from_forces - from_loads).max() / max(size, least, 1e-6))
+    return Balance(f"{pressure}, against its forces", miss, LIMIT)

@@ -6,7 +6,8 @@ C that the plate beyond r applies to the plate before r are
     F = -thrust t + shear l = F0 - integral(q ds)
     C = -moment = C0 - (r - r0) x F - integral((r - r0) x q ds)
 
-The integrals start at a free end, where F0 and C0 are zero. Beyond a joint they start again from the reported forces.
+The integrals start at a free end, where F0 and C0 are zero. Beyond a joint, F0 and C0 are the values that best
+fit the reported forces.
 Vectors in the plane are complex numbers here.
 """
 
@@ -144,9 +145,7 @@ class PlateBody:
         held = shapely.dwithin(np.array(others, object)[:, None], points, ON_LINE).any(axis=0) | self.on_boundary(ends)
         heads = [self.distance_of(bolt.head) for bolt in standing.bolts if bolt.tied_to == self.plate.name]
         closed = [0.0] if self.plate.points[0] == self.plate.points[-1] else []
-        return np.concatenate(
-            [self.rows["distance [m]"][:, [0, -1]].ravel()[held], heads, np.add(heads, self.length.max()), closed]
-        )
+        return np.concatenate([self.rows["distance [m]"][:, [0, -1]].ravel()[held], heads, closed])
 
     def on_boundary(self, points: Complexes) -> np.ndarray:
         """Return the points that lie on a side or on the base of the model."""
@@ -172,8 +171,9 @@ class PlateBody:
         couple = (cross(r, self.force) - self.rows["moment [kNm/m]"] + turning)[:, _INNER].ravel()
         arm, along, held = r[:, _INNER].ravel(), distance[:, _INNER].ravel(), np.sort(self.held_stations())
         stretch = np.searchsorted(held - ON_LINE, along)
-        first = np.searchsorted(stretch, stretch)
-        force, couple = (np.where(stretch > 0, values - values[first], values) for values in (force, couple))
+        for own in (stretch == number for number in np.unique(stretch[stretch > 0])):
+            force[own] -= np.median(force[own].real) + 1j * np.median(force[own].imag)
+            couple[own] -= np.median(couple[own] - cross(arm[own], force[own]))
         # A load that jumps inside an element disturbs only that element. A true miss goes on along the plate.
         force, moment = (
             sliding_window_view(np.abs(values), min(_PERSISTS, len(values))).min(axis=1)

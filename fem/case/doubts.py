@@ -21,6 +21,7 @@ def doubts(case: Case) -> list[str]:
     found += _held_jacks(case)
     used = {name for _, added, _ in timeline(case) for name in added}
     used |= {getattr(stage, "tunnel", "") for stage in case.stages}
+    used |= {name for stage in case.stages for name in getattr(stage, "water", ())}
     lifted = {name for name, part in case.parts.items() if name not in part.names} | {
         armour.name for armour in case.protections if not armour.fills
     }

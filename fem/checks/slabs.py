@@ -10,29 +10,29 @@ from fem.checks.context import CheckContext, HandCheck, broken
 from fem.model.column import column
 from fem.results.result import rows_where
 
-_STRIPS = 200  # into which the slab is divided
+_STRIPS, _COLUMNS = 200, 10  # into which the slab, and the soil on it, are divided
 
 
 def _is_level(plate: Plate) -> bool:
     return bool(np.ptp(plate.points, axis=0)[1] < 1e-6)
 
 
-def _backfill(context: CheckContext, x: Floats, y: float) -> Floats | None:
-    """Return the total pressure of the soil on a slab, with any load and water on that soil; None if there is none."""
-    fields, middle = context.result.fields, float(x.mean())
+def _backfill(context: CheckContext, x: float, y: float) -> float:
+    """Return the total pressure at x of the soil on a slab, with any load and water on it; NaN if there is no soil."""
+    fields = context.result.fields
     assert fields
-    cut, levels = column(fields.mesh, middle), [p.points[0][1] for p in context.standing.plates if _is_level(p)]
+    cut, levels = column(fields.mesh, x), [p.points[0][1] for p in context.standing.plates if _is_level(p)]
     ceiling = min((level for level in levels if level > y + 1e-6), default=np.inf)
     above = (cut.middle > y) & (cut.middle < ceiling)
     if not above.any() or cut.bottom[above].min() > y + 1e-3:
-        return None
+        return np.nan
     depths = np.append(cut.middle[above], cut.top[above].max() - 1e-4)
-    found = context.result.sample(np.column_stack([np.full(len(depths), middle), depths]))
+    found = context.result.sample(np.column_stack([np.full(len(depths), x), depths]))
     pressure = found["p"] - found["p_excess"]
     weights = np.array([(soil.unit_weight, soil.wet_weight) for soil in context.case.materials.values()])
     weight = weights[fields.material[cut.elements[above]], 1 * (pressure[:-1] > 1e-6)] @ cut.thickness[above]
     on_top = [load for load in context.standing.loads if load.boundary == "top" and np.isinf(ceiling)]
-    return weight + max(pressure[-1], 0) + sum((load.pressure_at(x) for load in on_top), 0 * x)
+    return float(weight + max(pressure[-1], 0) + sum(load.pressure_at(np.array(x)) for load in on_top))
 
 
 def _net_load(context: CheckContext, slab: Plate, x: Floats) -> Floats:
@@ -42,9 +42,12 @@ def _net_load(context: CheckContext, slab: Plate, x: Floats) -> Floats:
     over, under = (
         np.interp(x, rows["x [m]"][::order], rows[f"{h} water [kPa]"][::order]) for h in ("left", "right")[::order]
     )
-    backfill = _backfill(context, x, slab.points[0][1])
-    loads = sum(load.pressure_at(x) for load in context.standing.loads if load.boundary == slab.name)
-    return slab.weight + loads + (over if backfill is None else backfill) - under
+    each = _STRIPS // _COLUMNS
+    backfill = np.repeat([_backfill(context, at, slab.points[0][1]) for at in x.reshape(-1, each).mean(axis=1)], each)
+    # A normal load presses on the face to the left of the slab's direction, which may be its underside.
+    on_it = [load for load in context.standing.loads if load.boundary == slab.name]
+    loads = sum(load.pressure_at(x) * (order if load.direction == "normal" else 1) for load in on_it)
+    return slab.weight + loads + np.where(np.isnan(backfill), over, backfill) - under
 
 
 def greatest_moment(places: Floats, forces: Floats, span: float, pinned: bool) -> float:
@@ -93,6 +96,10 @@ def slabs(context: CheckContext) -> Iterator[HandCheck]:
             places, forces, span = np.append(from_wall, 2 * span - from_wall), np.tile(forces, 2), 2 * span
         pinned = "pinned" in slab.ends
         faults = {"the walls turn, and bend it further": not pinned, "the soil under it also pushes": on_soil}
+        on_ground = [load.at[0] for load in context.standing.line_loads if not load.plate]
+        on_ground += [sum(platen.x or (left, right)) / 2 for platen in context.standing.platens]
+        faults["line loads and platens on the ground are left out"] = any(left <= at <= right for at in on_ground)
+        faults["the earthquake is left out"] = bool(context.standing.pseudo_static)
         formula = "Simple beam (w L2 / 8)" if pinned else "Fixed-ended beam (w L2 / 12)"
         note = f"The mean net load is {forces.sum() / span:.1f} kPa downward, over {span:g} m."
         moment = greatest_moment(places, forces, span, pinned)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import fem
 from fem.arrays import Json
+from fem.case.symmetry import axis_caveat
 from fem.cli.console import Progress, out_folder, table, warn
 from fem.errors import InputError, SetupError
 from fem.report.page import figure
@@ -41,13 +42,14 @@ def converge(arguments: Namespace) -> None:
         ]
     )
     if len(moved := moved_sides(case)) == 1:
-        print(f"\nOnly the {moved[0]} side was moved. The other may be an axis of symmetry, or has a level or a load.")
+        print(f"\nOnly the {moved[0]} side was moved. The other is an axis, or has a load or a water level on it.")
     print(f"\nTable: {out / 'converge.csv'}. The next report in that folder shows these bars.", flush=True)
     warn(
         f"{name} could not be refined in this case, and adds nothing to the bars."
         for name in ("mesh", "domain")
         if name not in studied
     )
+    warn(axis_caveat(case))
     causes: dict[str, list[str]] = {}
     for estimate in estimates:
         for name, found in estimate.trends.items():

@@ -77,6 +77,11 @@ class Model:
         """Return the nodes of the plates and linings that have been installed."""
         return [part.nodes for part in self.having(Framed) if part.members(state)]
 
+    def moving_nodes(self, state: State) -> Ints:
+        """Return the unknowns (ux, uy) of every node of the ground, and of the structures that have been installed."""
+        ground = np.arange(2 * len(self.mesh.points)).reshape(-1, 2)
+        return np.vstack([ground, *(nodes.dofs for nodes in self.structures(state))])
+
     def elements(self, name: str) -> Ints:
         """Those of a part that has an area."""
         keys = self.case.parts[name]

@@ -200,11 +200,17 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Observed[Plate],
             found += [other for other in others if other not in found and known._joins(other).any()]
         return found
 
+    @property
+    def _lowest_floor(self) -> float:
+        """The elevation of its lowest element that is nearer level than upright; infinity if it has none."""
+        run, rise = np.abs(self.strip.lines[:, 1] - self.strip.lines[:, 0]).T
+        return float(self.strip.lines[run > rise, 2, 1].min(initial=np.inf))
+
     def _flotation(self, state: State) -> float | None:
         """Return the safety against floating of the plates joined to this one, if this is their lowest slab."""
         joined = self._joined(state)
-        slabs = [part for part in joined if np.ptp(part.strip.points[:, 0]) > np.ptp(part.strip.points[:, 1])]
-        if not slabs or self is not min(slabs, key=lambda part: (part.strip.points[:, 1].min(), part.name)):
+        lowest = min(joined, key=lambda part: (part._lowest_floor, part.name))
+        if self is not lowest or np.isinf(self._lowest_floor):
             return None
         free_water = 0.0
         for part in joined:

@@ -54,9 +54,14 @@ class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallib
         return self.dug
 
     def findings(self, state: State) -> Findings:
-        if self.name not in state.placed:
+        if not self._is_in_force(state):
             return Findings("pits", {})
         return Findings("pits", floor_safety(self.model, state, self.dug) | self._once_drained(state))
+
+    def _is_in_force(self, state: State) -> bool:
+        """Return whether it has been dug, or a stage has given it water of its own."""
+        stages = (stage for stage in self.model.case.sequence if stage.name in state.waterings)
+        return self.name in state.placed or any(self.name in getattr(stage, "water", ()) for stage in stages)
 
     def _once_drained(self, state: State) -> dict[str, float]:
         """Return the floor's least safety once the soil has drained, if it is lower than now and can be found."""
@@ -72,7 +77,20 @@ class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallib
         return {} if flow and flow.soils_that_matter(state.active) else {"long_term_safety": later}
 
     def warnings(self, before: State, after: State) -> list[str]:
-        return self._flooding_warnings(before, after) + self._long_term_warnings(after)
+        return self._flooding_warnings(before, after) + self._long_term_warnings(after) + self._cautious_warnings(after)
+
+    def _cautious_warnings(self, state: State) -> list[str]:
+        """Say so if a floor fails only on the assumption that no head is lost outside the walls."""
+        model = self.model
+        if min(floor_safety(model, state, self.dug).values(), default=np.inf) >= 1:
+            return []
+        rules = water_rules(model, state)
+        if rules.seeping or not flow_to_pits(model, state, rules):
+            return []
+        return [
+            f'The safety of the floor of "{self.name}" is a lower estimate, since no head is lost outside the walls. '
+            "Where the soil outside is as tight as that inside, a seepage stage gives a higher one."
+        ]
 
     def _long_term_warnings(self, state: State) -> list[str]:
         """Warn if a floor that stands for now would be lifted once the soil under it has drained."""

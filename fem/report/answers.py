@@ -43,6 +43,7 @@ _QUESTIONS = (
     Question("pits", "piping_safety"),
     Question("pits", "long_term_safety"),
     Question("plates", "flotation_safety"),
+    Question("tunnels", "flotation_safety"),
     Question("", "uplift_safety"),
     Question("", "boiling_safety"),
     Question("lines", "max_settlement"),
@@ -157,7 +158,7 @@ def _is_idle(results: Results, found: _Found) -> bool:
     case, line = results.case, found.line
     if line.result.group == "lines":
         # The top of a model under far-field stress is not the ground's surface. An earthquake only tilts the surface.
-        if line.name == SURFACE and found.stage in _before_digging(case):
+        if line.value <= 0 or found.stage in _before_digging(case):
             return True
         return line.name != SURFACE or bool(case.ground.stress) or results[found.stage].type in ("shear", "dynamic")
     slabs = [plate.name for plate in case.plates if np.ptp(plate.points, axis=0).argmax() == 0]

@@ -11,6 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from fem.audit import audit_line
 from fem.case.armour import Step
+from fem.case.symmetry import axis_caveat
 from fem.checks import HandCheck, checks_of, curves_of
 from fem.checks.context import Curve, check_contexts
 from fem.checks.readings import forecasts
@@ -112,6 +113,8 @@ def publish(results: Results, out: str | PathLike[str] | None, renderer: Child |
         drawn, notes = collect()
         _write_pictures(folder, results, drawn := drawn + designs)
     governing = answers(results, checks)
+    if any(answer.bar is not None for answer in governing):
+        notes += axis_caveat(results.case)
     written = {stage.name for stage in results.case.stages}
     html = page(
         "report.html",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Ints
 from fem.errors import ConvergenceError
 from fem.solvers.newton import Control, newton
 from fem.solvers.system import System
@@ -23,13 +23,13 @@ class Limit(NamedTuple):
 
 
 class Path:
-    """The factor against the greatest movement of the ground's `nodes`."""
+    """The factor against the greatest movement of any node. `nodes` has the two unknowns of each."""
 
-    def __init__(self, system: System, nodes: int, factor: float) -> None:
+    def __init__(self, system: System, nodes: Ints, factor: float) -> None:
         self.origin, self.nodes, self.factors, self.displacements = system.x, nodes, [factor], [0.0]
 
     def greatest(self, x: Floats) -> float:
-        return float(np.hypot(*x[: 2 * self.nodes].reshape(-1, 2).T).max())
+        return float(np.hypot(*x[self.nodes].T).max())
 
     def add(self, system: System, factor: float) -> tuple[float, float]:
         """Returns how much the factor and the movement have grown, as shares."""

@@ -4,12 +4,11 @@ from fem.arrays import Json
 from fem.case import Case
 from fem.case.features import Features
 from fem.case.section import Section
-from fem.case.symmetry import axes_of_symmetry
+from fem.case.symmetry import axes_of_symmetry, doubtful_axis
 from fem.meshing.sizing import sizing
 
 # A case on a mesh this large is compared with one coarser and one finer, rather than with two finer.
 _LARGE = 2500
-_NEAR_AXIS = 3.0  # a side may be an axis if the works lie this many times nearer to it than to the other side
 
 
 def mesh_levels(case: Case) -> tuple[list[dict[str, Json]], int]:
@@ -61,17 +60,7 @@ def _far_sides(case: Case, section: Section) -> list[bool]:
         on_left or any(xs[0] <= section.left + 1e-6 for xs in edges if xs),
         on_right or any(xs[-1] >= section.right - 1e-6 for xs in edges if xs),
     ]
-    spans = [(xs[0], xs[-1]) for xs in edges if xs] + [(load.at[0],) * 2 for load in case.line_loads]
-    spans += [
-        section.shapes[name].bounds[::2]
-        for name, part in case.parts.items()
-        if (part.opens or part.fills) and name in section.shapes
-    ]
-    if spans:  # as where the model holds one of twin tunnels
-        gaps = min(start for start, _ in spans) - section.left, section.right - max(end for _, end in spans)
-        touched = [
-            touch or _NEAR_AXIS * gap < other for touch, gap, other in zip(touched, gaps, gaps[::-1], strict=True)
-        ]
+    touched = [touch or side == doubtful_axis(case) for touch, side in zip(touched, ("left", "right"), strict=True)]
     buried = section.surface[[0, -1], 1] > section.whole.bounds[1] + 1e-6
     return [
         side not in named and not touch and bool(thick)

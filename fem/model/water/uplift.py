@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from fem.arrays import Bools, Floats, Ints
+from fem.arrays import Bools, Floats, Ints, union
 from fem.meshing.mesh import on_sides
 from fem.model.model import Model
+from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.verticals import inner_nodes, next_side, sum_above
 from fem.model.water.barriers import barriers, open_sides
@@ -29,6 +30,8 @@ def _uplift_safety(model: Model, state: State, points: Floats, pressure: Floats,
     ratio, rising = np.full(len(points), np.inf), np.zeros(len(points), bool)
     walls = barriers(model, state)
     walls = walls[np.abs(mesh.normals(walls)[:, 1]) < 0.7]  # water behind a leaning wall does not lift the floor
+    # Nor does water under a slab, which lifts the whole structure. That is its safety against floating.
+    walls = union([walls, *(part.covered(state) for part in model.placed(state, Embedded) if part.seals)])
     above = next_side(mesh, np.union1d(mesh.rim(state.active), walls), points, upward=True)
     kept = np.isin(above.side, tops) & (pressure[above.point] > 0)
     side, point, level, along = above.side[kept], above.point[kept], above.level[kept], above.along[kept]
@@ -86,7 +89,9 @@ def floor_safety(model: Model, state: State, dug: Ints, long_term: bool = False)
     """
     mesh, floor = model.mesh, _uncovered(model, state)
     facing = mesh.across[floor]
-    floor = floor[(facing >= 0) & mesh.mask(dug)[facing // SIDES] & (mesh.normals(floor)[:, 1] > 0.9)]
+    in_pit = mesh.mask(dug)  # the floor of a pit that is pumped before it is dug is its own top
+    is_floor = ((facing >= 0) & in_pit[facing // SIDES]) | (in_pit & (state.material == model.natural))[floor // SIDES]
+    floor = floor[is_floor & (mesh.normals(floor)[:, 1] > 0.9)]
     if not len(floor):
         return {}
     excess = nodal_pore_pressures(model, state) - np.maximum(state.steady, 0)
