@@ -79,3 +79,9 @@ def test_inflow_to_a_drained_tunnel():
     }
     flow = seep(tables=tables, heads=[{"head": 0}], activate=["t"], free_surface=False, deform=False)["flow"]
     assert flow.summary["discharge"] == approx(2 * np.pi * 1e-5 * 15 / np.arccosh(15), rel=0.015)
+
+
+def test_two_heads_that_meet_are_warned_of():
+    heads = [{"boundary": "base", "head": 0}, {"boundary": "right", "head": -1}]
+    assert any("discharge grows as the mesh is refined" in text for text in seep(heads=heads)["flow"].warnings)
+    assert not any("discharge grows" in text for text in seep(heads=SIDES)["flow"].warnings)

@@ -33,6 +33,7 @@ class Profile(NamedTuple):
     modulus: Floats
     density: Floats
     damping: Floats
+    stratum: Ints | None = None  # a number for each run of slices in which the stiffness varies smoothly, if any does
 
     @property
     def thickness(self) -> Floats:
@@ -53,8 +54,13 @@ class Profile(NamedTuple):
         return int(np.clip(np.searchsorted(-self.levels, -y) - 1, 0, len(self.modulus) - 1))
 
     def modulus_at(self, y: float) -> float:
-        """On a boundary between layers, that which gives the mean of their strains."""
-        return float(1 / np.mean([1 / self.modulus[self.slice_at(y + side)] for side in (-1e-4, 1e-4)]))
+        """Return the shear modulus in kPa at a level. On a boundary between layers it gives their mean strain."""
+        return float(1 / np.mean([1 / self._interpolated_modulus(y + side) for side in (-1e-4, 1e-4)]))
+
+    def _interpolated_modulus(self, y: float) -> float:
+        index = self.slice_at(y)
+        own = [index] if self.stratum is None else np.flatnonzero(self.stratum == self.stratum[index])
+        return float(np.interp(-y, -self.middles[own], self.modulus[own]))
 
     def sway(self, strain: Floats, y: Floats, datum: float) -> Floats:
         """Horizontal movement from each slice's strain, zero at the elevation `datum`."""
@@ -86,7 +92,14 @@ def profiles(shaken: Shaken, state: State, x: float) -> tuple[Profile, Profile, 
 
     def at(x: float) -> Profile:
         levels, cells = _cells(model, state, x)
-        return Profile(levels, shear[cells], density[cells], _mean(shaken.damping)[cells])
+        soil = state.material[cells]
+        stratum = np.cumsum(np.diff(soil, prepend=soil[0]) != 0)
+        # An element's mean stiffness is that at its centroid, which may be well above or below the line's slice.
+        middles, heights, modulus = (levels[1:] + levels[:-1]) / 2, model.mesh.centroids[cells, 1], shear[cells]
+        for own in (np.flatnonzero(stratum == number) for number in np.unique(stratum)):
+            upward = own[np.argsort(heights[own])]
+            modulus[own] = np.interp(middles[own], heights[upward], modulus[upward])
+        return Profile(levels, modulus, density[cells], _mean(shaken.damping)[cells], stratum)
 
     left, right = at(-np.inf), at(np.inf)
     a, b = (side.sway(1 / side.modulus, left.levels, left.levels[-1]) for side in (left, right))
@@ -214,7 +227,7 @@ def site(model: Model, stage: SeismicStage, state: State, x: float) -> Site:
             parts = np.ceil(first.thickness / np.median(profile.thickness)).astype(int) | 1
             levels = np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), first.levels)
             profile, small_strain = (
-                Profile(levels, *(np.repeat(values, parts) for values in softened[1:])),
+                Profile(levels, *(np.repeat(values, parts) for values in softened[1:4])),
                 np.repeat(first.modulus, parts),
             )
     response = stage.response(record, profile.thickness, profile.speed(where), profile.density, profile.damping)

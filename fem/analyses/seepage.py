@@ -35,6 +35,7 @@ from fem.solvers.system import System
 from fem.triangle import SIDES
 
 _DRY, _BARELY = 1e-5, 1 - 1e-9
+_HEAD_STEP = 1e-3  # m: two heads that differ by less are the same
 _LEAK = 1e5  # a seepage face's conductance over that of the soil behind it
 
 
@@ -46,6 +47,7 @@ class Conditions:
         mesh, where = model.mesh, model.case.key_of(stage)
         self.head, self.inflow = np.full(mesh.vertex_count, np.nan), np.zeros(mesh.vertex_count)
         self.faces = np.zeros(mesh.vertex_count, bool)
+        self.warnings: list[str] = []
         self.fixed: list[Ints] = []  # the vertices of each head, then of each well that keeps a level
         self.open = [np.zeros(0, int)]  # sides through which water may leave
         rules, pits = water_rules(model, state), open_sides(model, state)
@@ -93,6 +95,13 @@ class Conditions:
         mesh = self.model.mesh
         vertices = np.unique(mesh.side_nodes(sides)[:, :2])
         under = (mesh.points[vertices, 1] <= head + mesh.tolerance) | (not self.free_surface)
+        for vertex in vertices[under & (np.abs(self.head[vertices] - head) > _HEAD_STEP)][:1]:
+            x, y = mesh.points[vertex]
+            self.warnings.append(
+                f"The heads {self.head[vertex]:g} m and {head:g} m meet at ({x:.1f}, {y:.1f}). The flow between them "
+                "has no finite value there, so the discharge grows as the mesh is refined. Leave a gap between "
+                "the two boundaries, or do not use the discharge."
+            )
         self.head[vertices[under]], self.faces[vertices[~under]] = head, True
         self.fixed = [*(np.setdiff1d(earlier, vertices[under]) for earlier in self.fixed), vertices[under]]
         self.open.append(sides)
@@ -218,6 +227,7 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     result = capture(stage.name, stage.type, model, end, values)
     describe_flow(result, model, end, seeping, conditions.fixed, np.concatenate(conditions.open))
     result.summary["face_outflow"] = conditions.face_outflow(seeping.inflow)
+    result.warnings.extend(conditions.warnings)
     if not stage.deform:
         result.warnings.append("Only the flow was solved: stresses and movements are those from before this stage.")
     return Outcome(result, end)

@@ -3,14 +3,16 @@
 import numpy as np
 
 from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.free_field import built, profiles, reference_point, site, strain_warnings
+from fem.analyses.free_field import Profile, built, profiles, reference_point, site, strain_warnings
 from fem.analyses.ramp import Ramp
 from fem.arrays import Floats
 from fem.case import Shear
+from fem.case.units import GRAVITY
 from fem.elements.edges import Boundary
 from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.model.far_ends import FAR_ENDS, far_ends
+from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.shaken import Shaken
@@ -28,10 +30,38 @@ def _free_field_forces(problem: Problem, levels: Floats, shear: Floats, surface:
         return np.interp(-y, -levels, shear)
 
     forces = solid.forces(stress(model.space.xy[..., 1].ravel()[solid.rows])[:, None] * [0.0, 0, 0, 1], model.size)
-    edge = Boundary(model.space, np.setdiff1d(model.mesh.rim(problem.start.active), surface))
+    # The faces of walls and joints are edges too. Otherwise the shear stress would pass them by.
+    mesh, active = model.mesh, problem.start.active
+    inner = np.flatnonzero(np.repeat(active, SIDES) & (mesh.across >= 0))
+    cuts = inner[mesh.side_nodes(inner)[:, 2] != mesh.side_nodes(mesh.across[inner])[:, 2]]
+    edge = Boundary(model.space, np.setdiff1d(np.union1d(mesh.rim(active), cuts), surface))
     return forces - edge.traction(
         stress(edge.points.xy[..., 1])[..., None] * edge.points.normals[..., ::-1], model.size
     )
+
+
+def _extra_inertia(model: Model, state: State, profile: Profile, levels: Floats, shear: Floats) -> Floats:
+    """Return the inertia of the mass that the free field lacks: structures, fill, and soil of another density.
+
+    All of it takes the free field's acceleration a at its own level. With shear stress tau, -rho a = -d(tau)/dy.
+    """
+    body_force = -np.diff(shear) / np.diff(levels)
+    heights = (levels[1:] + levels[:-1]) / 2
+    per_mass = body_force / np.interp(-heights, -profile.middles, profile.density)
+
+    def force_per_mass(y: Floats) -> Floats:
+        return np.interp(-y, -heights, per_mass)
+
+    y = model.space.xy[..., 1]
+    centre = model.mesh.centroids[:, 1]
+    slices = np.clip(np.searchsorted(-profile.levels, -centre) - 1, 0, len(profile.density) - 1)
+    free_density = profile.density[slices] * (centre < profile.levels[0])
+    extra_density = (densities(model, state) - free_density) * state.active
+    forces = np.zeros(model.size)
+    forces[: 2 * len(model.mesh.points) : 2] = model.space.body_force(extra_density[:, None] * force_per_mass(y))
+    for structure in model.structures(state):
+        forces[structure.dofs[:, 0]] += structure.weights / GRAVITY * force_per_mass(structure.points[:, 1])
+    return forces
 
 
 def _warnings(model: Model, stage: Shear, state: State, level: bool, surface: float) -> list[str]:
@@ -123,11 +153,10 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
         joined=props.ties,
         adapt=shaken.adapt,
     )
-    ramp = Ramp(
-        problem,
-        motion=problem.constraints.spread(np.concatenate([2 * nodes, props.dofs]), sway),
-        force=_free_field_forces(problem, levels, shear, surface),
-    )
+    force = _free_field_forces(problem, levels, shear, surface)
+    if stage.motion:
+        force += _extra_inertia(model, state, profile, levels, shear)
+    ramp = Ramp(problem, motion=problem.constraints.spread(np.concatenate([2 * nodes, props.dofs]), sway), force=force)
     try:
         ramp.run(stage.steps, context.progress)
     except Stalled as stall:

@@ -69,7 +69,7 @@ class Faces:
         """Return the sides that free water can touch."""
         supports = {"base": "fixed", "left": "roller", "right": "roller"} | self.site.case.supports
         covered = self.in_tunnel | self.in_trench | self.site.on_plates(self.outline.middles)
-        wet = long_term_pressure(self.outline.fields).any()
+        wet = self.site.table is not None or long_term_pressure(self.outline.fields).any()
         for name in (name for name, kind in supports.items() if kind != "free" and wet):
             covered = covered | self.named(name)
         return ~covered

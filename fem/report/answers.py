@@ -20,6 +20,7 @@ from fem.results.tables import from_csv
 Bars = dict[str, tuple[float, float]]
 _SAME = 2e-3  # runs of one case differ by less than this, as their solvers' threads round differently
 _FACTORS = 3  # the least factors of safety that are shown
+_AT_A_TOE = "at the end of a plate, where it depends on the mesh"
 _WORSE = "worse by hand"
 _MANY = 4  # of a group with more parts than this, only the worst is shown, and any that is near its limit
 
@@ -147,6 +148,17 @@ def _answer(found: _Found, checks: list[HandCheck], bars: Bars) -> Answer:
     return Answer(stage, line.key, line.label, unit, scale * line.value, check, same, error, _flag(line, check, same))
 
 
+def _peaks_at_a_toe(results: Results, answer: Answer) -> bool:
+    """Return whether the greatest excess pressure lies at the end of a plate, where stress has no finite value."""
+    fields = results[answer.stage].fields
+    ends = [end for plate in results.case.plates for end in (plate.points[0], plate.points[-1])]
+    if answer.key != "max_p_excess" or not (fields and ends):
+        return False
+    peak = fields.values["p_excess"].argmax()
+    reach = 1.5 * fields.mesh.sizes[(fields.cells == peak).any(axis=1)].max()
+    return bool(np.linalg.norm(fields.points[peak] - ends, axis=1).min() < reach)
+
+
 def _before_digging(case: Case) -> list[str]:
     """Return the names of the stages before the first opening, if there is one."""
     is_dug = {stage.name: any(case.parts[name].opens for name in placed) for stage, _, placed in timeline(case)}
@@ -201,4 +213,5 @@ def answers(results: Results, checks: list[HandCheck]) -> list[Answer]:
         alike = [_answer(other, checks, bars) for other in everything if other.line == found.line]
         return next((other for other in alike if other.flag == _WORSE), _answer(found, checks, bars))
 
-    return sorted(map(answer, shown), key=lambda answer: "limit" not in answer.flag)
+    found = [own._replace(flag=_AT_A_TOE) if _peaks_at_a_toe(results, own) else own for own in map(answer, shown)]
+    return sorted(found, key=lambda answer: "limit" not in answer.flag)

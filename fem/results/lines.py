@@ -10,11 +10,12 @@ from fem.meshing.mesh import shape_functions
 from fem.model.column import column
 from fem.model.model import Model
 from fem.model.state import State
-from fem.model.surface import since_digging, trough_width
+from fem.model.surface import since_digging, trough_area, trough_width
 from fem.model.verticals import crossings
 from fem.results import Fields, StageResult
 from fem.results.recovery import STRESSES
 from fem.results.summary import Number
+from fem.triangle import SIDES
 
 SURFACE = "surface"
 RISE = "rise of total vertical stress [kPa]"
@@ -76,7 +77,29 @@ def line_results(model: Model, state: State, fields: Fields) -> tuple[dict[str, 
         if inside.all() and (np.diff(points[:, 0]) > 0).all() and model.case.tunnels:
             area = float(np.diff(points[:, 0]) @ (sunk[1:] + sunk[:-1]) / 2)
             summary[line.name] |= {"trough_area": area, "trough_width": trough_width(points[:, 0], sunk)}
+        if line.name in summary and not line.points and line.x is None and line.y is None:
+            from_nodes = _surface_results(model, state)
+            summary[line.name] |= {key: value for key, value in from_nodes.items() if key in summary[line.name]}
     return summary, stacked(tables)
+
+
+def _surface_results(model: Model, state: State) -> dict[str, float]:
+    """Return the results of a line along the surface, in m and m2, from the nodes of the mesh.
+
+    Evenly spaced points would miss the peak beside a wall, where the movement jumps.
+    """
+    mesh, sides = model.mesh, model.boundary("top", state.active, "")
+    sides = sides[mesh.normals(sides)[:, 1] > 1e-6]
+    middles = mesh.points[mesh.side_nodes(sides)[:, 2]]
+    above, highest = crossings(mesh, sides, middles[:, 0]), middles[:, 1].copy()
+    np.maximum.at(highest, above.point, above.level)
+    sides = sides[highest < middles[:, 1] + 1e-3 + 0.1 * mesh.sizes[sides // SIDES]]  # not those under an overhang
+    nodes, settlement = np.unique(mesh.side_nodes(sides)), -since_digging(model, state)[:, 1]
+    return {
+        "max_settlement": float(settlement[nodes].max()),
+        "max_ux": float(np.abs(state.x[2 * nodes]).max()),
+        "trough_area": trough_area(model, sides, settlement),
+    }
 
 
 def stress_rise(geostatic: StageResult, rows: Table) -> Floats:
