@@ -29,6 +29,7 @@ lint: install
 
 validate: install
 	$(BIN)/python -m validation
+	$(BIN)/python -m validation.relations
 	$(BIN)/python -m validation.bars
 
 docs: install

@@ -1,0 +1,107 @@
+"""How the declared results of two runs are compared."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from fem.arrays import Json
+from fem.declarations import Extreme
+from fem.results.gather import Value, declared_values
+from validation.relations.running import Outcome
+
+# From a result of the first run to what it should be in the second, or None if the relation says nothing about it.
+Expectation = Callable[[Value], Value | None]
+SAME_MESH, NEW_MESH = 0.01, 0.05  # the differences that are allowed
+# A difference counts against the value, or against this share of the greatest of its kind, or against the floor.
+_OF_ITS_KIND = 0.5
+_FLOORS = {
+    "m": 5e-4,
+    "m2": 0.01,
+    "m3": 0.01,
+    "kPa": 5.0,
+    "kN": 10.0,
+    "kN/m": 10.0,
+    "kNm/m": 10.0,
+    "m3/s": 1e-9,
+    "g": 0.01,
+}
+_SMALL_RATIOS = {"tensile_strain": 5e-4, "deflection_ratio": 5e-4, "horizontal_strain": 5e-4, "max_slope": 1e-3}
+_SMALL_RATIOS |= {"volume_loss": 2e-3, "strain": 1e-6, "max_strain": 1e-6}
+_TROUGH_WIDTH = 5.0  # m: a trough's area counts against at least this width times the greatest settlement
+_SAFE = 4.0  # factors of safety are compared by their reciprocals, which count against at least one over this
+
+
+class Difference(NamedTuple):
+    """The worst that a comparison found."""
+
+    share: float  # of what is allowed, so that more than 1 is a failure
+    words: str
+    key: str = ""  # of the result, without the name of its part
+
+
+def values_of(summary: Json) -> dict[str, Value]:
+    """Return the declared results of a stage, by their keys."""
+    return {value.key: value for value in declared_values(summary)}
+
+
+def _is_safety(value: Value) -> bool:
+    return value.result.extreme is Extreme.LEAST and not value.unit
+
+
+def _measure(value: Value | None) -> float:
+    """Return the number that is compared. A safety that is absent has no limit."""
+    return 0.0 if value is None else 1 / max(value.value, 1e-9) if _is_safety(value) else value.value
+
+
+def _kind(value: Value) -> tuple[str, str]:
+    return value.result.group, value.unit
+
+
+def _scale(value: Value, stage: dict[str, Value]) -> float:
+    if _is_safety(value):
+        return 1 / _SAFE
+    if not value.unit:
+        return _SMALL_RATIOS.get(value.result.key, 0.5)
+    if value.result.key in ("crest_level", "trough_width"):  # these are not movements
+        return 1.0
+    if value.result.key == "trough_area":  # heave and settlement may cancel in it
+        return max(_TROUGH_WIDTH * abs(stage["max_settlement"].value), _FLOORS["m2"])
+    peers = [other for other in stage.values() if _kind(other) == _kind(value)]
+    greatest = max((abs(o.value) for o in peers if o.result.key not in ("crest_level", "trough_width")), default=0.0)
+    return max(_OF_ITS_KIND * greatest, _FLOORS.get(value.unit, 1e-9))
+
+
+def worst_of(found: Iterator[Value]) -> dict[str, Value]:
+    """Return results by their keys. Where several have one key, as the pieces of a wall do, the worst counts."""
+    worst: dict[str, Value] = {}
+    for value in found:
+        known = worst.get(value.key, value)
+        worst[value.key] = value._replace(value=value.result.extreme.of([known.value, value.value]))
+    return worst
+
+
+def differences(
+    first: Outcome, second: Outcome, forward: Expectation, backward: Expectation, tolerance: Callable[[Value], float]
+) -> Iterator[Difference]:
+    """Yield the difference in each result of each stage that both runs have. The two maps give them common terms."""
+    for name in (name for name in first.stages if name in second.stages):
+        one, other = (
+            worst_of(filter(None, map(mapped, declared_values(outcome.stages[name]))))
+            for outcome, mapped in ((first, forward), (second, backward))
+        )
+        for key, value in (one | other).items():
+            a, b = _measure(one.get(key)), _measure(other.get(key))
+            share = abs(a - b) / max(abs(a), abs(b), _scale(value, one)) / tolerance(value)
+            shown = (f"{found[key].value:.4g}" if key in found else "none" for found in (one, other))
+            yield Difference(share, f"{name}: {key} is {' and '.join(shown)}", value.result.key)
+
+
+def rises_of_safety(first: Outcome, second: Outcome, keys: tuple[str, ...], tolerance: float) -> Iterator[Difference]:
+    """Yield by how much each of these kinds of safety is greater in the second run."""
+    for name in (name for name in first.stages if name in second.stages):
+        one, other = values_of(first.stages[name]), values_of(second.stages[name])
+        for key in (key for key, value in one.items() if value.result.key in keys):
+            a, b = _measure(one[key]), _measure(other.get(key))
+            after = f"{other[key].value:.4g}" if key in other else "none"
+            yield Difference(
+                (a - b) / max(a, 1 / _SAFE) / tolerance, f"{name}: {key} rises from {one[key].value:.4g} to {after}"
+            )

@@ -1,0 +1,16 @@
+"""Pairs of features that no site mixes. Each is tried, to show that the product refuses it by name."""
+
+from itertools import combinations
+
+from validation.relations.running import Job, run
+from validation.relations.sites import FEATURES, SOILS, can_mix, site
+
+
+def refusals() -> dict[frozenset[str], str]:
+    """Return the message with which each such pair is refused. It is empty if the pair is accepted."""
+    found = {}
+    for pair in map(frozenset, (pair for pair in combinations(FEATURES, 2) if not can_mix(*pair))):
+        if not pair <= set(SOILS):  # those are only other choices for the same layer
+            failure = run(Job(site(pair, 0).keys)).failure
+            found[pair] = failure.removeprefix("refused: ") if failure.startswith("refused: ") else ""
+    return found
