@@ -45,7 +45,64 @@ def cam_clay(draw):
     )
 
 
-soils = st.one_of(mohr_coulomb(), cam_clay())
+@st.composite
+def hardening_soil(draw):
+    friction = draw(st.sampled_from([0, 25, 38]))
+    return fem.Material(
+        model="hardening-soil",
+        E50=1e4,
+        Eoed=8e3,
+        m=draw(st.sampled_from([0, 0.5, 1])),
+        unit_weight=0,
+        friction=friction,
+        cohesion=draw(st.sampled_from([1, 20] if not friction else [0, 10])),
+        dilation=friction * draw(st.sampled_from([0, 0.3])),
+        POP=draw(st.sampled_from([0, 100])),
+        **draw(st.sampled_from([{}, {"G0": 4e4, "gamma_07": 2e-4}])),
+    )
+
+
+@st.composite
+def soft_soil(draw):
+    return fem.Material(
+        model="soft-soil",
+        lambda_star=0.1,
+        kappa_star=draw(st.sampled_from([0.01, 0.03])),
+        mu_star=draw(st.sampled_from([None, 0.004])),
+        unit_weight=0,
+        friction=draw(st.sampled_from([22, 33])),
+        cohesion=draw(st.sampled_from([0, 5])),
+        OCR=draw(st.sampled_from([1, 3])),
+    )
+
+
+@st.composite
+def hoek_brown(draw):
+    return fem.Material(
+        model="hoek-brown",
+        E=5e4,
+        nu=draw(st.sampled_from([0.1, 0.4])),
+        unit_weight=0,
+        compressive_strength=draw(st.sampled_from([500, 3000])),
+        GSI=draw(st.sampled_from([20, 70])),
+        mi=draw(st.sampled_from([5, 25])),
+        dilation=draw(st.sampled_from([0, 15])),
+    )
+
+
+STRATEGIES = {
+    "elastic": st.builds(fem.Material, E=st.just(1e4), nu=st.sampled_from([0, 0.45]), unit_weight=st.just(0)),
+    "mohr-coulomb": mohr_coulomb(),
+    "cam-clay": cam_clay(),
+    "hardening-soil": hardening_soil(),
+    "soft-soil": soft_soil(),
+    "hoek-brown": hoek_brown(),
+}
+soils = st.one_of(*STRATEGIES.values())
+
+
+def test_every_soil_has_a_strategy():
+    assert STRATEGIES.keys() == SOILS.keys()
 
 
 def loaded(material, seed):
@@ -98,12 +155,40 @@ def test_cam_clay_never_ends_outside_its_surface(material, seed):
     assert (((q / material.M) ** 2 + p * (p - pc)) / pc**2).max() < 1e-8
 
 
+@given(st.one_of(hardening_soil(), soft_soil()), seeds)
+def test_capped_soils_never_end_beyond_mohr_coulomb(material, seed):
+    law, old, strain = loaded(material, seed)
+    low, _, high = principal(law.update(old, strain)[0].stress).T
+    phi = np.radians(material.friction)
+    assert (high - low + (high + low) * np.sin(phi) - 2 * material.cohesion * np.cos(phi)).max() < 1e-3
+
+
+@given(hoek_brown(), seeds)
+def test_hoek_brown_never_ends_outside_its_surface(material, seed):
+    law, old, strain = loaded(material, seed)
+    major, _, minor = -principal(law.update(old, strain)[0].stress).T
+    (mb, s, a), intact = material.constants, material.compressive_strength
+    confinement = mb * minor / intact + s
+    assert confinement.min() > -1e-7
+    assert (major - minor - intact * np.maximum(confinement, 0) ** a).max() < 1e-2
+
+
+@given(soils, seeds)
+def test_no_strain_changes_no_stress(material, seed):
+    law, old, strain = loaded(material, seed)
+    yielded = law.update(old, strain)[0]
+    assert law.update(yielded, 0 * strain)[0].stress == pytest.approx(
+        yielded.stress, abs=0.05
+    )  # kPa; Hardening Soil lags by a substep
+
+
 @given(soils, seeds, st.floats(0, 3.2))
 def test_rotation_changes_nothing(material, seed, angle):
     law, old, strain = loaded(material, seed)
-    old = law.update(old, strain[::-1] / 3)[0]
-    rotated = law.update(old._replace(stress=turned(old.stress, angle)), turned(strain, angle, 2))[0].stress
-    assert rotated == pytest.approx(turned(law.update(old, strain)[0].stress, angle), rel=1e-7, abs=1e-6)
+    straight = rotated = old  # it is isotropic; a history may hold tensors, so the whole path is turned
+    for step in (strain[::-1] / 3, strain):
+        straight, rotated = law.update(straight, step)[0], law.update(rotated, turned(step, angle, 2))[0]
+    assert rotated.stress == pytest.approx(turned(straight.stress, angle), rel=1e-7, abs=1e-6)
 
 
 def check_tangent(law, old, strain):

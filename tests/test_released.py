@@ -47,13 +47,14 @@ def test_summary_keys_columns_and_fields(released):
     assert not set(released["results"]) - set(surface.results())
 
 
-def test_a_run_saved_in_format_1_can_be_resumed(tmp_path):
+def test_a_run_of_an_earlier_release_is_not_resumed_and_is_left_whole(tmp_path):
     shutil.copytree(ROOT / "tests" / "format-1", tmp_path, dirs_exist_ok=True)
+    before = {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file() and path.name[0] != "."}
     case = fem.load_case(tmp_path / "case.toml")
-    try:
-        assert fem.run(case, tmp_path / "results", resume=True).complete
-    except fem.InputError as error:  # its mesh was made by other rules, or another Gmsh
-        assert "Run without --resume" in str(error) and fem.load_results(tmp_path / "results").complete
+    with pytest.raises(fem.InputError, match="Run without --resume"):
+        fem.run(case, tmp_path / "results", resume=True)
+    assert all(path.read_bytes() == content for path, content in before.items())
+    assert fem.run(case, tmp_path / "results").complete
 
 
 def test_a_case_and_results_of_release_2bec4df_open_whole():

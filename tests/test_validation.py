@@ -1,9 +1,12 @@
 import pytest
+from conftest import block
 
+import fem
 import validation
 from validation.misprints import misprints
 from validation.page import write_page
-from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, KnownMiss, Row
+from validation.settings import in_words, noting_settings
 
 
 @pytest.mark.parametrize("name", [name for name in validation.NAMES if name not in validation.LONG])
@@ -20,6 +23,19 @@ def test_an_exact_row_must_be_close_and_converging():
     assert not Row("", 1, [1.002, 1.003, 1.004]).met
     assert not Row("", 1, [float("nan")], APPROXIMATION).met
     assert Row("", (1.35, 1.4), [1.37], BOUNDED).errors == [0]
+
+
+def test_a_known_miss_fails_beyond_its_own_bound():
+    near, far = (Row("q", 1, [value], BOUNDED, 0.03, known=KnownMiss("a cause.", 0.06)) for value in (1.05, 1.07))
+    assert not near.met and Comparison("", "", [near]).misses == []
+    assert Comparison("", "", [far]).misses == ["q: errors +7.000%"]
+
+
+def test_a_comparison_says_which_settings_it_changes():
+    with noting_settings() as settings:
+        for refinement in (0.2, 0.3):
+            fem.run(block(mesh={"refinement": refinement}, stages=[{"name": "s", "steps": 2}]))
+    assert in_words(settings) == "`mesh.refinement` 0.2 to 0.3; `stages.steps` 2"
 
 
 def test_the_page_shows_a_miss(tmp_path):

@@ -1,8 +1,10 @@
 """FE against formulas and published values. Run it with `python -m validation`."""
 
+from dataclasses import replace
 from importlib import import_module
 
 from validation.rows import Comparison
+from validation.settings import in_words, noting_settings
 
 # Modules of validation/comparisons, in the order of the page.
 TOPICS = {
@@ -36,9 +38,25 @@ TOPICS = {
         "salencon",
     ],
     "Soft ground": ["soft_soil", "creep_column", "large_strain", "vacuum", "peat_plate", "recovery"],
-    "Slopes": ["infinite_slope", "slopes", "published_slopes", "hard_slopes", "taylor_cut", "slices"],
-    "Tunnels as they are dug": ["hardening_soil", "hoek_brown", "shallow_tunnel", "static_ring", "troughs", "concrete"],
-    "Walls and pits": ["propped_wall", "diaphragm_wall", "wall_limits", "hetenyi", "free_water"],
+    "Slopes": [
+        "infinite_slope",
+        "slopes",
+        "published_slopes",
+        "hard_slopes",
+        "vendor_examples",
+        "taylor_cut",
+        "slices",
+    ],
+    "Tunnels as they are dug": [
+        "hardening_soil",
+        "hoek_brown",
+        "shallow_tunnel",
+        "static_ring",
+        "drifts",
+        "troughs",
+        "concrete",
+    ],
+    "Walls and pits": ["propped_wall", "diaphragm_wall", "berlin", "anchors", "wall_limits", "hetenyi", "free_water"],
     "Tunnels under earthquakes": [
         "free_field",
         "wang_no_slip",
@@ -59,8 +77,11 @@ TOPICS = {
     "Mine roadways": ["arch", "unsymmetric_frame", "rock_wedge", "brittle_opening", "softening_mesh", "roadway_trends"],
 }
 NAMES = [name for names in TOPICS.values() for name in names]
-LONG = {"published_slopes", "peat_plate", "troughs"}  # left out of the tests
+LONG = {"published_slopes", "peat_plate", "troughs", "berlin", "vendor_examples"}  # left out of the tests
 
 
 def compare(name: str) -> Comparison:
-    return import_module(f"validation.comparisons.{name}").compare()
+    """Run one comparison, and note the settings that it changes."""
+    with noting_settings() as settings:
+        found: Comparison = import_module(f"validation.comparisons.{name}").compare()
+    return replace(found, settings=in_words(settings))

@@ -13,8 +13,9 @@ from validation.rows import APPROXIMATION, Comparison, Row
 
 _HEAD = """# Validation
 
-`python -m validation` writes these pages, and exits non-zero on a miss that has no stated cause. Every FE value comes
-through the public API, and the tests run all but the longest comparisons. Units are kN, m and kPa.
+`python -m validation` writes these pages, and exits non-zero on a miss that has no stated cause, or
+that has passed its own bound. Every FE value comes through the public API,
+and the tests run all but the longest comparisons. Units are kN, m and kPa.
 
 - **EXACT**: FE must end within the tolerance, with an error that falls under refinement or is under a fifth of it.
 - **APPROXIMATION, bounded**: the reference is not exact for the FE problem, but FE must end within the tolerance.
@@ -24,11 +25,13 @@ A picture sets FE points on the formula's curve, or each result against its tole
 refinement. In a table, "FE" and "Error" are of the last run. "Studied" says what changed between runs, and lists the
 error of each. "Order" is the rate at which the error fell, where it is large enough to tell.
 E1 to E18 are the worked examples of an introductory
-soil mechanics textbook. Published values are second-hand.
+soil mechanics textbook. Published values are second-hand. A reference that the project worked out has its
+formula in the comparison, in `fem.analytical`, or in `validation/references`.
 """
 _SOURCES = """[Hand methods](validation/hand-methods.md) lists every method of the five documents behind the product,
 where it is or why it cannot be rebuilt, and their misprints. [Error bars](validation/error-bars.md) says how often the
-bars of `converge` cover a much finer run.
+bars of `converge` cover a much finer run. [Relations](validation/relations.md) compares runs with each other, on sites
+that mix features.
 """
 
 
@@ -40,9 +43,10 @@ def _line(row: Row) -> str:
     verdict = (
         "" if row.kind == APPROXIMATION else f"{100 * row.tolerance:.3g} %: " + ("met" if row.met else "**MISSED**")
     )
+    quantity = f"{row.quantity} (with {row.settings})" if row.settings else row.quantity
     order = "" if row.order is None else f"{row.order:.1f}"
     return (
-        f"| {row.quantity} | {reference} | {row.values[-1]:.5g} | {100 * row.errors[-1]:+.2f} % | {studied} | "
+        f"| {quantity} | {reference} | {row.values[-1]:.5g} | {100 * row.errors[-1]:+.2f} % | {studied} | "
         f"{order} | {row.kind} | {verdict} |"
     )
 
@@ -51,13 +55,14 @@ def _misses(comparison: Comparison) -> list[str]:
     rows = [row for row in comparison.rows if not row.met]
     return [
         f"{row.quantity}, by {100 * row.errors[-1]:+.1f} % against {100 * row.tolerance:.3g} %"
-        + (f": {row.cause}" if row.cause else ".")
+        + (f" (its own bound is {100 * row.known.bound:.3g} %): {row.known.cause}" if row.known else ".")
         for row in rows
     ] + [f"{claim}." for claim, holds in comparison.claims.items() if not holds]
 
 
 def _section(name: str, comparison: Comparison) -> Iterator[str]:
     yield f"## {comparison.title}\n\nReference: {comparison.source}.\n\n![{comparison.title}]({name}.png)\n"
+    yield f"Settings other than the defaults: {comparison.settings or 'none'}.\n"
     yield from (f"**MISSED**: {miss}\n" for miss in _misses(comparison))
     yield from [comparison.finding + "\n"] * bool(comparison.finding)
     yield from (f"Holds: {claim}.\n" for claim, holds in comparison.claims.items() if holds)

@@ -3,12 +3,20 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats, Json
 
 EXACT, BOUNDED, APPROXIMATION = "EXACT", "APPROXIMATION, bounded", "APPROXIMATION"
+
+
+class KnownMiss(NamedTuple):
+    """A miss that stays in view. It fails the run only if the error grows beyond its own `bound`."""
+
+    cause: str
+    bound: float
 
 
 @dataclass(frozen=True)
@@ -27,7 +35,8 @@ class Row:
     studied: str = "mesh"
     ratio: float = 2.0
     scale: float | None = None  # errors are shares of this, where the reference is near zero
-    cause: str = ""  # of a miss that is understood. It stays a miss, but does not fail the run
+    known: KnownMiss | None = None
+    settings: str = ""  # any input of this row that turns a part of the model off, or is not the default
 
     def error(self, value: float) -> float:
         target = (
@@ -58,6 +67,11 @@ class Row:
         converges = self.kind != EXACT or len(self.values) < 2 or last < first or last < self.tolerance / 5
         return last <= self.tolerance and converges
 
+    @property
+    def is_known_miss(self) -> bool:
+        """Whether it misses, with a stated cause, and by no more than that miss is known to."""
+        return not self.met and self.known is not None and abs(self.errors[-1]) <= self.known.bound
+
 
 @dataclass(frozen=True)
 class Curves:
@@ -78,14 +92,15 @@ class Comparison:
     finding: str = ""
     curves: Curves | None = None
     claims: dict[str, bool] = field(default_factory=dict)  # trends that must hold
+    settings: str = ""  # the numerical settings that its runs change from their defaults
 
     @property
     def misses(self) -> list[str]:
-        """Those without a known cause."""
+        """The misses that have no stated cause, or that have passed their own bound."""
         missed = [
             f"{row.quantity}: errors {', '.join(f'{e:+.3%}' for e in row.errors)}"
             for row in self.rows
-            if not (row.met or row.cause)
+            if not (row.met or row.is_known_miss)
         ]
         return missed + [claim for claim, holds in self.claims.items() if not holds]
 

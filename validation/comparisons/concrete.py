@@ -3,23 +3,28 @@
 import numpy as np
 
 from fem import analytical
+from validation.references.concrete import resistance
 from validation.rows import BOUNDED, Comparison, Curves, Row
 
-MOMENTS = {0: 108.5, 1000: 210.9, 2000: 286.3, 2467: 304.9, 4000: 265.4}
+STEEL = 1e-3  # m2/m at each face
+# The thrust and moment at failure, for several depths of the neutral axis; then in pure tension and compression.
+FAILURES = [resistance(0.3, 2e4, axis, STEEL) for axis in (0.04, 0.08, 0.12, 0.16, 0.24)]
+FAILURES += [(-2 * STEEL * 4.35e5, 0.0), (0.3 * 2e4 + 2 * STEEL * 0.002 * 2e8, 0.0)]
 
 
 def compare() -> Comparison:
     reinforced, plain = analytical.concrete_envelope(0.3, 2e4, 1e-3), analytical.concrete_envelope(0.3, 2e4)
     rows = [
         Row(
-            f"utilisation at N = {thrust}, M = {moment}",
+            f"utilisation at N = {thrust:.0f}, M = {moment:.0f}",
             1.0,
             [analytical.utilisation(reinforced, thrust, moment)],
             BOUNDED,
         )
-        for thrust, moment in (MOMENTS | {-870: 0, 6800: 0}).items()
+        for thrust, moment in FAILURES
     ]
-    rows.append(Row("plain, at N = 1000, M = 118.8", 1.0, [analytical.utilisation(plain, 1000, 118.8)], BOUNDED))
+    unreinforced = analytical.utilisation(plain, *resistance(0.3, 0.8 * 2e4, 0.06))  # plain concrete counts for 0.8
+    rows.append(Row("plain concrete, crushed to a depth of 6 cm", 1.0, [unreinforced], BOUNDED))
     x = np.linspace(-25, 6.5, 200)
     damage = analytical.building_damage(x, *analytical.peck_trough(x, 4, 18, 0.015, 9), 5.6)
     rows += [
@@ -30,16 +35,15 @@ def compare() -> Comparison:
             BOUNDED,
             0.01,
         ),
-        Row("and its tensile strain, %", 0.101, [100 * damage.tensile_strain], BOUNDED, 0.01),
     ]
     return Comparison(
         "A concrete section, and a masonry wall",
-        "a section worked by Eurocode 2; a wall worked after Jones (2022), second-hand",
+        "Eurocode 2, worked at five depths of the neutral axis; a wall of Jones (2022), second-hand",
         rows,
         curves=Curves(
             "moment, kNm/m",
             "thrust, kN/m",
             {"reinforced": reinforced[::-1], "plain": plain[::-1]},
-            {"worked": (list(MOMENTS.values()), list(MOMENTS))},
+            {"worked": ([moment for _, moment in FAILURES], [thrust for thrust, _ in FAILURES])},
         ),
     )

@@ -7,8 +7,8 @@ from validation.models import DAY, block, probes, solve, waits
 from validation.rows import APPROXIMATION, BOUNDED, Comparison, Curves, Row
 
 CLAY = {"model": "soft-soil", "lambda_star": 0.2, "kappa_star": 0.05, "mu_star": 0.02, "OCR": 1.5, "unit_weight": 16}
-# By permeability in m/day: the one-dimensional law's settlement after 100 and 10 000 days.
-LAW = {1.0: (1.702, 8.655), 0.01: (0.491, 8.508)}
+# By permeability in m/day: the printed settlement after 100 and 10 000 days.
+PRINTED = {1.0: (1.711, 8.638), 0.01: (0.496, 8.48)}
 
 
 def column(k: float, level: float = 1, **soil: float) -> fem.Results:
@@ -26,7 +26,7 @@ def column(k: float, level: float = 1, **soil: float) -> fem.Results:
 
 def compare() -> Comparison:
     rows, points = [], {}
-    for k, exact in LAW.items():
+    for k, exact in PRINTED.items():
         runs = {
             words: [column(k, level, **keys) for level in (0.5, 1, 2)]
             for words, keys in (("", {}), (", with nu = 0.366", {"nu": 0.5774 / 1.5774}))
@@ -42,7 +42,7 @@ def compare() -> Comparison:
         )
     return Comparison(
         "Consolidation with creep",
-        "a test of Deltares's Kratos, recomputed by the one-dimensional isotache law; second-hand. Friction is assumed",
+        "a test of Deltares's Kratos, for the one-dimensional isotache law; second-hand. Friction is assumed",
         rows,
         "The one-dimensional law has no horizontal stress. The full model starts from the K0 that unloading "
         "leaves, which "

@@ -1,4 +1,4 @@
-"""A strutted diaphragm wall in elastic ground: dug under water, and then jacked and pumped."""
+"""A strutted diaphragm wall in elastic ground, dug under water."""
 
 from itertools import pairwise
 
@@ -8,8 +8,7 @@ from validation.comparisons.propped_wall import rows_of
 from validation.models import solve
 from validation.rows import Comparison, Curves
 
-FLOODED = {"2": (3.8, 92.2, None), "10": (8.3, 331, 122), "20": (37.2, 1000, 222)}
-PUMPED = {"jack": (20.0, 215, 100), "8": (18.1, 288, 158.2), "pump": (16.7, 659, 266.4)}
+FLOODED = {"2": (None, 92.2, None), "10": (None, 331, 122), "20": (None, 1000, 222)}
 
 
 def soil(dry: float, wet: float, E: float, nu: float, K0: float, normal: float, shear: float) -> dict[str, Json]:
@@ -21,7 +20,7 @@ def box(top: float, bottom: float) -> list[list[float]]:
     return [[0, -top], [15, -top], [15, -bottom], [0, -bottom]]
 
 
-def pit(depths: list[float], stages: list[Json], refinement: float, prestress: float = 0.0) -> fem.Results:
+def pit(depths: list[float], stages: list[Json], refinement: float) -> fem.Results:
     regions: list[Json] = [
         {"name": f"to {bottom}", "kind": "excavation", "polygon": box(top, bottom)}
         for top, bottom in pairwise([0, *depths])
@@ -37,9 +36,9 @@ def pit(depths: list[float], stages: list[Json], refinement: float, prestress: f
             "water_table": -2,
             "layers": [{"material": "clay", "bottom": -20}, {"material": "sand", "bottom": -50}],
         },
-        regions=regions + [{"name": "plug", "water": "interpolate", "polygon": box(8, 20)}] * bool(prestress),
+        regions=regions,
         plates=[{"name": "wall", "points": [[15, 0], [15, -30]], "EA": 7.5e6, "EI": 1e6, "weight": 10}],
-        props=[{"name": "strut", "plate": "wall", "at": [15, -1], "to": [0, -1], "EA": 4e5, "prestress": prestress}],
+        props=[{"name": "strut", "plate": "wall", "at": [15, -1], "to": [0, -1], "EA": 4e5}],
         loads=[{"name": "load", "x": [17, 22], "pressure": 5}],
         mesh={"refinement": refinement},
         stages=[{"name": "wall", "activate": ["wall", "load"]}, {"name": "2", "activate": ["to 2"]}, *stages],
@@ -48,20 +47,12 @@ def pit(depths: list[float], stages: list[Json], refinement: float, prestress: f
 
 def compare() -> Comparison:
     digging = [{"name": "10", "activate": ["strut", "to 10"]}, {"name": "20", "activate": ["to 20"]}]
-    pumping = [
-        {"name": "jack", "activate": ["strut"]},
-        {"name": "8", "activate": ["to 8"]},
-        {"name": "pump", "water": {"to 8": "dry"}},
-    ]
     flooded = [pit([2, 10, 20], digging, refinement) for refinement in (0.5, 1)]
-    pumped = [pit([2, 8], pumping, refinement, 100) for refinement in (0.5, 1)]
     tables = {name: flooded[-1][name].tables["plates"] for name in ("10", "20")}
     return Comparison(
         "A strutted diaphragm wall",
-        "the PLAXIS tables of a test of Deltares's Kratos, second-hand. The deflections, and the jacked and pumped "
-        "stages, "
-        "are from an independent FE solution that is not published",
-        rows_of(FLOODED, flooded) + rows_of(PUMPED, pumped),
+        "the PLAXIS tables of a test of Deltares's Kratos, second-hand",
+        rows_of(FLOODED, flooded),
         "The references allow for shear in the wall, and these beams do not.",
         Curves(
             "depth, m",

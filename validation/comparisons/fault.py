@@ -5,6 +5,7 @@ import numpy as np
 from fem import analytical
 from fem.arrays import Json
 from validation.models import solve
+from validation.references import fault as reference
 from validation.rows import APPROXIMATION, Comparison, Curves, Row
 
 
@@ -26,10 +27,10 @@ def crossing(half: float, fault: dict[str, float], size: float, *ground: dict[st
 
 def compare() -> Comparison:
     rows, sizes, rock = [], (2, 1, 0.5), {"modulus": 2.08e4}
-    for name, bed, moment, shear in (
-        ("linear", rock, 148806, 38573),
-        ("bilinear", rock | {"limit": 312, "hardening": 0.125}, 128797, 24275),
-    ):
+    EI, EA = 2.4e7 * np.pi / 4 * (3.1**4 - 2.75**4), 2.4e7 * np.pi * (3.1**2 - 2.75**2)
+    for name, bed in (("linear", rock), ("bilinear", rock | {"limit": 312, "hardening": 0.125})):
+        springs = 6.2 * bed["modulus"], 6.2 * bed.get("limit", np.inf), bed.get("hardening", 0.0)
+        moment, shear = reference.across(EI, 50, 0.1, *springs)
         runs = [crossing(50, {"across": 0.1}, size, {"across": bed}) for size in sizes]
         rows += [
             Row(f"across, {name}: moment", moment, [run["max_moment"] for run in runs], tolerance=0.002),
@@ -43,7 +44,7 @@ def compare() -> Comparison:
             APPROXIMATION,
         )
     )
-    endless = analytical.fault_bending(2.4e7 * np.pi / 4 * (3.1**4 - 2.75**4), 2.08e4 * 6.2, 0.1)
+    endless = analytical.fault_bending(EI, 2.08e4 * 6.2, 0.1)
     rows.append(
         Row(
             "across, endless: moment",
@@ -52,10 +53,8 @@ def compare() -> Comparison:
             tolerance=0.002,
         )
     )
-    for name, bed, force in (
-        ("linear", {"modulus": 1400.0}, 44575),
-        ("capped", {"modulus": 1400.0, "limit": 20.0}, 38066),
-    ):
+    for name, bed in (("linear", {"modulus": 1400.0}), ("capped", {"modulus": 1400.0, "limit": 20.0})):
+        force = reference.along(EA, 100, 0.05, np.pi * 6.2 * bed["modulus"], np.pi * 6.2 * bed.get("limit", np.inf))
         rows.append(
             Row(
                 f"along, {name}: axial force",
@@ -73,7 +72,7 @@ def compare() -> Comparison:
     ]
     return Comparison(
         "Crossing a fault",
-        "Beams and bars on springs (Hetenyi 1946), with the Hanoi example's recomputed figures",
+        "Beams and bars on springs (Hetenyi 1946), solved as a boundary-value problem, with the Hanoi example's inputs",
         rows,
         curves=Curves("soft wrap each side, m", "greatest moment, kNm", {}, {"FE": (lengths, wrapped)}),
         claims={

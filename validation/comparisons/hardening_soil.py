@@ -3,6 +3,7 @@
 import numpy as np
 
 import fem
+from validation.references import hardening_soil as reference
 from validation.rows import APPROXIMATION, BOUNDED, Comparison, Curves, Row
 
 HOSTUN = {
@@ -15,6 +16,7 @@ HOSTUN = {
     "nu": 0.25,
     "K0nc": 0.4,
 }
+NO_CAP = "a preconsolidation of 100 MPa, which turns the cap off, and 800 steps"
 SMALL = {"G0": 108e3, "gamma_07": 2e-4}
 
 
@@ -34,34 +36,43 @@ def loop(amplitude: float) -> tuple[float, float]:
 
 
 def compare() -> Comparison:
-    rows, strength, points = [], 1213.4, {}
-    exact = {0: (1.105, 5.759, 12.157), 16: (1.105, 4.986, 9.736)}
-    for dilation, strains in exact.items():
+    rows, points, numbers = [], {}, {key: float(str(value)) for key, value in HOSTUN.items() if key != "model"}
+    for dilation in (0, 16):
+        exact_q, exact_axial, exact_volume = reference.triaxial(numbers, dilation, 300)
+        strength = exact_q[-1]
         table = fem.lab(sand(dilation=dilation, preconsolidation=1e5), "triaxial", 300, 0.13, steps=800).table
         rising = table["q [kPa]"] < table["q [kPa]"].max() - 1e-6
         q, axial, volume = (table[name][rising] for name in ("q [kPa]", "axial strain", "volume strain"))
-        at = strength * np.array([0.5, 0.9, 1])
+        at = strength * np.array([0.5, 0.9, 0.99])
+        strains = 100 * np.interp(at, exact_q, exact_axial)
         rows += [
             Row(
                 f"triaxial, dilation {dilation}: axial strain at {share:.0%} of the strength, %",
                 strain,
                 [100 * found],
                 tolerance=0.01,
+                settings=NO_CAP,
             )
             for share, strain, found in zip(at / strength, strains, np.interp(at, q, axial), strict=True)
         ]
         points[f"FE, dilation {dilation}"] = 100 * table["axial strain"][::40], table["q [kPa]"][::40]
-    rows.append(Row("and its volume strain at 90 %, %", -1.214, [100 * np.interp(at[1], q, volume)], tolerance=0.01))
+    swelling = 100 * np.interp(at[1], exact_q, exact_volume), 100 * np.interp(at[1], q, volume)
+    rows.append(Row("and its volume strain at 90 %, %", swelling[0], swelling[1:], tolerance=0.01, settings=NO_CAP))
     confined = fem.lab(sand(dilation=16), "oedometer", 100, 400).table
     rows += [
-        Row("oedometer: strain from 100 to 400 kPa, %", 0.6415, 100 * confined["axial strain"][-1:], tolerance=0.01),
+        Row(
+            "oedometer: strain from 100 to 400 kPa, %",
+            100 * reference.oedometer(numbers, 100, 400),
+            100 * confined["axial strain"][-1:],
+            tolerance=0.01,
+        ),
         Row("oedometer: K0", 0.4, confined["lateral stress [kPa]"][-1:] / 400, tolerance=0.01),
     ]
-    for amplitude, secant, damping in ((1e-4, 0.839, 3.67), (2e-4, 0.722, 6.94), (1e-3, 0.426, 10.86)):
-        found = loop(amplitude)
+    for amplitude in (1e-4, 2e-4, 1e-3):
+        found, (secant, damping) = loop(amplitude), reference.loop(108e3, 9e4 / 2.5, 2e-4, amplitude)
         rows += [
             Row(f"loop of {amplitude:g}: G / G0", secant, found[:1], tolerance=0.01),
-            Row(f"loop of {amplitude:g}: damping with ten sliders, %", damping, [100 * found[1]], tolerance=0.01),
+            Row(f"loop of {amplitude:g}: damping with ten sliders, %", 100 * damping, [100 * found[1]], tolerance=0.01),
         ]
     stops = [strain for end in np.linspace(2e-4, 4e-3, 8) for strain in (end, end - 2e-5)]
     plain, looped = (
@@ -77,12 +88,10 @@ def compare() -> Comparison:
     hyperbola = 100 * q / (2 * 3e4 / 1.1 * 3**0.55) / (1 - 0.9 * q / strength)
     return Comparison(
         "Hardening Soil: element tests",
-        "closed forms of Schanz, Vermeer and Bonnier's (1999) and Benz's (2007) models, and their integration "
-        "apart from FE",
+        "the equations of Schanz, Vermeer and Bonnier's (1999) and Benz's (2007) models, integrated apart from FE",
         rows,
         "The hyperbola and E50 hold for the cone alone, so those samples are overconsolidated. In a normally "
         "consolidated sample the cap yields too, and the secant modulus is lower than E50. "
-        "The loops are of the small-strain springs alone, in a soil that an earlier, larger shear has hardened. "
-        "Benz's smooth curve gives dampings of 3.73, 6.89 and 10.85 %.",
+        "The loops are of the small-strain springs alone, in a soil that an earlier, larger shear has hardened.",
         Curves("axial strain, %", "q, kPa", {"hyperbola, dilation 0": (hyperbola, q)}, points),
     )

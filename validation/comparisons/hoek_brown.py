@@ -1,6 +1,7 @@
 """A tunnel and a slope in Hoek-Brown rock."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 from fem import analytical
 from validation.models import deep_tunnel, safety, slope
@@ -9,9 +10,16 @@ from validation.rows import BOUNDED, Comparison, Curves, Row
 ROCK = {"model": "hoek-brown", "compressive_strength": 30e3, "unit_weight": 0}
 
 
+# The radial stress p at the edge of the plastic zone, where 2 (p0 - p) is the rock's strength.
+CRITICAL = brentq(lambda p: 2 * (30e3 - p) - 30e3 * (1.7 * p / 30e3 + 0.0039) ** 0.5, 0, 30e3)
+
+
 def compare() -> Comparison:
     rows, lines, points = [], {}, {}
-    for dilation, printed in ((0, 0.01986), (30, 0.03718)):
+    for dilation in (0, 30):
+        radius, movement = analytical.hoek_brown_opening(2, 30e3, 2.2e6, 0.25, 30e3, (1.7, 0.0039, 0.5), dilation, 5e3)[
+            :2
+        ]
         rock = ROCK | {"mb": 1.7, "s": 0.0039, "G": 2.2e6, "nu": 0.25, "dilation": dilation}
         runs = [
             deep_tunnel(
@@ -34,11 +42,11 @@ def compare() -> Comparison:
             for name, values in runs[-1].tables["lines"].items()
         }
         rows += [
-            Row(f"wall movement, dilation {dilation}", printed, closures, BOUNDED, 0.02),
+            Row(f"wall movement, dilation {dilation}", movement, closures, BOUNDED, 0.02),
             Row(
                 f"plastic radius, dilation {dilation}",
-                3.247,
-                [np.interp(15783, line["sxx [kPa]"], line["x [m]"])],
+                radius,
+                [np.interp(CRITICAL, line["sxx [kPa]"], line["x [m]"])],
                 BOUNDED,
                 0.02,
             ),

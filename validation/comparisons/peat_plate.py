@@ -69,12 +69,6 @@ def compare() -> Comparison:
         Row(f"settlement on day {day}", read, [np.interp(day, *curves["FE"])], APPROXIMATION)
         for day, read in READINGS.items()
     ]
-    rows += [
-        Row(
-            "the last, without suction, against drained isotaches", 3.61, curves["FE, no vacuum"][1][-1:], APPROXIMATION
-        ),
-        Row("and with sunken fill not buoyed", 3.73, curves["FE, nor buoyancy"][1][-1:], APPROXIMATION),
-    ]
     return Comparison(
         "A settlement plate on peat",
         "the readings of a Deltares D-Settlement tutorial, second-hand; its site is not confirmed",

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import fem
 from validation.models import CASES
-from validation.rows import BOUNDED, Comparison, Curves, Row
+from validation.rows import BOUNDED, Comparison, Curves, KnownMiss, Row
 
 # By stage: the greatest deflection in mm, the greatest moment, and the prop's force.
 PRINTED = {
@@ -41,7 +41,7 @@ def compare() -> Comparison:
     )
     rows = [
         *rows_of(PRINTED, runs),
-        Row("dig to 8 m: the toe's deflection, mm", 17.4, toe, BOUNDED, 1 / 17.4, cause=cause),
+        Row("dig to 8 m: the toe's deflection, mm", 17.4, toe, BOUNDED, 1 / 17.4, known=KnownMiss(cause, 0.18)),
     ]
     return Comparison(
         "A propped sheet pile (CROW)",

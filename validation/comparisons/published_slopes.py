@@ -2,7 +2,7 @@
 
 import fem
 from validation.models import OWN_CASES
-from validation.rows import BOUNDED, Comparison, Row, parity
+from validation.rows import BOUNDED, Comparison, KnownMiss, Row, parity
 
 # The published factor, who found it, and the cause if FE misses it.
 SLOPES = {
@@ -53,12 +53,25 @@ SLOPES = {
 }
 
 
+# The error beyond which each known miss fails the run.
+BOUNDS = {
+    "acads1d": 0.045,
+    "low1989": 0.065,
+    "dw724_dam": 0.05,
+    "loukidis_seismic": 0.08,
+    "nailed_wall": 0.08,
+    "dw_geogrid": 0.16,
+    "morgenstern_dd": 0.1,
+}
+
+
 def compare() -> Comparison:
     rows = []
     for name, (published, source, cause) in SLOPES.items():
         case = fem.load_case(OWN_CASES / "slopes" / f"{name}.toml")
         factor = fem.run(case)["safety"].summary["factor_of_safety_deep" if "deep" in source else "factor_of_safety"]
-        rows.append(Row(f"{case.title} ({source})", published, [factor], BOUNDED, 0.03, cause=cause))
+        known = KnownMiss(cause, BOUNDS[name]) if cause else None
+        rows.append(Row(f"{case.title} ({source})", published, [factor], BOUNDED, 0.03, known=known))
     return Comparison(
         "Harder published slopes",
         "second-hand, from xslope's verification pages; each file in validation/cases/slopes names its source",

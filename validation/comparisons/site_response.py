@@ -54,7 +54,11 @@ def compare() -> Comparison:
     ]
     rows.append(
         Row(
-            "1D solution: transfer peak at 6.25 Hz", 1.900, [abs(analytical.site_transfer(6.25, *SITE))], BOUNDED, 0.001
+            "1D solution: transfer peak, the ratio of the impedances",
+            760 * 25 / (500 * 20),
+            [abs(analytical.site_transfer(6.25, *SITE))],
+            BOUNDED,
+            0.001,
         )
     )
     if not RECORD.exists():

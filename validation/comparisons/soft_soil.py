@@ -31,10 +31,12 @@ def compare() -> Comparison:
     confined = fem.lab(soil, "oedometer", 100, 400, steps=4).table
     rows += [
         Row("oedometer: strain from 100 to 400 kPa", 0.1 * np.log(4), confined["axial strain"][-1:]),
-        Row("oedometer: K0", 0.5774, confined["lateral stress [kPa]"][-1:] / 400),
+        Row("oedometer: K0", 1 - soil.sin_friction, confined["lateral stress [kPa]"][-1:] / 400),
     ]
     failure = 6 * soil.sin_friction / (3 - soil.sin_friction)
-    size = 1 + (failure / 1.362) ** 2  # of the cap at failure, over p
+    eta = 3 * soil.sin_friction / (3 - 2 * soil.sin_friction)  # q / p at rest
+    M = np.sqrt(eta**2 + 3 * eta * (5 - 1) / (5 - eta * 1.15 / (3 * 0.7)))  # Brinkgreve's, for lambda / kappa = 5
+    size = 1 + (failure / M) ** 2  # of the cap at failure, over p
     drained, undrained = (fem.lab(soil, test, 100, 0.6).table for test in ("triaxial", "undrained-triaxial"))
     p = 100 / (1 - failure / 3)
     rows += [

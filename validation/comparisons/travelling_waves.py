@@ -42,7 +42,7 @@ def compare() -> Comparison:
     rows += [
         Row(
             "Winkler: axial force at 45 degrees",
-            24063.14,
+            analytical.wave_axial_force(EA, 160, 0.019, K),
             [tube(oblique, size)["max_axial_force"] for size in sizes],
             tolerance=0.002,
         ),

@@ -1,5 +1,9 @@
 """Smooth walls in dry sand, at the limit of their embedment."""
 
+import math
+
+from scipy.optimize import brentq
+
 import fem
 from fem import analytical
 from fem.arrays import Json
@@ -18,6 +22,11 @@ def wall(height: float, length: float, *stages: Json, EI: float = 1e7, **tables:
         stages=stages,
         **tables,
     )
+
+
+def free_earth(factor: float) -> analytical.walls.WallDesign:
+    """Return the propped wall's design with tan(phi) divided by a factor."""
+    return analytical.wall_in_sand(8, 18, math.degrees(math.atan(math.tan(math.radians(30)) / factor)), 1.5)
 
 
 def compare() -> Comparison:
@@ -50,7 +59,18 @@ def compare() -> Comparison:
         8, 12.5, install | {"activate": ["wall", "prop"]}, dig, {"name": "F", "type": "safety"}, EI=2e5, props=[prop]
     )
     free, summary = analytical.wall_in_sand(8, 18, 30, 1.5), propped["dig"].summary
+    factor = brentq(lambda factor: free_earth(factor).length - 12.5, 1, 2, xtol=1e-5)
+    # With a prop that yields at the force of free earth support, Rankine's stresses and Coulomb's wedges agree.
+    stages = install | {"activate": ["wall", "prop"]}, dig, {"name": "F", "type": "safety", "flow_rule": "associated"}
+    yielding = wall(8, 12.5, *stages, EI=2e5, props=[prop | {"capacity": free_earth(factor).force}])["F"]
     rows += [
+        Row(
+            "propped, with a prop that yields: the exact factor",
+            factor,
+            [yielding.factor_of_safety or 0],
+            BOUNDED,
+            0.03,
+        ),
         Row(
             "propped: moment by free earth support",
             free.moment,
@@ -58,7 +78,7 @@ def compare() -> Comparison:
             APPROXIMATION,
         ),
         Row("propped: its prop", free.force, [summary["props"]["prop"]["force"]], APPROXIMATION),
-        Row("propped: its factor on tan(phi)", 1.307, [propped["F"].factor_of_safety or 0], APPROXIMATION),
+        Row("propped: its factor on tan(phi)", factor, [propped["F"].factor_of_safety or 0], APPROXIMATION),
     ]
     sloping = solve(
         materials={"soil": mohr_coulomb(15, 25, 19)},
