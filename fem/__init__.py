@@ -3,10 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from fem.errors import ConvergenceError, InputError, SetupError, StratafemError
+from fem.errors import InputError, SetupError, StratafemError
 from fem.run import run
+from fem.version import VERSION
 
-__version__ = "0.3.0"
+__version__ = VERSION
 __all__ = [
     "Anchor", "Bed", "Berm", "Bolt", "Bridge", "Building", "Case", "Collapse", "Column", "Compaction", "Comparison",
     "Concrete", "Consolidation", "Contour", "ConvergenceError", "Curves", "DesignSheet", "Displacement", "Drains",
@@ -109,6 +110,7 @@ if TYPE_CHECKING:
     from fem.readers.records import Record, read_record
     from fem.report import Comparison, DesignSheet, HandCheck, compare, design_sheets, hand_checks, slices, write_report
     from fem.results import Results, StageResult, load_results
+    from fem.results.failure import ConvergenceError
     from fem.study import converge, fit, sweep
 else:
     # The same imports, made on first use so that the command starts quickly. The rest are from `fem.case`.
@@ -126,6 +128,7 @@ else:
             "write_report",
         ),
         "fem.results": ("Results", "StageResult", "load_results"),
+        "fem.results.failure": ("ConvergenceError",),
         "fem.study": ("converge", "fit", "sweep"),
     }
 

@@ -3,10 +3,6 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from fem.results import Results
 
 
 class StratafemError(Exception):
@@ -24,21 +20,15 @@ class InputError(StratafemError):
         return ": ".join(str(part) for part in (self.file, self.key, self.message) if part)
 
 
-class ConvergenceError(StratafemError):
-    """A stage found no equilibrium.
-
-    `share` is the part of the stage that was carried, and `results` holds the finished stages and, as
-    `results.failed`, the last state in equilibrium.
-    """
+class SolverFailure(StratafemError):
+    """A solver found no answer. `share` is the part of the stage's load or time that it carried, from 0 to 1."""
 
     def __init__(self, message: str, share: float = 0.0) -> None:
         super().__init__(message, share)
         self.message, self.share = message, share
-        self.stage = ""
-        self.results: Results = None  # type: ignore[assignment]  # the run sets it before a user sees it
 
     def __str__(self) -> str:
-        return f'stage "{self.stage}": {self.message}' if self.stage else self.message
+        return self.message
 
 
 class SetupError(StratafemError):

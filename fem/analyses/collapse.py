@@ -3,13 +3,13 @@
 import numpy as np
 
 from fem.analyses.construction import place
-from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.limit import Found, find_limit, flow_label, limit_problem
-from fem.analyses.ramp import Ramp, require_standing
+from fem.analyses.load_stepping import LoadStepper, require_standing
 from fem.analyses.skin import DEEP, SKIN, Slip, Surface
 from fem.arrays import Floats
 from fem.case import Collapse
-from fem.errors import ConvergenceError
+from fem.errors import SolverFailure
 from fem.model.loads import total_force
 from fem.model.model import Model
 from fem.model.state import State
@@ -32,12 +32,12 @@ def _collapse(
     system = problem.system
     problem.withhold(forces)
     system.commit(system.respond(0 * forces))
-    ramp = Ramp(problem)
+    ramp = LoadStepper(problem)
     system.expect(0.01 * problem.external)
     try:  # Davis's strength, or the undrained one, may be below the stress that is there
         ramp.run(1)
-    except Stalled:
-        raise Stalled("the ground fails before the loads are applied. A safety stage gives its factor.") from None
+    except StageFailure:
+        raise StageFailure("the ground fails before the loads are applied. A safety stage gives its factor.") from None
     path = Path(system, model.moving_nodes(state), 0.0)
     limit = follow(system, problem.external, forces, path, stage.max_factor, progress)
     return limit, problem.equilibrium_error(limit.factors[-1] * forces)
@@ -62,7 +62,7 @@ def _deep_collapse(
         factor_range[surface.round_slip(limit.mechanism, depth), 1] /= _STRENGTHENING
         try:
             limit, error = _collapse(model, stage, state, lambda share: None, factor_range)
-        except ConvergenceError as failure:
+        except SolverFailure as failure:
             return failure.message
         if limit.factor is None or surface.slip(limit.mechanism).depth >= shallow:
             return limit, error

@@ -10,8 +10,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.ramp import Ramp, ramps
+from fem.analyses.context import Context, Outcome, StageFailure
+from fem.analyses.load_stepping import LoadStepper, ramps
 from fem.arrays import Table, stacked
 from fem.case import Consolidation
 from fem.case.stages import LimitStage
@@ -42,7 +42,7 @@ def _steps(first: float, count: int, longest: float) -> Iterator[float]:
 class _Clock:
     """Takes one ramp through time, and keeps the probes' history."""
 
-    def __init__(self, ramp: Ramp, time: float, duration: float, full: float) -> None:
+    def __init__(self, ramp: LoadStepper, time: float, duration: float, full: float) -> None:
         self.ramp, self.start, self.duration, self.elapsed = ramp, time, duration, 0.0
         problem = ramp.problem
         self.flow, self.pressures = problem.flow, problem.model.pressures
@@ -104,7 +104,7 @@ class _Clock:
             seconds = low[0] + (high[0] - low[0]) * min(max((degree - low[1]) / (high[1] - low[1]), 0.02), 0.98)
             self.ramp.system.restore(before)
             self.elapsed, self.ramp.drained = elapsed, drained
-        raise Stalled(
+        raise StageFailure(
             "the degree of consolidation jumps past its target. Refine the mesh at the drained faces.",
             0.0,
             self.ramp.state(),
@@ -151,7 +151,9 @@ def _to_degree(context: Context, stage: Consolidation, clock: _Clock) -> None:
             clock.ramp.finish()
             return
         if clock.elapsed > 1e6 * scale:
-            raise Stalled(f"consolidation stops at a degree of {clock.degree:.3f}.", clock.degree, clock.ramp.state())
+            raise StageFailure(
+                f"consolidation stops at a degree of {clock.degree:.3f}.", clock.degree, clock.ramp.state()
+            )
 
 
 def _last_loaded(context: Context, stage: Consolidation, time: float) -> float:
@@ -183,7 +185,7 @@ def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
                 _for_duration(context, stage, clock, loading)
             else:
                 ramp.run(1)
-        except Stalled as stall:
+        except StageFailure as stall:
             stall.state = stall.state and replace(stall.state, time=time + clock.elapsed)
             if loading or not stall.diagnosis:
                 raise

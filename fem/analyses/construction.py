@@ -9,7 +9,7 @@ from fem.arrays import union
 from fem.case import Stage
 from fem.case.timeline import changes
 from fem.model.model import Model
-from fem.model.roles import Attached, Cavity, Embedded, Excavation, Fill, Installed, Prestressed, Resisting
+from fem.model.roles import Attached, Cavity, Embedded, Excavation, Fill, Installed, Prestressed, StiffnessSource
 from fem.model.state import State
 from fem.model.water.field import with_stage_water, with_water
 
@@ -68,7 +68,7 @@ def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
 def _without(model: Model, state: State, removed: list[str]) -> State:
     for fill in model.having(Fill, removed):
         state = fill.remove(state)
-    members = [member for part in model.having(Resisting, removed) for member in part.members(state)]
+    members = [member for part in model.having(StiffnessSource, removed) for member in part.members(state)]
     return replace(
         state,
         points={member: values for member, values in state.points.items() if member not in members},

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from fem.arrays import Floats
 from fem.case import Case
-from fem.errors import ConvergenceError
+from fem.errors import SolverFailure
 from fem.model.model import Model
 from fem.model.state import State
 from fem.results import StageResult
@@ -27,7 +27,7 @@ class Outcome(NamedTuple):
     reached: State | None = None  # at the stage's own end, if the next stage does not start from there
 
 
-class Stalled(ConvergenceError):
+class StageFailure(SolverFailure):
     """No equilibrium beyond `state`. The run adds the results so far."""
 
     def __init__(
@@ -42,5 +42,5 @@ class Stalled(ConvergenceError):
         self.state, self.diagnosis, self.mechanism = state, diagnosis, mechanism
         self.result: StageResult | None = None  # what the stage found all the same
 
-    def reworded(self, message: str) -> "Stalled":
-        return Stalled(message, self.share, self.state, self.diagnosis, self.mechanism)
+    def reworded(self, message: str) -> "StageFailure":
+        return StageFailure(message, self.share, self.state, self.diagnosis, self.mechanism)

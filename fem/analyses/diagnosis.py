@@ -6,11 +6,11 @@ from fem.analyses.structural_failure import MOVING, moving_structures, speeds
 from fem.arrays import Floats
 from fem.errors import quoted
 from fem.model.assembly import slip_strain
-from fem.model.part import Failing
+from fem.model.part import FailureState
 from fem.model.problem import Problem
 from fem.model.roles import (
-    Advising,
-    Fallible,
+    AdviceSource,
+    FailureSource,
 )
 from fem.model.water.field import coupled_elements, pore_pressures
 
@@ -38,9 +38,9 @@ def diagnosis(problem: Problem, mechanism: Floats | None, changed: tuple[str, ..
     slip = (slip_strain(model, state, mechanism) * model.space.weights).sum(axis=1)[elements]
     water = float(np.average(pore_pressures(model, state)[elements].mean(axis=1), weights=slip + 1e-300))
     undrained = bool(problem.flow and coupled_elements(model, state)[elements[slip.argmax()]])
-    failing = Failing(state, mechanism / fastest, speed / fastest, water > 1, undrained)
+    failing = FailureState(state, mechanism / fastest, speed / fastest, water > 1, undrained)
     if names := moving_structures(model, state, mechanism):
-        reasons = [part.failure_reason(failing) for part in model.having(Fallible, names)]
+        reasons = [part.failure_reason(failing) for part in model.having(FailureSource, names)]
         return " ".join(filter(None, [f"The ground stands, but {quoted(names)} has become a mechanism.", *reasons]))
     x, y = mesh.points[speed.argmax()]
     moving = mesh.points[speed > MOVING * speed.max()]
@@ -50,8 +50,8 @@ def diagnosis(problem: Problem, mechanism: Floats | None, changed: tuple[str, ..
         f"The ground is moving between x = {left:g} and {right:g}, y = {low:g} and {high:g}, "
         f'fastest at ({x:.1f}, {y:.1f}), and shears most in "{soil}".'
     )
-    reasons = [part.failure_reason(failing) for part in model.placed(state, Fallible)]
-    advice = [part.advice(failing) for part in model.having(Advising, changed)]
+    reasons = [part.failure_reason(failing) for part in model.placed(state, FailureSource)]
+    advice = [part.advice(failing) for part in model.having(AdviceSource, changed)]
     said = list(dict.fromkeys(filter(None, reasons if any(reasons) else advice)))
     if not said and water > 1:
         return f"{where} The pore pressure there is about {water:.0f} kPa. Check the water levels. {_MARGIN}"

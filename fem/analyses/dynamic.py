@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.free_field import Site, built, reference_point, site, strain_warnings
+from fem.analyses.context import Context, Outcome, StageFailure
+from fem.analyses.free_field import FreeFieldResponse, reference_point, site, state_before_earthquake, strain_warnings
 from fem.arrays import NONE, Floats
 from fem.case import Dynamic
 from fem.case.stages.seismic import Newmark
@@ -21,7 +21,7 @@ from fem.model.inertia import assembled, dashpots, mass_matrix
 from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.problem import Problem
-from fem.model.shaken import Shaken
+from fem.model.seismic_materials import SeismicMaterials
 from fem.model.side_columns import SideColumns
 from fem.model.state import SOIL, State
 from fem.model.supports import side_pairs, tie_nodes
@@ -36,7 +36,7 @@ _SETTLED, _PASSES = 0.03, 20  # the change of modulus at which the elements' ite
 _SLIDING = 0.3  # of the mechanism's peak speed, above which ground belongs to the sliding mass
 
 
-def _frequencies(stage: Dynamic, found: Site, where: str) -> tuple[float, float]:
+def _frequencies(stage: Dynamic, found: FreeFieldResponse, where: str) -> tuple[float, float]:
     profile, speed = found.profile, found.profile.speed(where)
     if stage.equivalent_linear and not stage.frequencies and profile.damping.any():
         return stage.matching_frequencies(found.record, profile.thickness, speed, profile.density, profile.damping)
@@ -91,7 +91,7 @@ def _shake(
     context: Context,
     stage: Dynamic,
     state: State,
-    shaken: Shaken,
+    shaken: SeismicMaterials,
     ground: Floats,
     dt: float,
     frequencies: tuple[float, float],
@@ -167,7 +167,7 @@ def _shake(
             moved[props.dofs] = np.interp(props.levels, mesh.points[side, 1], ahead) - (system.x - state.x)[props.dofs]
         beside = columns is None or columns.motion.step(columns.inertia @ ground[step], dt)
         if not (beside and motion.step(inertia @ ground[step] + (columns.forces() if columns else 0), dt, moved)):
-            raise Stalled(
+            raise StageFailure(
                 f"no equilibrium beyond {(step - 1) * dt:.3f} s of the motion. Raise substeps.",
                 (step - 1) / len(ground),
                 problem.state(),
@@ -178,7 +178,7 @@ def _shake(
 
 
 def _by_elements(
-    context: Context, shaken: Shaken, ratio: float, shake: Callable[[Context, Shaken], Recorder]
+    context: Context, shaken: SeismicMaterials, ratio: float, shake: Callable[[Context, SeismicMaterials], Recorder]
 ) -> tuple[Recorder, int]:
     """Each pass takes the strains of the last (Idriss and co-workers' QUAD-4, 1973)."""
     for passes in range(1, _PASSES + 1):
@@ -193,14 +193,14 @@ def _by_elements(
         if solid.weights[change > _SETTLED].sum() < 0.02 * solid.weights.sum():
             return recorder, passes
         shaken = following
-    raise Stalled(
+    raise StageFailure(
         f"the elements' strains have not settled in {_PASSES} passes. Lower the motion, or set equivalent_linear = "
         "true."
     )
 
 
 def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
-    model, where, state = context.model, context.case.key_of(stage), built(context, stage, state)
+    model, where, state = context.model, context.case.key_of(stage), state_before_earthquake(context, stage, state)
     x, y = reference_point(model, state)
     found = site(model, stage, state, float(model.mesh.points[:, 0].mean()))
     ground, dt, frequencies = (
@@ -209,7 +209,7 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
         _frequencies(stage, found, where),
     )
 
-    def shake(context: Context, shaken: Shaken) -> Recorder:
+    def shake(context: Context, shaken: SeismicMaterials) -> Recorder:
         return _shake(context, stage, state, shaken, ground, dt, frequencies)
 
     values: Summary = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.context import Context, Outcome, StageFailure
 from fem.arrays import Floats
 from fem.case import Frame
 from fem.elements.edges import gauss, line_points
@@ -88,7 +88,7 @@ def analyse(context: Context, stage: Frame, state: State) -> Outcome:
         if not carried or (
             steps > 1 and np.abs(system.x[crown[:2]]).max() > np.ptp(y) / 2
         ):  # joints sliding without end
-            raise Stalled(f"the frame carries only {(step - 1) / steps:.0%} of the load.", (step - 1) / steps)
+            raise StageFailure(f"the frame carries only {(step - 1) / steps:.0%} of the load.", (step - 1) / steps)
     stations = Stations(frame)
     forces = stations.forces(system.points[frame.member].stress)
     reactions = (system.internal - load)[feet[:, :2]]

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.analyses.context import Context, Stalled
-from fem.analyses.ramp import require_standing
+from fem.analyses.context import Context, StageFailure
+from fem.analyses.load_stepping import require_standing
 from fem.analyses.static import settle
 from fem.arrays import Floats, Ints, Table
 from fem.case.stages import SeismicStage
@@ -14,7 +14,7 @@ from fem.errors import InputError
 from fem.model.column import column
 from fem.model.loads import densities
 from fem.model.model import Model
-from fem.model.shaken import Shaken
+from fem.model.seismic_materials import SeismicMaterials
 from fem.model.state import State
 from fem.model.surface import with_troughs_ended
 from fem.readers.records import STANDARD_GRAVITY, Record
@@ -26,7 +26,7 @@ _LINEAR, _BEYOND = 3e-4, 5e-3  # strains: by the first, sand has lost half of it
 _ROCK = 760.0  # m/s
 
 
-class Profile(NamedTuple):
+class FreeFieldProfile(NamedTuple):
     """Slices from the top down, between `levels`."""
 
     levels: Floats
@@ -82,7 +82,9 @@ def _mean(values: Floats) -> Floats:
     return values.reshape(-1, POINTS).mean(axis=1)
 
 
-def profiles(shaken: Shaken, state: State, x: float) -> tuple[Profile, Profile, Profile, bool]:
+def profiles(
+    shaken: SeismicMaterials, state: State, x: float
+) -> tuple[FreeFieldProfile, FreeFieldProfile, FreeFieldProfile, bool]:
     """At the left side, for the free field at `x`, and at the right side; and whether the layers are level.
 
     Where both sides agree, they are the free field, whatever backfill lies round a tunnel.
@@ -90,7 +92,7 @@ def profiles(shaken: Shaken, state: State, x: float) -> tuple[Profile, Profile, 
     model = shaken.model
     shear, density = _mean(shaken.moduli(state)), densities(model, replace(state, active=state.material >= 0))
 
-    def at(x: float) -> Profile:
+    def at(x: float) -> FreeFieldProfile:
         levels, cells = _cells(model, state, x)
         soil = state.material[cells]
         stratum = np.cumsum(np.diff(soil, prepend=soil[0]) != 0)
@@ -99,7 +101,7 @@ def profiles(shaken: Shaken, state: State, x: float) -> tuple[Profile, Profile, 
         for own in (np.flatnonzero(stratum == number) for number in np.unique(stratum)):
             upward = own[np.argsort(heights[own])]
             modulus[own] = np.interp(middles[own], heights[upward], modulus[upward])
-        return Profile(levels, modulus, density[cells], _mean(shaken.damping)[cells], stratum)
+        return FreeFieldProfile(levels, modulus, density[cells], _mean(shaken.damping)[cells], stratum)
 
     left, right = at(-np.inf), at(np.inf)
     a, b = (side.sway(1 / side.modulus, left.levels, left.levels[-1]) for side in (left, right))
@@ -110,7 +112,7 @@ def profiles(shaken: Shaken, state: State, x: float) -> tuple[Profile, Profile, 
 class _Layers:
     """The column as its equivalent-linear iteration takes it: runs of one soil, in equal sublayers."""
 
-    def __init__(self, shaken: Shaken, state: State, x: float, sublayers: int | None) -> None:
+    def __init__(self, shaken: SeismicMaterials, state: State, x: float, sublayers: int | None) -> None:
         model = shaken.model
         levels, cells = _cells(model, state, x)
         firsts = np.flatnonzero(np.diff(state.material[cells], prepend=-1))
@@ -137,11 +139,11 @@ class _Layers:
         order = np.argsort(heights)
         self.stress = np.interp(middles, np.append(heights[order], levels[0]), np.append(stress[order], 0))
         self.OCR = means(_mean(shaken.OCR)[cells])
-        self.profile = Profile(
+        self.profile = FreeFieldProfile(
             self.levels, means(_mean(shaken.small_strain)[cells]), means(density), means(_mean(shaken.damping)[cells])
         )
 
-    def spread(self, shaken: Shaken, profile: Profile, strain: Floats) -> Shaken:
+    def spread(self, shaken: SeismicMaterials, profile: FreeFieldProfile, strain: Floats) -> SeismicMaterials:
         """The column's soils take its own values at their depth. Any other takes its curves' at the column's strain."""
         layer = np.clip(np.searchsorted(-self.levels, -shaken.model.space.xy[..., 1].ravel()) - 1, 0, len(strain) - 1)
         found, same = shaken.strained(strain[layer]), shaken.material == self.material[layer]
@@ -153,11 +155,11 @@ class _Layers:
         return replace(found, secant=secant, damping=damping)
 
 
-class Site(NamedTuple):
+class FreeFieldResponse(NamedTuple):
     """The free field under a motion."""
 
-    shaken: Shaken
-    profile: Profile
+    shaken: SeismicMaterials
+    profile: FreeFieldProfile
     small_strain: Floats  # each slice's shear modulus before it softened
     record: Record  # at the base
     strains: Floats  # (slices, samples)
@@ -195,8 +197,8 @@ class Site(NamedTuple):
         }
 
 
-def site(model: Model, stage: SeismicStage, state: State, x: float) -> Site:
-    where, motion, shaken = model.case.key_of(stage), stage.one_motion, Shaken.of(model, state, stage.damping)
+def site(model: Model, stage: SeismicStage, state: State, x: float) -> FreeFieldResponse:
+    where, motion, shaken = model.case.key_of(stage), stage.one_motion, SeismicMaterials.of(model, state, stage.damping)
     assert motion
     record, (_, profile, _, level) = motion.record(model.case.folder), profiles(shaken, state, x)
     small_strain = profile.modulus
@@ -218,7 +220,7 @@ def site(model: Model, stage: SeismicStage, state: State, x: float) -> Site:
                 if motion.recorded_at == "surface"
                 else "Lower the motion, or use fewer sublayers."
             )
-            raise Stalled(f"the column's strains do not settle. {cure}") from None
+            raise StageFailure(f"the column's strains do not settle. {cure}") from None
         record = replace(record, acceleration=found.base) if motion.recorded_at == "surface" else record
         if stage.equivalent_linear:
             softened = first._replace(modulus=found.modulus * first.modulus, damping=found.damping)
@@ -227,11 +229,11 @@ def site(model: Model, stage: SeismicStage, state: State, x: float) -> Site:
             parts = np.ceil(first.thickness / np.median(profile.thickness)).astype(int) | 1
             levels = np.interp(np.arange(parts.sum() + 1), np.append(0, np.cumsum(parts)), first.levels)
             profile, small_strain = (
-                Profile(levels, *(np.repeat(values, parts) for values in softened[1:4])),
+                FreeFieldProfile(levels, *(np.repeat(values, parts) for values in softened[1:4])),
                 np.repeat(first.modulus, parts),
             )
     response = stage.response(record, profile.thickness, profile.speed(where), profile.density, profile.damping)
-    return Site(
+    return FreeFieldResponse(
         shaken, profile, small_strain, record, response.strain, np.abs(response.acceleration).max(axis=1), level
     )
 
@@ -273,7 +275,7 @@ def strain_warnings(model: Model, stage: SeismicStage, state: State, strain: flo
     ] * (strain > _BEYOND)
 
 
-def built(context: Context, stage: SeismicStage, state: State) -> State:
+def state_before_earthquake(context: Context, stage: SeismicStage, state: State) -> State:
     """The state in which the earthquake finds the ground."""
     require_standing(state)
     state = settle(context, stage, state, "held").state() if stage.activate else state

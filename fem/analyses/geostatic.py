@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.ramp import Ramp
+from fem.analyses.context import Context, Outcome, StageFailure
+from fem.analyses.load_stepping import LoadStepper
 from fem.arrays import Floats, Ints
 from fem.case import Material, Safety
 from fem.elements.edges import LINE_NODES
 from fem.elements.operator import Operator
 from fem.errors import InputError
 from fem.materials import SOILS
-from fem.materials.law import Law, Points, PointState, Soil, invariants
-from fem.materials.zoned import Zoned
+from fem.materials.law import Law, PointState, SoilLaw, SoilPoints, invariants
+from fem.materials.zoned import ZonedLaw
 from fem.meshing.mesh import on_sides
 from fem.model.assembly import everywhere, part_of, solid_of, structures
 from fem.model.loads import far_field
@@ -32,8 +32,8 @@ from fem.results.summary import Summary
 from fem.triangle import POINTS, SIDES, VERTICES
 
 
-def _law(material: Material) -> Soil:
-    return SOILS[material.model].of(material, Points(np.zeros((1, 2))))
+def _law(material: Material) -> SoilLaw:
+    return SOILS[material.model].of(material, SoilPoints(np.zeros((1, 2))))
 
 
 def unstressed(model: Model) -> State:
@@ -98,16 +98,18 @@ def _prestressed(model: Model, state: State, by_k0: bool) -> State:
     return replace(state, points=points)
 
 
-def _settle(model: Model, state: State, reduction: float, may_fail: bool) -> Ramp:
+def _settle(model: Model, state: State, reduction: float, may_fail: bool) -> LoadStepper:
     """Bring the stress inside the yield surface, and into equilibrium. If it `may_fail`, the limit is not sought."""
 
     def adapt(operator: Operator, points: PointState) -> Law:
-        law = operator.law.each(lambda soil: soil.under_gravity()) if isinstance(operator.law, Zoned) else operator.law
+        law = (
+            operator.law.each(lambda soil: soil.under_gravity()) if isinstance(operator.law, ZonedLaw) else operator.law
+        )
         return law if reduction == 1 else law.reduced(reduction)
 
     problem = Problem(model, state, adapt=adapt)
     problem.system.commit(problem.system.respond(np.zeros(model.size)))
-    ramp = Ramp(problem)
+    ramp = LoadStepper(problem)
     ramp.system.expect(0.01 * problem.external)
     ramp.advance(1.0, final=True, cuts=not may_fail)
     return ramp
@@ -136,7 +138,7 @@ def analyse(context: Context) -> Outcome:
         try:
             ramp = _settle(model, start, reduction, isinstance(first, Safety))
             break
-        except Stalled as stall:
+        except StageFailure as stall:
             if not isinstance(first, Safety) or reduction < 0.01:
                 raise stall.reworded(
                     f"the ground carries only {stall.share:.0%} of its own weight. Make the first stage a "
@@ -145,7 +147,7 @@ def analyse(context: Context) -> Outcome:
             reduction /= 3
     state = ramp.state()
     solid = solid_of(model, state)
-    assert isinstance(solid.law, Zoned)
+    assert isinstance(solid.law, ZonedLaw)
     for whole, part in zip(state.points[SOIL], solid.law.start(part_of(state, SOIL, solid)), strict=True):
         whole[solid.rows] = part
     x = state.x.copy()

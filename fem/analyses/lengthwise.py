@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.context import Context, Outcome, StageFailure
 from fem.arrays import Floats
 from fem.case import Lengthwise
 from fem.elements.beam import TO_START
@@ -49,7 +49,7 @@ def analyse(context: Context, stage: Lengthwise, state: State) -> Outcome:
         motion = np.zeros(system.size)
         motion[tube.ground] = share * _ground_movement(stage, tube.x, phase) - system.x[tube.ground]
         if not equilibrate(system, share * load, motion):
-            raise Stalled(
+            raise StageFailure(
                 f"the springs find no equilibrium beyond {step / len(path):.0%} of the stage.", step / len(path)
             )
         forces = (

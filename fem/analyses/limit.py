@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from fem.analyses.context import Context, Stalled
+from fem.analyses.context import Context, StageFailure
 from fem.analyses.structural_failure import dilation_warnings, mechanism_warnings
 from fem.analyses.transfer import transfer
 from fem.arrays import Floats
@@ -14,8 +14,8 @@ from fem.case.stages import LimitStage
 from fem.case.symmetry import axes_of_symmetry
 from fem.elements.operator import Operator
 from fem.materials.law import FlowRule, Law, LimitRule, PointState
-from fem.materials.mohr_coulomb import MohrCoulomb
-from fem.materials.zoned import Zoned
+from fem.materials.mohr_coulomb import MohrCoulombLaw
+from fem.materials.zoned import ZonedLaw
 from fem.meshing import refine
 from fem.meshing.convert import check_count
 from fem.model.assembly import part_of, slip_strain, solid_of, structures
@@ -77,10 +77,10 @@ def undrained_strengths(model: Model, stage: LimitStage, state: State) -> Floats
     """Return the undrained strength that the stage gives each point of the mesh, in kPa; 0 where it is drained."""
     solid, strength = solid_of(model, state), np.zeros(POINTS * len(state.active))
     law = _at_limit(model, stage, state, "associated")(solid, part_of(state, SOIL, solid))
-    assert isinstance(law, Zoned)
+    assert isinstance(law, ZonedLaw)
     rows = np.arange(len(strength))[solid.rows]
     for soil, run in zip(law.laws, law.runs, strict=True):
-        if isinstance(soil, MohrCoulomb):
+        if isinstance(soil, MohrCoulombLaw):
             strength[rows[run]] = soil.cohesion
     return strength * np.repeat(coupled_elements(model, state), POINTS)
 
@@ -150,7 +150,7 @@ def find_limit(
         result.fields.values["undrained_strength"] = shown.smoothed(undrained_strengths(model, stage, start))
     result.warnings.extend(warnings)
     if isinstance(limit, str):
-        failure = Stalled(limit)
+        failure = StageFailure(limit)
         failure.result = result
         raise failure
     result.tables["curve"] = {"displacement [m]": np.array(limit.displacements), "factor": np.array(limit.factors)}

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.limit import Found, find_limit
 from fem.analyses.safety import least_factor
 from fem.case.stages.seismic import Newmark
@@ -20,7 +20,7 @@ _SEARCHES, _STRONGEST = 8, 3.0
 
 def _factor(found: Found) -> float:
     if isinstance(found.limit, str):
-        raise Stalled(found.limit)
+        raise StageFailure(found.limit)
     return found.limit.factor or math.inf
 
 
@@ -58,7 +58,7 @@ def _search(context: Context, stage: Newmark, state: State) -> Found:
             return found._replace(values=values)
         if kh > _STRONGEST:
             break
-    raise Stalled(
+    raise StageFailure(
         f"no yield coefficient was found: the factor of safety is {1 / at_b:.3f} at {b:.3g}. Check the direction."
     )
 

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.analyses.construction import install, place
-from fem.analyses.context import Stalled
-from fem.analyses.ramp import Ramp, posed
+from fem.analyses.context import StageFailure
+from fem.analyses.load_stepping import LoadStepper, problem_for
 from fem.arrays import Floats, Table, stacked
 from fem.case.part import PartKeys
 from fem.elements.edges import Boundary
@@ -21,8 +21,8 @@ from fem.model.loads import external_forces, total_force
 from fem.model.model import Model
 from fem.model.problem import Problem, Water
 from fem.model.roles import (
+    BeamStructure,
     Cavity,
-    Framed,
 )
 from fem.model.state import SOIL, State
 from fem.model.water.field import with_water
@@ -34,7 +34,7 @@ _STRIDE = 0.2  # the longest step of the relief
 _TRIALS = 8  # linings
 
 
-class _Relief(Ramp):
+class _Relief(LoadStepper):
     """From 0 to 1 the ground's effective stress is released, and from 1 to 2 the water's pressure."""
 
     def __init__(self, problem: Problem, name: str) -> None:
@@ -100,7 +100,7 @@ class _Unlined:
             self._go(below[0])
             try:
                 relief.advance(share, cuts=False)
-            except Stalled:
+            except StageFailure:
                 self.collapse = share
                 continue
             loss = self.part.lost_volume(replace(relief.problem.start, x=relief.system.x))
@@ -116,11 +116,11 @@ class _Unlined:
 
 def to_volume_loss(
     model: Model, state: State, names: list[str], water: Water, steps: int, progress: Callable[[float], None]
-) -> Ramp:
+) -> LoadStepper:
     """Dig the first of the parts, and put them all in when its trough will end at the volume that is asked."""
     (part,) = model.having(Cavity, names[:1])
     target, state = part.volume_loss or 0.0, with_water(model, place(model, state, names, []), water == "held")
-    unlined, goal = _Unlined(_Relief(posed(model, state, water), part.name), part), target
+    unlined, goal = _Unlined(_Relief(problem_for(model, state, water), part.name), part), target
     tried: list[tuple[float, float]] = []
     for trial in range(_TRIALS):
         # The lining changes the trough a little, by an amount that the first trial only has to find.
@@ -128,7 +128,9 @@ def to_volume_loss(
         progress(1 - 0.4 ** (trial + 1))
         if any(point.loss == before for before, _ in tried):
             break
-        ramp = Ramp(posed(model, install(model, unlined.relief.state(), names), water), changed=tuple(names))
+        ramp = LoadStepper(
+            problem_for(model, install(model, unlined.relief.state(), names), water), changed=tuple(names)
+        )
         ramp.run(math.ceil(steps / 4))
         ramp.reliefs[part.name] = point.share
         tried.append((point.loss, loss := part.lost_volume(ramp.state())))
@@ -144,7 +146,7 @@ def to_volume_loss(
         reason = f"loses {loss:.2%} even if it is lined at once. Raise its volume_loss, or stiffen its lining"
     else:
         reason = f"collapses when the trough holds {loss:.2%}, and cannot be held at more. Lower its volume_loss"
-    raise Stalled(
+    raise StageFailure(
         f'no release gives a volume loss of {target:.2%}: "{part.name}" {reason}.',
         min(max(loss / target, 0), 1),
         ramp.state(),
@@ -159,12 +161,12 @@ def ground_reaction(
     inward = edge.traction(edge.points.normals, model.size) / edge.weights.sum()  # the mean, as weights on the unknowns
     at_nodes = inward[: 2 * len(model.mesh.points)].reshape(-1, 2)
     direction = (at_nodes / np.maximum(np.linalg.norm(at_nodes, axis=1, keepdims=True), 1e-30)).ravel()
-    problem = posed(model, with_water(model, place(model, before, [name], []), water == "held"), water)
+    problem = problem_for(model, with_water(model, place(model, before, [name], []), water == "held"), water)
     problem.withhold(total_force(model, problem.start, [name]))
-    ramp = Ramp(problem)
+    ramp = LoadStepper(problem)
     start = float(direction @ ramp.unbalanced[: len(direction)] / edge.weights.sum())
     shares, closures = [0.0], [0.0]
-    with suppress(Stalled):
+    with suppress(StageFailure):
         for share in 1 - np.linspace(1, 0, 21)[1:] ** 1.5:
             try:
                 ramp.advance(share, final=True)
@@ -173,7 +175,7 @@ def ground_reaction(
                 closures.append(float(inward @ (ramp.system.x - before.x)))
     curves = [("ground", start * (1 - np.array(shares)), np.array(closures))]
     found = {"initial_pressure": start, "least_pressure": start * (1 - shares[-1]), "unlined_closure": closures[-1]}
-    for lining in model.having(Framed, [name]):
+    for lining in model.having(BeamStructure, [name]):
         solid, (dofs, ground) = solid_of(model, after), lining.nodes.beside
         push = external_forces(model, after, solid) - solid.forces(part_of(after, SOIL, solid).stress, model.size)
         push -= joint_water(model, after)[0]

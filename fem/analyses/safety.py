@@ -8,17 +8,17 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from fem.analyses.construction import constructed
-from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.diagnosis import why_nothing_stands
 from fem.analyses.limit import Found, dilates_less, find_limit, flow_label, limit_problem
-from fem.analyses.ramp import Ramp
+from fem.analyses.load_stepping import LoadStepper
 from fem.analyses.skin import DEEP, SKIN, Slip, Surface
 from fem.arrays import Floats
 from fem.case import Safety
-from fem.case.stages.limit import Reducing
+from fem.case.stages.limit import StrengthReductionStage
 from fem.elements.operator import Operator
-from fem.errors import ConvergenceError
-from fem.materials.elastic import Unyielding
+from fem.errors import SolverFailure
+from fem.materials.elastic import UnyieldingLaw
 from fem.materials.law import FlowRule, Law, PointState
 from fem.model.assembly import structures
 from fem.model.loads import weight_times
@@ -66,7 +66,7 @@ class _Ground(NamedTuple):
     """With the least and most by which each point's strength may be divided."""
 
     model: Model
-    stage: Reducing
+    stage: StrengthReductionStage
     state: State
     factor_range: Floats
     kh: float
@@ -89,7 +89,7 @@ class _Ground(NamedTuple):
                     limit = rest_limit(system, load, path, min(bounds), bounds[1], stage.max_factor, progress)
             except NoEquilibrium as error:
                 return _Result(f"{error.message} {why_nothing_stands(problem, error.mechanism)}")
-            except ConvergenceError as error:
+            except SolverFailure as error:
                 return _Result(error.message)
             return _Result(limit, problem.equilibrium_error(load - problem.external))
 
@@ -131,7 +131,7 @@ class _Ground(NamedTuple):
         return found
 
 
-def _factor_range(model: Model, stage: Reducing, state: State) -> Floats:
+def _factor_range(model: Model, stage: StrengthReductionStage, state: State) -> Floats:
     case, kept = model.case, np.zeros(len(state.active), bool)
     for name in stage.keep_strength:
         if name in case.materials:
@@ -158,7 +158,7 @@ def _skin_warning(model: Model, slip: Slip, skin: float, depth: float, deep: _Re
     return f"{what} fails first. {rest} To leave shallow slips out, set least_depth."
 
 
-def structure_collapses(model: Model, stage: Reducing, state: State) -> str:
+def structure_collapses(model: Model, stage: StrengthReductionStage, state: State) -> str:
     """Return why a structure that the stage has changed fails even in ground that cannot; "" if none does.
 
     No factor on the strength of the ground describes such a failure.
@@ -168,16 +168,16 @@ def structure_collapses(model: Model, stage: Reducing, state: State) -> str:
         return ""
 
     def unbreakable(operator: Operator, points: PointState) -> Law:
-        return Unyielding(operator.law.elastic(points)) if operator.law.slips else operator.law
+        return UnyieldingLaw(operator.law.elastic(points)) if operator.law.slips else operator.law
 
     try:
-        Ramp(Problem(model, state, adapt=unbreakable), changed=stage.activate).run(4)
-    except Stalled as stall:
+        LoadStepper(Problem(model, state, adapt=unbreakable), changed=stage.activate).run(4)
+    except StageFailure as stall:
         return f"there is no equilibrium at any strength of the ground. {stall.diagnosis}"
     return ""
 
 
-def least_factor(context: Context, stage: Reducing, state: State, kh: float = 0.0) -> Found:
+def least_factor(context: Context, stage: StrengthReductionStage, state: State, kh: float = 0.0) -> Found:
     """Under a horizontal force of `kh` times the weight."""
     model, rule = context.model, stage.flow_rule
     state = constructed(model, stage, state)

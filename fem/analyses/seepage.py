@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem.analyses.construction import constructed
-from fem.analyses.context import Context, Outcome, Stalled
+from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.static import settle
 from fem.arrays import Floats, Ints, union
 from fem.case import Seepage
@@ -27,7 +27,7 @@ from fem.model.water.free import pressure_beyond, rule_beyond
 from fem.model.water.rules import GENERAL, water_rules
 from fem.parts.surface import find_sides
 from fem.results.capture import capture
-from fem.results.flow_net import Seeping, describe_flow
+from fem.results.flow_net import SeepageSolution, describe_flow
 from fem.results.summary import Summary
 from fem.solvers.constraints import Constraints
 from fem.solvers.newton import newton
@@ -120,7 +120,7 @@ class Conditions:
         self.inflow += space.to_nodes.T @ np.bincount(edge.nodes.ravel(), shares.ravel(), len(space.mesh.points))
 
 
-def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Seeping:
+def _solve(model: Model, state: State, conditions: Conditions, where: str) -> SeepageSolution:
     mesh = model.mesh
     permeability = model.per_element(state.material, lambda soil: soil.conductivity)
     soil = percolation(model.space, state.active, permeability)
@@ -169,14 +169,14 @@ def _solve(model: Model, state: State, conditions: Conditions, where: str) -> Se
             system.commit(solution.trial)
             reached, drop = share, min(drop**1.5, 10.0)
         elif (drop := drop**0.4) < 1.02 or reached >= 1:
-            raise Stalled("the free surface does not settle. Refine the mesh where it meets a change of material.")
+            raise StageFailure("the free surface does not settle. Refine the mesh where it meets a change of material.")
     drawn = conditions.inflow < 0
     if conditions.free_surface and (system.x[drawn] < y.min()).any():
-        raise Stalled(
+        raise StageFailure(
             "the ground cannot supply the water that is drawn: the water table falls below a well's screen. "
             "Lower the rate, shorten the screen, or give the well a head."
         )
-    return Seeping(
+    return SeepageSolution(
         system.x,
         soil.forces(system.points[SOIL].stress, len(y)),
         permeability,
@@ -215,7 +215,7 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     if stage.deform:
         try:
             ramp = settle(context, stage, state, "held", steady)
-        except Stalled as stall:
+        except StageFailure as stall:
             stall.message += " With deform = false this stage gives the flow, and a safety stage can follow it."
             raise
         end, values = ramp.state(), ramp.report()

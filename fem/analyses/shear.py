@@ -2,9 +2,16 @@
 
 import numpy as np
 
-from fem.analyses.context import Context, Outcome, Stalled
-from fem.analyses.free_field import Profile, built, profiles, reference_point, site, strain_warnings
-from fem.analyses.ramp import Ramp
+from fem.analyses.context import Context, Outcome, StageFailure
+from fem.analyses.free_field import (
+    FreeFieldProfile,
+    profiles,
+    reference_point,
+    site,
+    state_before_earthquake,
+    strain_warnings,
+)
+from fem.analyses.load_stepping import LoadStepper
 from fem.arrays import Floats
 from fem.case import Shear
 from fem.case.units import GRAVITY
@@ -15,7 +22,7 @@ from fem.model.far_ends import FAR_ENDS, far_ends
 from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.problem import Problem
-from fem.model.shaken import Shaken
+from fem.model.seismic_materials import SeismicMaterials
 from fem.model.state import State
 from fem.results.capture import capture
 from fem.results.summary import FreeField
@@ -40,7 +47,7 @@ def _free_field_forces(problem: Problem, levels: Floats, shear: Floats, surface:
     )
 
 
-def _extra_inertia(model: Model, state: State, profile: Profile, levels: Floats, shear: Floats) -> Floats:
+def _extra_inertia(model: Model, state: State, profile: FreeFieldProfile, levels: Floats, shear: Floats) -> Floats:
     """Return the inertia of the mass that the free field lacks: structures, fill, and soil of another density.
 
     All of it takes the free field's acceleration a at its own level. With shear stress tau, -rho a = -d(tau)/dy.
@@ -86,11 +93,11 @@ def _warnings(model: Model, stage: Shear, state: State, level: bool, surface: fl
 
 def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     model, where = context.model, context.case.key_of(stage)
-    state = built(context, stage, state)
+    state = state_before_earthquake(context, stage, state)
     mesh = model.mesh
     points = mesh.points[mesh.cells[state.active]].reshape(-1, 2)
     low, high = points.min(axis=0), points.max(axis=0)
-    (x, y), shaken = stage.at or reference_point(model, state), Shaken.of(model, state, stage.damping)
+    (x, y), shaken = stage.at or reference_point(model, state), SeismicMaterials.of(model, state, stage.damping)
     left, profile, right, level = profiles(shaken, state, x)
     if not (low[0] <= x <= high[0] and profile.levels[-1] - 1e-4 <= y <= profile.levels[0] + 1e-4):
         raise InputError("lies outside the ground. Give a point inside it.", f"{where}.at")
@@ -156,10 +163,12 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     force = _free_field_forces(problem, levels, shear, surface)
     if stage.motion:
         force += _extra_inertia(model, state, profile, levels, shear)
-    ramp = Ramp(problem, motion=problem.constraints.spread(np.concatenate([2 * nodes, props.dofs]), sway), force=force)
+    ramp = LoadStepper(
+        problem, motion=problem.constraints.spread(np.concatenate([2 * nodes, props.dofs]), sway), force=force
+    )
     try:
         ramp.run(stage.steps, context.progress)
-    except Stalled as stall:
+    except StageFailure as stall:
         if not stage.motion and stage.top == "traction":
             stall.message += (
                 " Soil near the surface may not carry the same shear stress as at depth: give a motion, "

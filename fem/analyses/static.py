@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from fem.analyses.context import Context, Outcome
+from fem.analyses.load_stepping import LoadStepper, ramps
 from fem.analyses.near_failure import sliding_warnings
-from fem.analyses.ramp import Ramp, ramps
 from fem.analyses.relief import ground_reaction, to_volume_loss
 from fem.arrays import Floats
 from fem.case import Stage, Static
@@ -16,7 +16,7 @@ from fem.model.water.field import coupled_elements
 from fem.results.capture import capture
 
 
-def settle(context: Context, stage: Stage, state: State, water: Water, steady: Floats | None = None) -> Ramp:
+def settle(context: Context, stage: Stage, state: State, water: Water, steady: Floats | None = None) -> LoadStepper:
     """Make a stage's changes, with no time passing. Returns the last ramp."""
     model, steps = context.model, getattr(stage, "steps", 8)
     added = changes(context.case, stage, state.placed)[0]

@@ -6,7 +6,7 @@ from fem.arrays import Floats
 from fem.errors import quoted
 from fem.model.assembly import part_of, solid_of, structures
 from fem.model.model import Model
-from fem.model.roles import Framed
+from fem.model.roles import BeamStructure
 from fem.model.state import SOIL, State
 
 # Shares of a mechanism's greatest speed: what moves more is part of it, and ground that moves less stands still.
@@ -26,7 +26,7 @@ def moving_structures(model: Model, state: State, mechanism: Floats) -> list[str
     ground, fastest = speeds(model, state, mechanism)
     if ground.max() >= _STILL * fastest:
         return []
-    framed = [part for part in model.having(Framed) if part.members(state)]
+    framed = [part for part in model.having(BeamStructure) if part.members(state)]
     return [part.name for part in framed if np.hypot(*mechanism[part.nodes.dofs].T).max(initial=0) > MOVING * fastest]
 
 
@@ -57,7 +57,7 @@ def mechanism_warnings(model: Model, state: State, mechanism: Floats) -> list[st
 def dilation_warnings(model: Model, state: State, mechanism: Floats) -> list[str]:
     """Warn of a mechanism in which dilation would grip a structure. It is for searches that use associated flow."""
     ground, fastest = speeds(model, state, mechanism)
-    for part in (part for part in model.having(Framed) if part.members(state)):
+    for part in (part for part in model.having(BeamStructure) if part.members(state)):
         sideways, upward = mechanism[part.nodes.dofs].mean(axis=0)
         is_buried = np.ptp(part.nodes.points[:, 1]) > 0.5 * np.ptp(part.nodes.points[:, 0])
         if is_buried and abs(upward) > max(2 * abs(sideways), MOVING * max(fastest, ground.max())):

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from fem.arrays import Floats
 from fem.case.part import PartKeys, Stretch
-from fem.case.table import BY_SHAPE, MANY, ONE, Group, Name, Point, Range, Refused, Table, key, listed
+from fem.case.table import BY_SHAPE, MANY, ONE, Group, InvalidKey, Name, Point, Range, Table, key, listed
 from fem.case.units import Force, Length, LineForce, Ratio, Stress
 
 
@@ -44,7 +44,7 @@ class Train(Table):
             for name, value in locomotive(self.locomotive)._asdict().items():
                 object.__setattr__(self, name, value)
         for name in (name for name in Locomotive._fields if not getattr(self, name)):
-            raise Refused(name, "a value is missing. Give it, or name a locomotive")
+            raise InvalidKey(name, "a value is missing. Give it, or name a locomotive")
         return self
 
 
@@ -83,9 +83,9 @@ class Load(PartKeys):
         else:
             self.forbids("a pressure is placed by x", "centre")
         if self.x and (list(self.x) != sorted(self.x) or self.x[0] == self.x[-1]):
-            raise Refused("x", "must rise from left to right. Reorder it")
+            raise InvalidKey("x", "must rise from left to right. Reorder it")
         if isinstance(self.pressure, tuple) and len(self.pressure) != len(self.x or ()):
-            raise Refused("pressure", "give one value, or one for each x")
+            raise InvalidKey("pressure", "give one value, or one for each x")
         return self
 
     @property
@@ -129,7 +129,7 @@ class LineLoad(PartKeys):
     @model_validator(mode="after")
     def _acts(self) -> Self:
         if not (self.fx or self.fy):
-            raise Refused("fy", "a value is missing. Give fx, fy or both")
+            raise InvalidKey("fy", "a value is missing. Give fx, fy or both")
         return self
 
     @property
@@ -150,7 +150,7 @@ class Displacement(Place, PartKeys):
     @model_validator(mode="after")
     def _moves(self) -> Self:
         if self.ux is None and self.uy is None:
-            raise Refused("uy", "a value is missing. Give ux, uy or both")
+            raise InvalidKey("uy", "a value is missing. Give ux, uy or both")
         return self
 
 
@@ -200,7 +200,7 @@ class Drains(PartKeys):
         if self.smear_ratio > 1:
             self.needs("A smear ratio", "smear_diameter")
         if not self.diameter <= (self.smear_diameter or self.diameter) < self.spacing:
-            raise Refused("spacing", "keep diameter <= smear_diameter < spacing")
+            raise InvalidKey("spacing", "keep diameter <= smear_diameter < spacing")
         return self
 
     @property

@@ -8,7 +8,7 @@ from pydantic import Field
 from shapely import Polygon
 
 from fem.arrays import Floats
-from fem.case.table import Point, Refused
+from fem.case.table import InvalidKey, Point
 from fem.case.units import Angle, Length
 from fem.readers.drawings import arc_centre
 
@@ -60,5 +60,7 @@ def pieces_of(vertices: tuple[Vertex, ...]) -> list[Piece]:
         ends = [(x, y), *((float(z.real), float(z.imag)) for z in inner), after[:2]]
         pieces += [Piece(p, q, (centre.real, centre.imag)) for p, q in zip(ends, ends[1:], strict=False)]
     if not pieces or len(_corners(pieces)) < 3 or not (polygon := polygon_of(pieces)).is_valid or not polygon.area:
-        raise Refused("outline", "crosses itself or has no area. List its corners in order, and check each arc's sign")
+        raise InvalidKey(
+            "outline", "crosses itself or has no area. List its corners in order, and check each arc's sign"
+        )
     return pieces if polygon.exterior.is_ccw else [Piece(q, p, centre) for p, q, centre in reversed(pieces)]

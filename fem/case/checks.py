@@ -5,20 +5,20 @@ from contextlib import contextmanager
 
 from fem.case.case import PARTS, Case
 from fem.case.materials.base import WaterRule
+from fem.case.plate_checks import check_supports
 from fem.case.section import Section
 from fem.case.stages import Consolidation, Frame, LimitStage, Seepage, SeismicStage, Stage
 from fem.case.stages.construction import Static
 from fem.case.stages.history import History
-from fem.case.stages.limit import Reducing
+from fem.case.stages.limit import StrengthReductionStage
 from fem.case.stages.seismic import Dynamic, Newmark, motions_of
 from fem.case.timeline import changes_load, timeline
-from fem.case.walls import check_supports
 from fem.errors import InputError, nearest
 from fem.readers.text import check_size
 
 
 @contextmanager
-def blaming(case: Case) -> Iterator[None]:
+def errors_in_file(case: Case) -> Iterator[None]:
     """Names the case file in input errors that name no other."""
     try:
         yield
@@ -28,7 +28,7 @@ def blaming(case: Case) -> Iterator[None]:
 
 
 def check_case(case: Case) -> None:
-    with blaming(case):
+    with errors_in_file(case):
         _names(case)
         _ground(case)
         _materials(case)
@@ -190,7 +190,7 @@ def _stages(case: Case) -> None:
             raise InputError("needs a stage that digs one tunnel, at its full face.", f"{where}.ground_reaction")
         if isinstance(stage, LimitStage) and not case.yields:
             raise InputError('elastic ground never fails. Give a material model = "mohr-coulomb".', where)
-        for name in stage.keep_strength if isinstance(stage, Reducing) else ():
+        for name in stage.keep_strength if isinstance(stage, StrengthReductionStage) else ():
             known = [*case.materials, *(name for name, part in case.earthworks.items() if part.material)]
             if name not in known:
                 raise InputError(f'no soil is called "{name}". {nearest(name, known)}', f"{where}.keep_strength")

@@ -10,7 +10,7 @@ from fem.case.table import Point, Table, key
 from fem.errors import InputError
 
 if TYPE_CHECKING:
-    from fem.readers.drawings import DrawingFile, Stroke
+    from fem.readers.drawings import DrawingFile, DrawnLine
 
 KEYS = ("surface", "bottom", "water_table", "level", "polygon", "points", "outline")  # that may be drawn
 
@@ -36,7 +36,7 @@ class Tracing:
         self.notes: list[str] = []
         self.warnings: list[str] = []
 
-    def _stroke(self, layer: str, where: str) -> "Stroke":
+    def _stroke(self, layer: str, where: str) -> "DrawnLine":
         from fem.readers.drawings import DrawingFile
 
         if self.drawing is None:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from fem.case.materials.base import WaterRule
 from fem.case.part import Guide, PartKeys
-from fem.case.table import BY_SHAPE, MANY, ONE, Groups, Level, Line, Name, Point, Polyline, Refused, Table, key
+from fem.case.table import BY_SHAPE, MANY, ONE, Groups, InvalidKey, Level, Line, Name, Point, Polyline, Table, key
 from fem.case.units import Angle, Length, Ratio, Stress, UnitWeight
 from fem.errors import InputError
 
@@ -66,7 +66,7 @@ class Ground(Table):
         if not self.boreholes:
             self.forbids("this needs a borehole table", "holes", "soils", "soil_column", "line")
         if self.line and self.line[0] == self.line[1]:
-            raise Refused("line", "its two points are the same. Move one")
+            raise InvalidKey("line", "its two points are the same. Move one")
         return self
 
 
@@ -98,11 +98,11 @@ class Embankment(PartKeys):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if abs(sum(self.thicknesses) - self.height) > 1e-6:
-            raise Refused("lifts", f"add up to {sum(self.thicknesses):g} m. Make that the height, {self.height:g} m")
+            raise InvalidKey("lifts", f"add up to {sum(self.thicknesses):g} m. Make that the height, {self.height:g} m")
         if any(berm.height >= self.height for berm in self.berms):
-            raise Refused("berms", "a berm reaches the crest. Lower it")
+            raise InvalidKey("berms", "a berm reaches the crest. Lower it")
         if not (self.crest_width or any(self.slopes)):
-            raise Refused("crest_width", "the embankment has no width. Give it a crest or a slope")
+            raise InvalidKey("crest_width", "the embankment has no width. Give it a crest or a slope")
         return self
 
     @property
@@ -172,7 +172,9 @@ class Region(PartKeys):
         if self.kind == "excavation":
             self.forbids("an excavation has no material", "material")
             if self.water == "interpolate" or getattr(self.water, "ru", None) is not None:
-                raise Refused("water", 'a pit is "dry", or has a level. Give this to a region of the ground under it')
+                raise InvalidKey(
+                    "water", 'a pit is "dry", or has a level. Give this to a region of the ground under it'
+                )
         elif self.fills or self.water is None:
             self.needs(f"A region of {self.kind}", "material")
         return self
@@ -201,7 +203,7 @@ class Trench(PartKeys):
     @model_validator(mode="after")
     def _fits(self) -> Self:
         if self.guide_wall > self.depth:
-            raise Refused("guide_wall", "is deeper than the trench. Shorten it")
+            raise InvalidKey("guide_wall", "is deeper than the trench. Shorten it")
         return self
 
     @property

@@ -8,7 +8,7 @@ from pydantic import model_validator
 
 from fem.arrays import Floats
 from fem.case.ground import Friction
-from fem.case.table import BY_SHAPE, MANY, ONE, Refused, Table, key
+from fem.case.table import BY_SHAPE, MANY, ONE, InvalidKey, Table, key
 from fem.case.units import Angle, Area, Force, Inertia, Length, Ratio, Stress, Unit, UnitWeight
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ class Joints(Table):
         if self.stiffness is not None:
             self.forbids("this belongs to Muir Wood's formula, which a stiffness replaces", "thickness")
         elif self.count <= 4:
-            raise Refused("count", "Muir Wood's formula needs more than 4 segments. Give the joints a stiffness")
+            raise InvalidKey("count", "Muir Wood's formula needs more than 4 segments. Give the joints a stiffness")
         return self
 
     @property
@@ -120,7 +120,7 @@ class Lining(Table):
         if self.profile:
             self.forbids("this belongs to a continuous lining", "roof", "floor", "joints", "concrete")
         if self.concrete and self.concrete.reinforcement and 2 * self.concrete.cover >= (self.thickness or 0):
-            raise Refused("concrete.cover", "puts the steel beyond the middle. Lower it; bare numbers are m")
+            raise InvalidKey("concrete.cover", "puts the steel beyond the middle. Lower it; bare numbers are m")
         return self
 
     @property

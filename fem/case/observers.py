@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from fem.arrays import Floats
 from fem.case.part import PartKeys
-from fem.case.table import Line, Name, Range, Refused, Table, key
+from fem.case.table import InvalidKey, Line, Name, Range, Table, key
 from fem.case.units import Length
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Traverse(Table):
     def _placed(self) -> Self:
         self.one_of("x", "y", "points", optional=True)
         if self.points and len(set(self.points)) < 2:
-            raise Refused("points", "the line has no length. Move a point")
+            raise InvalidKey("points", "the line has no length. Move a point")
         return self
 
 

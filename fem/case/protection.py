@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from fem.case.part import PartKeys
-from fem.case.table import Name, Refused, Table, key
+from fem.case.table import InvalidKey, Name, Table, key
 from fem.case.units import Angle, Density, Length, Ratio, Speed
 
 
@@ -46,7 +46,7 @@ class Bridge(Table):
     @model_validator(mode="after")
     def _narrows(self) -> Self:
         if self.speed < self.river_speed:
-            raise Refused("speed", "is below the open river's. Raise it")
+            raise InvalidKey("speed", "is below the open river's. Raise it")
         return self
 
 

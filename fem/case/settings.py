@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from fem.arrays import Json
-from fem.case.table import Name, Point, Refused, Table, key
+from fem.case.table import InvalidKey, Name, Point, Table, key
 from fem.case.units import Length, Ratio, Unit
 
 Support = Literal["fixed", "roller", "free", "tied"]
@@ -37,7 +37,7 @@ class MeshSettings(Table):
         if self.file:
             self.forbids("a mesh file has its own sizes", "size", "zones")
             if not self.file.lower().endswith(".geo") and self.refinement not in (1, 2, 4, 8, 16):
-                raise Refused("refinement", "a mesh file is refined by halving. Use 1, 2, 4, 8 or 16")
+                raise InvalidKey("refinement", "a mesh file is refined by halving. Use 1, 2, 4, 8 or 16")
         else:
             self.forbids("this needs a mesh file", "materials")
         return self

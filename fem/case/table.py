@@ -12,7 +12,7 @@ from fem.errors import InputError, nearest
 _Item = TypeVar("_Item")
 
 
-class Refused(ValueError):
+class InvalidKey(ValueError):
     """Raised by a validator to blame one key of its table."""
 
     def __init__(self, key: str, message: str) -> None:
@@ -40,7 +40,7 @@ def explain(error: ValidationError, data: Json) -> InputError:
             path, data = f"{path}[{step + 1}]", data[step]
     context = detail.get("ctx", {})
     cause = context.get("error")
-    if isinstance(cause, Refused):
+    if isinstance(cause, InvalidKey):
         path = f"{path}.{cause.key}"
     if cause:
         message = str(cause)
@@ -67,7 +67,7 @@ else:
             try:
                 kind = cls.variant(keys)
                 return super().__call__(**keys) if kind is cls else kind(**keys)
-            except Refused as refusal:
+            except InvalidKey as refusal:
                 raise InputError(str(refusal), refusal.key) from None
             except ValidationError as error:
                 raise explain(error, keys) from None
@@ -91,7 +91,7 @@ class Table(BaseModel, metaclass=_Explained):
         return next((name for name in names if name.casefold() == written.strip().rstrip("_").casefold()), None)
 
     @classmethod
-    def stranger(cls, written: str, value: object) -> str | None:
+    def unknown_key_message(cls, written: str, value: object) -> str | None:
         """What is wrong with a key that is not its own; None to pass over it."""
         return f"unknown key. {nearest(written, (field.alias or name for name, field in cls.model_fields.items()))}"
 
@@ -104,11 +104,11 @@ class Table(BaseModel, metaclass=_Explained):
         spelled = {}
         for written, value in data.items():
             if (name := cls.spelled(str(written))) is None:
-                if complaint := cls.stranger(str(written), value):
-                    raise Refused(written, complaint)
+                if complaint := cls.unknown_key_message(str(written), value):
+                    raise InvalidKey(written, complaint)
                 continue
             if name in spelled:
-                raise Refused(written, "is given twice, in different letter case. Keep one")
+                raise InvalidKey(written, "is given twice, in different letter case. Keep one")
             if isinstance(value, str):
                 words = literals(fields[name].annotation)
                 value = next((word for word in words if word.casefold() == value.strip().casefold()), value)
@@ -120,19 +120,19 @@ class Table(BaseModel, metaclass=_Explained):
         given = [name for name in keys if getattr(self, name) is not None]
         keys = tuple(name.rstrip("_") for name in keys)
         if len(given) > 1:
-            raise Refused(given[1], f"give only one of {', '.join(keys)}")
+            raise InvalidKey(given[1], f"give only one of {', '.join(keys)}")
         if not given and not optional:
-            raise Refused(keys[0], f"a value is missing. Give one of {', '.join(keys)}")
+            raise InvalidKey(keys[0], f"a value is missing. Give one of {', '.join(keys)}")
 
     def needs(self, reason: str, *keys: str) -> None:
         for name in keys:
             if getattr(self, name) is None:
-                raise Refused(name, f"a value is missing. {reason} needs it")
+                raise InvalidKey(name, f"a value is missing. {reason} needs it")
 
     def forbids(self, reason: str, *keys: str) -> None:
         for name in keys:
             if name in self.model_fields_set and getattr(self, name) is not None:
-                raise Refused(name.rstrip("_"), f"{reason}. Remove the key")
+                raise InvalidKey(name.rstrip("_"), f"{reason}. Remove the key")
 
 
 def literals(annotation: object) -> list[str]:

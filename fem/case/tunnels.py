@@ -10,7 +10,7 @@ from fem.arrays import Json
 from fem.case.arcs import Vertex, pieces_of, polygon_of
 from fem.case.linings import Lining
 from fem.case.part import Guide, PartKeys
-from fem.case.table import Groups, Name, Point, Refused, Table, key
+from fem.case.table import Groups, InvalidKey, Name, Point, Table, key
 from fem.case.units import Force, Length, LineForce, Ratio, Stress, UnitWeight
 
 
@@ -50,9 +50,9 @@ class Drift(Table):
 def _plain(lining: Lining | None, where: str, what: str) -> None:
     for name in ("joints", "yielding", "feet") if lining else ():
         if getattr(lining, name):
-            raise Refused(f"{where}.{name}", f"does not apply to {what}. Remove the key")
+            raise InvalidKey(f"{where}.{name}", f"does not apply to {what}. Remove the key")
     if lining and lining.contact != "bonded":
-        raise Refused(f"{where}.contact", f"{what} is bonded. Remove the key")
+        raise InvalidKey(f"{where}.contact", f"{what} is bonded. Remove the key")
 
 
 _SIZES = {
@@ -111,7 +111,7 @@ class Tunnel(PartKeys):
         try:
             vertices = TypeAdapter(tuple[Vertex, ...]).validate_python(keys["outline"])
         except ValidationError:
-            raise Refused("outline", "should be a list of [x, y] or [x, y, degrees]") from None
+            raise InvalidKey("outline", "should be a list of [x, y] or [x, y, degrees]") from None
         polygon = polygon_of(pieces_of(vertices))
         found = {"shape": "outline", "centre": np.round(polygon.centroid.coords[0], 6).tolist()}
         return data | {name: value for name, value in found.items() if name not in keys}
@@ -129,9 +129,9 @@ class Tunnel(PartKeys):
             self.forbids('this needs shape = "mesh"', "group", "boundary")
         offsets = [column.x for column in self.columns]
         if offsets and (self.shape != "box" or not self.lining or not self.lining.thickness):
-            raise Refused("columns", "need a box with a continuous lining")
+            raise InvalidKey("columns", "need a box with a continuous lining")
         if len(set(offsets)) < len(offsets) or any(abs(x) >= (self.width or 0) / 2 for x in offsets):
-            raise Refused("columns", "must stand apart, inside the box. x counts from its centre")
+            raise InvalidKey("columns", "must stand apart, inside the box. x counts from its centre")
         if lining := self.lining:
             for name, shapes in {
                 "joints": ("circle",),
@@ -140,7 +140,7 @@ class Tunnel(PartKeys):
                 "floor": ("box", "arch", "outline", "mesh"),
             }.items():
                 if getattr(lining, name) and self.shape not in shapes:
-                    raise Refused(f"lining.{name}", f"does not apply to {shape}. Remove the key")
+                    raise InvalidKey(f"lining.{name}", f"does not apply to {shape}. Remove the key")
         return self
 
     @model_validator(mode="after")
@@ -151,7 +151,7 @@ class Tunnel(PartKeys):
         if self.pressure_gradient:
             self.needs("A gradient", "pressure")
         if (self.volume_loss or self.pressure is not None) and (self.release or self.drifts):
-            raise Refused(
+            raise InvalidKey(
                 "drifts" if self.drifts else "release", "does not go with a volume loss or a pressure. Remove one"
             )
         if self.inner_lining:
@@ -159,15 +159,15 @@ class Tunnel(PartKeys):
             _plain(self.inner_lining, "inner_lining", "a second lining")
         if self.drifts:
             if self.columns or self.boundary is not None:
-                raise Refused("drifts", "do not go with columns, or with a hole in a mesh. Remove one")
+                raise InvalidKey("drifts", "do not go with columns, or with a hole in a mesh. Remove one")
             _plain(self.lining and self.lining.model_copy(update={"feet": None}), "lining", "a lining in drifts")
         for number, drift in enumerate(self.drifts, 1):
             drawn, last = drift.above is not None or bool(drift.outline), number == len(self.drifts)
             if (drift.group is not None) != (self.shape == "mesh") or not (drawn or last or self.shape == "mesh"):
                 cure = "Give it a group" if self.shape == "mesh" else "Give it `above` or an outline, and no group"
-                raise Refused(f"drifts[{number}]", f"has no shape that fits the tunnel's. {cure}")
+                raise InvalidKey(f"drifts[{number}]", f"has no shape that fits the tunnel's. {cure}")
             if last and (drawn or drift.temporary):
-                raise Refused(
+                raise InvalidKey(
                     f"drifts[{number}]", "the last drift is all that is left. Give it only a name and a release"
                 )
         return self
@@ -228,11 +228,11 @@ class Bolt(PartKeys):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if self.head == self.tip:
-            raise Refused("tip", "is the same point as the head. Move it")
+            raise InvalidKey("tip", "is the same point as the head. Move it")
         if self.kind == "anchored":
             self.forbids('this needs kind = "grouted"', "bond")
         if self.capacity and self.pretension > self.capacity:
-            raise Refused("pretension", "exceeds the capacity. Lower it")
+            raise InvalidKey("pretension", "exceeds the capacity. Lower it")
         return self
 
     @property

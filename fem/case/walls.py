@@ -1,20 +1,15 @@
 """The keys of walls and slabs, and of what holds them."""
 
 import math
-from itertools import combinations, pairwise
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
+from itertools import pairwise
+from typing import Annotated, ClassVar, Literal, Self
 
 import shapely
 from pydantic import model_validator
 
-from fem.case.actions import LineLoad
 from fem.case.part import Guide, PartKeys
-from fem.case.table import BY_SHAPE, MANY, ONE, Line, Point, Refused, key
+from fem.case.table import BY_SHAPE, MANY, ONE, InvalidKey, Line, Point, key
 from fem.case.units import Angle, Force, Length, LineForce, Moment, Ratio, Stress, Unit
-from fem.errors import InputError, nearest
-
-if TYPE_CHECKING:
-    from fem.case.case import Case
 
 _REACH = 0.02  # m: how far a point may lie from the plate that it is on
 _Joint = Literal["rigid", "pinned", "free"]
@@ -55,7 +50,7 @@ class Plate(PartKeys):
         if self.thickness:
             self.forbids("a plate with a thickness is continuous. Give piles a diameter", "spacing")
         if any(a == b for a, b in pairwise(self.points)) or not shapely.LineString(self.points).is_simple:
-            raise Refused("points", "the line repeats a point, or crosses itself. Mend it")
+            raise InvalidKey("points", "the line repeats a point, or crosses itself. Mend it")
         return self
 
     @property
@@ -121,9 +116,9 @@ class Prop(OnPlate):
         if self.EA:
             self.needs("A prop with EA", "to")
         if self.to == self.at:
-            raise Refused("to", "is the same point as `at`. Move it")
+            raise InvalidKey("to", "is the same point as `at`. Move it")
         if self.capacity and self.prestress > self.capacity:
-            raise Refused("prestress", "exceeds the capacity. Lower it")
+            raise InvalidKey("prestress", "exceeds the capacity. Lower it")
         return self
 
     @property
@@ -150,7 +145,7 @@ class Anchor(OnPlate):
     @model_validator(mode="after")
     def _holds(self) -> Self:
         if self.prestress >= (most := min(self.bond * self.grouted_length, self.capacity or math.inf)):
-            raise Refused("prestress", f"reaches the {most:g} kN that the grout and the tendon can hold. Lower it")
+            raise InvalidKey("prestress", f"reaches the {most:g} kN that the grout and the tendon can hold. Lower it")
         return self
 
     @property
@@ -169,25 +164,3 @@ class Anchor(OnPlate):
     @property
     def guides(self) -> list[Guide]:
         return [Guide(self.grout, followed=False, size=self.grouted_length / 6)]
-
-
-def check_supports(case: "Case") -> None:
-    plates = {plate.name: plate for plate in case.plates}
-    items: list[OnPlate | LineLoad] = [*case.props, *case.anchors, *case.line_loads]
-    for item in items:
-        if item.plate is not None and item.plate not in plates:
-            raise InputError(
-                f'no plate is called "{item.plate}". {nearest(item.plate, plates)}', f"{case.key_of(item)}.plate"
-            )
-        if item.plate is not None and not plates[item.plate].holds(item.at):
-            line = shapely.LineString(plates[item.plate].points)
-            x, y = line.interpolate(line.project(shapely.Point(item.at))).coords[0]
-            raise InputError(
-                f'"{item.name}" misses the plate "{item.plate}", whose nearest point is [{x:g}, {y:g}]. Move it.',
-                f"{case.key_of(item)}.at",
-            )
-    for first, second in combinations(case.plates, 2):
-        if shapely.LineString(first.points).intersection(shapely.LineString(second.points)).length > 1e-3:
-            raise InputError(
-                f'runs along "{first.name}". Make them one plate, or move it.', f"{case.key_of(second)}.points"
-            )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fem import analytical
 from fem.case.linings import Lining
-from fem.case.materials import HoekBrown
+from fem.case.materials import HoekBrownRock
 from fem.case.outlines import tunnel_polygon
 from fem.case.tunnels import Tunnel
 from fem.checks.context import CheckContext, Curve, HandCheck, broken, strata
@@ -49,7 +49,7 @@ class _Site:
         cohesion, friction = soil.cohesion or 0.0, math.degrees(math.asin(soil.sin_friction))
         if not soil.yields:
             return (mean + self.water - pressure) * self.radius / (2 * self.G)
-        if self.undrained and not isinstance(soil, HoekBrown):
+        if self.undrained and not isinstance(soil, HoekBrownRock):
             strength = cohesion * math.cos(math.radians(friction)) + mean * soil.sin_friction
             return analytical.plastic_opening(
                 self.radius, mean + self.water, self.G, 0.5, strength, 1e-3, support=pressure
@@ -57,7 +57,7 @@ class _Site:
         if (support := pressure - self.water) < 0 or not (support or cohesion or soil.rock):
             return math.nan
         dilation = getattr(soil, "dilation", 0.0)
-        if isinstance(soil, HoekBrown):
+        if isinstance(soil, HoekBrownRock):
             rock = soil.compressive_strength or 0, soil.constants
             return analytical.hoek_brown_opening(
                 self.radius, mean, self.G, self.nu, *rock, dilation, support

@@ -15,7 +15,7 @@ from fem.results import Fields
 from fem.results.result import rows_where
 
 
-class Wall:
+class RetainingWall:
     """The limit earth pressures on a wall's two faces, under the water that FE has there. Depths count from its top."""
 
     def __init__(self, context: CheckContext, plate: Plate, sides: dict[int, list[Stratum]]) -> None:
@@ -145,7 +145,7 @@ def _strength(layer: Stratum, y: Floats) -> tuple[Floats, float]:
     return cohesion + layer.soil.cohesion_gradient * np.maximum(datum - y, 0), float(tan)
 
 
-def walls_of(context: CheckContext) -> list[Wall]:
+def walls_of(context: CheckContext) -> list[RetainingWall]:
     if "walls" not in context.kept:
         context.kept["walls"], fields = [], context.result.fields
         for plate in (
@@ -161,7 +161,7 @@ def walls_of(context: CheckContext) -> list[Wall]:
                     s.soil.cohesion or s.soil.sin_friction or s.soil.rock for s in sides[1] + sides[-1] if s.top > toe
                 )
                 if strong and all(sides.values()) and abs(sides[1][0].top - sides[-1][0].top) > 0.3:
-                    context.kept["walls"].append(Wall(context, plate, sides))
+                    context.kept["walls"].append(RetainingWall(context, plate, sides))
     return context.kept["walls"]
 
 
@@ -172,7 +172,7 @@ def _below_gaps(fields: Fields, x: float, layers: list[Stratum]) -> list[Stratum
     return [layer._replace(top=min(layer.top, floor)) for layer in layers if layer.bottom < floor]
 
 
-def _dug(context: CheckContext) -> list[Wall]:
+def _dug(context: CheckContext) -> list[RetainingWall]:
     changed = (
         context.new.regions or context.new.embankments or context.new.loads or getattr(context.stage, "water", None)
     )
@@ -215,7 +215,7 @@ def limit_equilibrium(context: CheckContext) -> Iterator[HandCheck]:
 
 
 def _support_check(
-    wall: Wall, formula: str, name: str, quantity: str, hand: float, faults: tuple[str, ...]
+    wall: RetainingWall, formula: str, name: str, quantity: str, hand: float, faults: tuple[str, ...]
 ) -> HandCheck:
     """Return the check of a support's horizontal force. That of a level support in compression is its own result."""
     context, key = wall.context, wall.force_key(name)
@@ -224,7 +224,7 @@ def _support_check(
     return context.check(formula, quantity, "kN/m", hand, horizontal, faults, "", **named)
 
 
-def _weight(wall: Wall) -> float:
+def _weight(wall: RetainingWall) -> float:
     """Return the mean unit weight of the retained soil above the floor. It is saturated where there is water."""
     dug = (wall.y <= wall.ground) & (wall.y >= wall.floor)
     y, is_wet = wall.y[dug], wall.water[0][dug] > 0

@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from fem import __version__
-from fem.errors import ConvergenceError, InputError, SetupError
+from fem.errors import InputError, SetupError, SolverFailure
 
 
 def parser() -> argparse.ArgumentParser:
@@ -109,7 +109,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except InputError as error:
         return _fail(2, str(error))
-    except ConvergenceError as error:
+    except SolverFailure as error:
         return _fail(3, str(error))
     except SetupError as error:
         return _fail(1, str(error))

@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING
 import fem
 from fem.cli.console import Progress, note, out_folder, table, warn
 from fem.declarations import Extreme
-from fem.errors import ConvergenceError
 from fem.isolation import Child
-from fem.plot.render import renderer
+from fem.plot.renderer import renderer
 
 if TYPE_CHECKING:
-    from fem.report.answers import Answer
+    from fem.report.governing import GoverningResult
 
 
 def check(arguments: Namespace) -> None:
@@ -45,7 +44,7 @@ def check(arguments: Namespace) -> None:
         print(f"Section and mesh: {folder.write('check.png', picture.data)}")
 
 
-def _print_answers(answers: list["Answer"]) -> None:
+def _print_answers(answers: list["GoverningResult"]) -> None:
     """Print the governing numbers. Under each is its hand check, with the assumptions that the case breaks."""
     from fem.report.page import figure
 
@@ -120,7 +119,7 @@ def run(arguments: Namespace) -> None:
         case, progress = fem.load_case(arguments.case), Progress()
         try:
             results = fem.run(case, out_folder(arguments), resume=arguments.resume, progress=progress)
-        except ConvergenceError as error:
+        except fem.ConvergenceError as error:
             _publish(error.results, child, progress)
             raise
         _publish(results, child, progress)

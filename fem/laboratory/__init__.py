@@ -1,5 +1,5 @@
 """Element tests on one material."""
 
-from fem.laboratory.tests import TESTS, LabTest, lab
+from fem.laboratory.element_tests import TESTS, LabTest, lab
 
 __all__ = ["TESTS", "LabTest", "lab"]

@@ -1,19 +1,19 @@
 """Stress updates."""
 
-from fem.materials.cam_clay import CamClay
-from fem.materials.elastic import Elastic
-from fem.materials.hardening_soil import HardeningSoil
-from fem.materials.hoek_brown import HoekBrown
-from fem.materials.law import Soil
-from fem.materials.mohr_coulomb import MohrCoulomb
-from fem.materials.soft_soil import SoftSoil
+from fem.materials.cam_clay import CamClayLaw
+from fem.materials.elastic import ElasticLaw
+from fem.materials.hardening_soil import HardeningSoilLaw
+from fem.materials.hoek_brown import HoekBrownLaw
+from fem.materials.law import SoilLaw
+from fem.materials.mohr_coulomb import MohrCoulombLaw
+from fem.materials.soft_soil import SoftSoilLaw
 
 # The law of each `model` of the case file.
-SOILS: dict[str, type[Soil]] = {
-    "elastic": Elastic,
-    "mohr-coulomb": MohrCoulomb,
-    "cam-clay": CamClay,
-    "soft-soil": SoftSoil,
-    "hardening-soil": HardeningSoil,
-    "hoek-brown": HoekBrown,
+SOILS: dict[str, type[SoilLaw]] = {
+    "elastic": ElasticLaw,
+    "mohr-coulomb": MohrCoulombLaw,
+    "cam-clay": CamClayLaw,
+    "soft-soil": SoftSoilLaw,
+    "hardening-soil": HardeningSoilLaw,
+    "hoek-brown": HoekBrownLaw,
 }

@@ -7,18 +7,18 @@ import numpy as np
 from fem.arrays import Floats
 from fem.case import Material, materials
 from fem.compilation import compiled
-from fem.materials.law import PLASTIC_STRAIN, LimitRule, Points, PointState, Soil, invariants, mean_pressure
-from fem.materials.mohr_coulomb import MohrCoulomb, stand_in, under_weight
+from fem.materials.law import PLASTIC_STRAIN, LimitRule, PointState, SoilLaw, SoilPoints, invariants, mean_pressure
+from fem.materials.mohr_coulomb import MohrCoulombLaw, stand_in, under_weight
 
 PRECONSOLIDATION = 1
 
 
-class CamClay(Soil):
+class CamClayLaw(SoilLaw):
     symmetric, stiffening = False, True
     variables = ("plastic_strain", "preconsolidation")
 
     @classmethod
-    def of(cls, material: Material, points: Points) -> "CamClay":
+    def of(cls, material: Material, points: SoilPoints) -> "CamClayLaw":
         assert isinstance(material, materials.CamClay)
         return cls(material, len(points.xy))
 
@@ -51,7 +51,7 @@ class CamClay(Soil):
         eta = roots[roots > 0].min()
         return float((3 - eta) / (3 + 2 * eta))
 
-    def under_gravity(self) -> Soil:
+    def under_gravity(self) -> SoilLaw:
         return under_weight(self.material, self.count, 100 * self.swelling_rate, self.at_rest(np.full(1, 100.0))[0])
 
     def start(self, state: PointState) -> PointState:
@@ -93,7 +93,7 @@ class CamClay(Soil):
         history[:, PLASTIC_STRAIN] += slip
         return PointState(stress, history), tangent
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulomb:
+    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
         """The critical state: its friction angle, or the plane-strain strength on the undrained path from here."""
         p = np.maximum(invariants(state.stress)[0], 1e-6)
         plastic = self.swelling_rate / (self.swelling_rate + self.hardening_rate)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import Floats, Values
 from fem.materials.law import FlowRule, Law, LimitRule, PointState
-from fem.materials.mohr_coulomb import reduce_strength
+from fem.materials.strength_reduction import reduce_strength
 
 BREAKING_GAP = 1e-4  # m: once this far open, a contact has lost its adhesion for good
 

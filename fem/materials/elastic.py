@@ -6,26 +6,26 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.case import Material
-from fem.materials.law import Law, Points, PointState, Soil
+from fem.materials.law import Law, PointState, SoilLaw, SoilPoints
 
 
-class Elastic(Soil):
+class ElasticLaw(SoilLaw):
     linear = True
 
     @classmethod
-    def of(cls, material: Material, points: Points) -> "Elastic":
+    def of(cls, material: Material, points: SoilPoints) -> "ElasticLaw":
         return cls(material)
 
     def __init__(self, material: Material) -> None:
         self.material = material
-        self._matrix = Soil.elastic(self, PointState(np.zeros((1, 4)), np.zeros((1, 1))))[0]
+        self._matrix = SoilLaw.elastic(self, PointState(np.zeros((1, 4)), np.zeros((1, 1))))[0]
 
     def moduli(self, state: PointState) -> tuple[Floats, Floats]:
         count = len(state.stress)
         return np.full(count, self.material.bulk_modulus), np.full(count, self.material.shear_modulus)
 
-    def at_wave_speed(self, shear: float) -> "Elastic":
-        return Elastic(self.material.model_copy(update={"E": None, "G": shear}))
+    def at_wave_speed(self, shear: float) -> "ElasticLaw":
+        return ElasticLaw(self.material.model_copy(update={"E": None, "G": shear}))
 
     def at_rest(self, vertical: Floats) -> float:
         return self.material.poisson / (1 - self.material.poisson)
@@ -37,13 +37,13 @@ class Elastic(Soil):
         return PointState(old.stress + strain @ self._matrix, old.history), self.elastic(old)
 
 
-class Secant(Elastic):
+class SecantElasticLaw(ElasticLaw):
     """With a shear modulus of its own at each point."""
 
     def __init__(self, material: Material, shear: Floats) -> None:
         self.material, self.shear = material, shear
         self._ratio = (2 + 2 * material.poisson) / (3 - 6 * material.poisson)
-        self._matrix = Soil.elastic(self, PointState(shear, shear))[0] / shear[0]
+        self._matrix = SoilLaw.elastic(self, PointState(shear, shear))[0] / shear[0]
 
     def moduli(self, state: PointState) -> tuple[Floats, Floats]:
         return self._ratio * self.shear, self.shear
@@ -59,7 +59,7 @@ class Secant(Elastic):
         return PointState(old.stress + self.shear[:, None] * (strain @ self._matrix), old.history), self._tangent
 
 
-class Unyielding(Law):
+class UnyieldingLaw(Law):
     """Stands in for soil or a contact that cannot fail. It has that law's elastic stiffness at each point."""
 
     linear = True

@@ -13,9 +13,9 @@ from fem.arrays import Floats
 from fem.case import Material, materials
 from fem.case.materials.hardening import LEAST_CONFINEMENT
 from fem.compilation import compiled
-from fem.materials.law import PLASTIC_STRAIN, Differenced, LimitRule, Points, PointState, Soil
-from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulomb, stand_in, under_weight, undrained_strength
-from fem.materials.principal import Tensor, Vector, cartesian, narrowed, pooled, principal, sorted_stresses
+from fem.materials.law import PLASTIC_STRAIN, LimitRule, NumericalTangentLaw, PointState, SoilLaw, SoilPoints
+from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulombLaw, stand_in, under_weight, undrained_strength
+from fem.materials.principal import Tensor, Vector, cartesian, narrow_bracket, pooled, principal, sorted_stresses
 from fem.threads import in_halves
 
 CONE, CAP, FADED, SLIDERS = 1, 2, 3, 4  # columns of the history; each slider has three
@@ -44,12 +44,12 @@ class _Constants(NamedTuple):
     boost: float  # the power of Gt / Gur by which hardening is quicker at small strain
 
 
-class HardeningSoil(Differenced):
+class HardeningSoilLaw(NumericalTangentLaw):
     symmetric, unstable, stiffening = False, True, True
     variables: tuple[str, ...] = ("plastic_strain", "cone", "cap", "faded")
 
     @classmethod
-    def of(cls, material: Material, points: Points) -> "HardeningSoil":
+    def of(cls, material: Material, points: SoilPoints) -> "HardeningSoilLaw":
         assert isinstance(material, materials.HardeningSoil)
         return cls(material, len(points.xy))
 
@@ -91,7 +91,7 @@ class HardeningSoil(Differenced):
     def at_rest(self, vertical: Floats) -> Floats:
         return self.material.swollen(vertical, self.material.virgin_at_rest)
 
-    def under_gravity(self) -> Soil:
+    def under_gravity(self) -> SoilLaw:
         return under_weight(self.material, self.count, self.material.E50, self.at_rest(np.full(1, 100.0))[0])
 
     def _size(self, major: Floats, middle: Floats, minor: Floats) -> Floats:
@@ -112,10 +112,10 @@ class HardeningSoil(Differenced):
         history = old.history.copy()
         return PointState(in_halves(_advance, (old.stress, history, strain), self.constants, self.lengths), history)
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulomb:
+    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
         strength, soil = np.zeros(self.count), self.material
         if rule.undrained.any():
-            level = HardeningSoil(soil, self.count)
+            level = HardeningSoilLaw(soil, self.count)
             level.constants = level.constants._replace(sin_critical=soil.sin_friction)  # dilation would have no limit
             strength = undrained_strength(level, state, min(60 * soil.strength(soil.p_ref) / soil.E50, 1.0))
         return stand_in(soil, *self.moduli(state)).under(rule, strength)
@@ -191,7 +191,7 @@ def _on_cone(
             if abs(f) < slack or (f > 0 and s[0] == s[2] and not at.dilation):  # the apex, which shear cannot leave
                 break
             if bracketed:
-                a, fa, b, fb = narrowed(a, fa, b, fb, slip, f)
+                a, fa, b, fb = narrow_bracket(a, fa, b, fb, slip, f)
             elif f < 0:
                 b, fb, bracketed = slip, f, True
             else:
@@ -220,7 +220,7 @@ def _returned(at: _Pass, soil: _Constants) -> tuple[Vector, float, float]:
             if abs(f) < 10 * slack:
                 break
             if bracketed:
-                a, fa, b, fb = narrowed(a, fa, b, fb, flow, f)
+                a, fa, b, fb = narrow_bracket(a, fa, b, fb, flow, f)
             elif f < 0:
                 b, fb, bracketed = flow, f, True
             else:

@@ -14,17 +14,25 @@ import numpy as np
 from fem.arrays import Floats, Values
 from fem.case import Material, materials
 from fem.compilation import compiled
-from fem.materials.law import PLASTIC_STRAIN, Differenced, FlowRule, LimitRule, Points, PointState, mean_pressure
-from fem.materials.mohr_coulomb import davis_factor
-from fem.materials.principal import Vector, cartesian, narrowed, pooled, principal, sorted_stresses
+from fem.materials.law import (
+    PLASTIC_STRAIN,
+    FlowRule,
+    LimitRule,
+    NumericalTangentLaw,
+    PointState,
+    SoilPoints,
+    mean_pressure,
+)
+from fem.materials.principal import Vector, cartesian, narrow_bracket, pooled, principal, sorted_stresses
+from fem.materials.strength_reduction import davis_factor
 
 # Intact strength, mb, s, a, tan(psi); and whether it is reduced, and associated.
 _Rock = tuple[float, float, float, float, float, bool, bool]
 
 
 @dataclass(frozen=True)
-class HoekBrown(Differenced):
-    material: materials.HoekBrown
+class HoekBrownLaw(NumericalTangentLaw):
+    material: materials.HoekBrownRock
     bulk: Floats
     shear: Floats
     factor: Floats
@@ -34,8 +42,8 @@ class HoekBrown(Differenced):
     tan_friction: Values = 0.0  # at each point, for Davis's reduction
 
     @classmethod
-    def of(cls, material: Material, points: Points) -> "HoekBrown":
-        assert isinstance(material, materials.HoekBrown)
+    def of(cls, material: Material, points: SoilPoints) -> "HoekBrownLaw":
+        assert isinstance(material, materials.HoekBrownRock)
         ones = np.ones(len(points.xy))
         return cls(material, material.bulk_modulus * ones, material.shear_modulus * ones, ones)
 
@@ -57,19 +65,19 @@ class HoekBrown(Differenced):
         cohesion, tan_friction = self.material.envelope(pressure / 2)
         return cohesion + pressure * tan_friction
 
-    def at_wave_speed(self, shear: float) -> "HoekBrown":
+    def at_wave_speed(self, shear: float) -> "HoekBrownLaw":
         return replace(self, bulk=self.bulk * shear / self.shear, shear=shear + 0 * self.shear)
 
-    def stiffened(self, shear: Floats) -> "HoekBrown":
+    def stiffened(self, shear: Floats) -> "HoekBrownLaw":
         return replace(self, shear=shear, bulk=4 * shear)
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "HoekBrown":
+    def at_limit(self, state: PointState, rule: LimitRule) -> "HoekBrownLaw":
         tan_friction = self.material.envelope(
             np.maximum(sorted_stresses(state.stress)[2], mean_pressure(state.stress) / 2)
         )[1]
         return replace(self, flow_rule=rule.flow_rule, factor_range=rule.factor_range, tan_friction=tan_friction)
 
-    def reduced(self, factor: float) -> "HoekBrown":
+    def reduced(self, factor: float) -> "HoekBrownLaw":
         limits = (0, np.inf) if self.factor_range is None else self.factor_range.T
         divisor = self.factor * np.clip(factor, *limits)
         if self.flow_rule == "davis":
@@ -153,7 +161,7 @@ def _advance(
                         break
                     x = high - f_high * (high - low) / (f_high - f_low)
                     f, found, slip = _tried(x, trial, K, G, factor, rock)
-                    low, f_low, high, f_high = narrowed(low, f_low, high, f_high, x, f)
+                    low, f_low, high, f_high = narrow_bracket(low, f_low, high, f_high, x, f)
             history[k, PLASTIC_STRAIN] += slip
             now = cartesian(found, axes)
         for i in range(4):

@@ -115,20 +115,20 @@ class Law(ABC):
         return self
 
 
-class Points(NamedTuple):
+class SoilPoints(NamedTuple):
     """Where a soil's law acts."""
 
     xy: Floats
     volumes: Floats | None = None  # none if they fill no area, so that nothing can be averaged over them
 
 
-class Soil(Law):
+class SoilLaw(Law):
     # The columns of its history. The array is as wide as the widest soil's, and a law leaves the rest as they are.
     variables: tuple[str, ...] = ("plastic_strain",)
 
     @classmethod
     @abstractmethod
-    def of(cls, material: Material, points: Points) -> "Soil": ...
+    def of(cls, material: Material, points: SoilPoints) -> "SoilLaw": ...
 
     @abstractmethod
     def moduli(self, state: PointState) -> tuple[Floats, Floats]:
@@ -145,10 +145,10 @@ class Soil(Law):
         bulk, shear = self.moduli(state)
         return bulk + 4 / 3 * shear
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "Soil":
+    def at_limit(self, state: PointState, rule: LimitRule) -> "SoilLaw":
         return self
 
-    def under_gravity(self) -> "Soil":
+    def under_gravity(self) -> "SoilLaw":
         """The law that carries the ground from no stress to its own weight."""
         return self
 
@@ -156,10 +156,10 @@ class Soil(Law):
         """Its shear strength under a normal stress, if it is perfectly plastic; its stiffness may then be changed."""
         return None
 
-    def stiffened(self, shear: Floats) -> "Soil":
+    def stiffened(self, shear: Floats) -> "SoilLaw":
         return self
 
-    def at_wave_speed(self, shear: float) -> "Soil":
+    def at_wave_speed(self, shear: float) -> "SoilLaw":
         """With this shear modulus and its own Poisson's ratio; as it is, if its stiffness follows the stress."""
         return self
 
@@ -168,7 +168,7 @@ class Soil(Law):
         return state
 
 
-class Differenced(Soil):
+class NumericalTangentLaw(SoilLaw):
     """A soil that is solved by relaxation, which needs no tangent. Where one is wanted, differences give it."""
 
     @abstractmethod

@@ -1,45 +1,23 @@
 """Mohr-Coulomb with a tension cut-off, softening, and strength reduction."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import Floats, Values
+from fem.arrays import Floats
 from fem.case import Material, Residual, materials
 from fem.case.materials.linear import Coulomb
 from fem.materials.averaging import averaging
-from fem.materials.law import PLASTIC_STRAIN, FlowRule, LimitRule, Points, PointState, Soil
-
-if TYPE_CHECKING:
-    from fem.materials.contact import Contact
+from fem.materials.law import PLASTIC_STRAIN, FlowRule, LimitRule, PointState, SoilLaw, SoilPoints
+from fem.materials.strength_reduction import reduce_strength
 
 NO_CUT_OFF = 1e30
 SOFTENING = 1
-_Coulomb = TypeVar("_Coulomb", "MohrCoulomb", "Contact")
-
-
-def davis_factor(tan_friction: Values, tan_dilation: Values) -> Values:
-    """Davis (1968): the factor on c and tan(phi) that lets associated flow stand for lesser dilation."""
-    return 1 / (np.sqrt((1 + tan_friction**2) * (1 + tan_dilation**2)) - tan_friction * tan_dilation)
-
-
-def reduce_strength(law: _Coulomb, factor: Values) -> _Coulomb:
-    """Divide the strength of a Coulomb law. Davis's factor is taken at the reduced angles."""
-    tan_friction, tan_dilation = law.tan_friction / factor, law.tan_dilation / factor
-    beta = davis_factor(tan_friction, tan_dilation) if law.flow_rule == "davis" else 1.0
-    return replace(
-        law,
-        cohesion=beta * law.cohesion / factor,
-        tan_friction=beta * tan_friction,
-        tan_dilation=tan_dilation if law.flow_rule == "non-associated" else beta * tan_friction,
-        tension=law.tension / factor,
-    )
 
 
 @dataclass(frozen=True)
-class MohrCoulomb(Soil):
+class MohrCoulombLaw(SoilLaw):
     bulk: Floats
     shear: Floats
     cohesion: Floats
@@ -53,7 +31,7 @@ class MohrCoulomb(Soil):
     variables = ("plastic_strain", "softening_strain")
 
     @classmethod
-    def of(cls, material: Material, points: Points) -> "MohrCoulomb":
+    def of(cls, material: Material, points: SoilPoints) -> "MohrCoulombLaw":
         assert isinstance(material, materials.MohrCoulomb)
         ones, residual = np.ones(len(points.xy)), material.residual
         depth = np.maximum((material.datum or 0.0) - points.xy[:, 1], 0)
@@ -86,7 +64,7 @@ class MohrCoulomb(Soil):
     def at_rest(self, vertical: Floats) -> float:
         return float(1 - np.sin(np.arctan(self.tan_friction[0])))  # Jaky
 
-    def softened(self, state: PointState) -> "MohrCoulomb":
+    def softened(self, state: PointState) -> "MohrCoulombLaw":
         """With the strength that is left after the plastic strain so far."""
         if self.residual is None:
             return self
@@ -135,10 +113,10 @@ class MohrCoulomb(Soil):
         history[:, PLASTIC_STRAIN] += slip
         return PointState(stress, history), tangent
 
-    def reduced(self, factor: float) -> "MohrCoulomb":
+    def reduced(self, factor: float) -> "MohrCoulombLaw":
         return reduce_strength(self, factor if self.factor_range is None else np.clip(factor, *self.factor_range.T))
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "MohrCoulomb":
+    def at_limit(self, state: PointState, rule: LimitRule) -> "MohrCoulombLaw":
         law = self.softened(state)
         # Shearing without volume change or dilation leaves the mean stress in the plane as it is.
         mean = -state.stress[:, :2].mean(axis=1)
@@ -148,13 +126,13 @@ class MohrCoulomb(Soil):
     def strength(self, pressure: Floats) -> Floats:
         return self.cohesion + pressure * self.tan_friction
 
-    def at_wave_speed(self, shear: float) -> "MohrCoulomb":
+    def at_wave_speed(self, shear: float) -> "MohrCoulombLaw":
         return replace(self, bulk=self.bulk * shear / self.shear, shear=shear + 0 * self.shear)
 
-    def stiffened(self, shear: Floats) -> "MohrCoulomb":
+    def stiffened(self, shear: Floats) -> "MohrCoulombLaw":
         return replace(self, shear=shear, bulk=4 * shear)
 
-    def under(self, rule: LimitRule, strength: Floats) -> "MohrCoulomb":
+    def under(self, rule: LimitRule, strength: Floats) -> "MohrCoulombLaw":
         """`strength` is that of the points that are undrained."""
         undrained = rule.undrained
         return replace(
@@ -168,24 +146,24 @@ class MohrCoulomb(Soil):
         )
 
 
-def stand_in(material: Material, bulk: Floats, shear: Floats) -> MohrCoulomb:
+def stand_in(material: Material, bulk: Floats, shear: Floats) -> MohrCoulombLaw:
     """A soil's strength alone, under a constant stiffness."""
     ones, tension = np.ones(len(bulk)), getattr(material, "tension", None)
     dilation = material.dilation if isinstance(material, Coulomb) else 0.0
     tan_friction, tan_dilation = np.tan(np.arcsin(material.sin_friction)), np.tan(np.radians(dilation))
     cut_off = NO_CUT_OFF if tension is None else tension
-    return MohrCoulomb(
+    return MohrCoulombLaw(
         bulk, shear, (material.cohesion or 0.0) * ones, tan_friction * ones, tan_dilation * ones, cut_off * ones
     )
 
 
-def under_weight(material: Material, count: int, bulk: float, at_rest: float) -> MohrCoulomb:
+def under_weight(material: Material, count: int, bulk: float, at_rest: float) -> MohrCoulombLaw:
     """For gravity loading: with the Poisson's ratio that gives K0 under level ground."""
     ratio, ones = min(material.K0 or at_rest, 0.95), np.ones(count)
     return stand_in(material, bulk * ones, bulk * 1.5 * (1 - ratio) / (1 + 2 * ratio) * ones)
 
 
-def undrained_strength(law: Soil, state: PointState, strain: float) -> Floats:
+def undrained_strength(law: SoilLaw, state: PointState, strain: float) -> Floats:
     """Where plane shearing without change of volume ends, from here and in the direction that it has begun."""
     turn = np.arctan2(2 * state.stress[:, 3], state.stress[:, 0] - state.stress[:, 1] + 1e-9)
     direction = np.column_stack([np.cos(turn), -np.cos(turn), 0 * turn, 2 * np.sin(turn)])

@@ -56,7 +56,7 @@ def pooled(a: float, b: float, c: float) -> Vector:
 
 
 @compiled(inline="always")
-def narrowed(a: float, fa: float, b: float, fb: float, x: float, f: float) -> Tensor:
+def narrow_bracket(a: float, fa: float, b: float, fb: float, x: float, f: float) -> Tensor:
     """A root's bracket, after a further value: Anderson and Bjorck's (1973) regula falsi. b is the latest end."""
     if f * fb < 0:
         return b, fb, x, f

@@ -12,9 +12,17 @@ import numpy as np
 from fem.arrays import Floats
 from fem.case import Material, materials
 from fem.compilation import compiled
-from fem.materials.law import PLASTIC_STRAIN, Differenced, LimitRule, Points, PointState, Soil, mean_pressure
-from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulomb, stand_in, under_weight, undrained_strength
-from fem.materials.principal import Axes, Tensor, Vector, cartesian, narrowed, pooled, principal, sorted_stresses
+from fem.materials.law import (
+    PLASTIC_STRAIN,
+    LimitRule,
+    NumericalTangentLaw,
+    PointState,
+    SoilLaw,
+    SoilPoints,
+    mean_pressure,
+)
+from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulombLaw, stand_in, under_weight, undrained_strength
+from fem.materials.principal import Axes, Tensor, Vector, cartesian, narrow_bracket, pooled, principal, sorted_stresses
 from fem.materials.principal_return import face_return
 from fem.threads import in_halves
 
@@ -23,12 +31,12 @@ DAY = 86400.0  # the time to which the preconsolidation belongs
 LEAST_PRESSURE = 1.0  # kPa: stiffness falls no further below it
 
 
-class SoftSoil(Differenced):
+class SoftSoilLaw(NumericalTangentLaw):
     symmetric, unstable, stiffening = False, True, True
     variables = ("plastic_strain", "preconsolidation", "loan")
 
     @classmethod
-    def of(cls, material: Material, points: Points) -> "SoftSoil":
+    def of(cls, material: Material, points: SoilPoints) -> "SoftSoilLaw":
         assert isinstance(material, materials.SoftSoil)
         return cls(material, len(points.xy))
 
@@ -50,7 +58,7 @@ class SoftSoil(Differenced):
     def at_rest(self, vertical: Floats) -> Floats:
         return self.material.swollen(vertical, self.material.virgin_at_rest)
 
-    def under_gravity(self) -> Soil:
+    def under_gravity(self) -> SoilLaw:
         return under_weight(
             self.material, self.count, 100 / self.material.slopes[0], self.at_rest(np.full(1, 100.0))[0]
         )
@@ -79,10 +87,10 @@ class SoftSoil(Differenced):
             in_halves(_advance, (old.stress, history, strain), days, constants, dilation, cut_off), history
         )
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulomb:
+    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
         strength = np.zeros(self.count)
         if rule.undrained.any():
-            level = SoftSoil(self.material.model_copy(update={"dilation": 0.0}), self.count)
+            level = SoftSoilLaw(self.material.model_copy(update={"dilation": 0.0}), self.count)
             strength = undrained_strength(level, state, 10 * self.material.slopes[1] / self.shear_ratio)
         bulk, shear = (np.full(self.count, values.mean()) for values in self.moduli(state))
         return stand_in(self.material, bulk, shear).under(rule, strength)
@@ -187,7 +195,7 @@ def _advance(
                 if abs(f) < 1e-9 * virgin:
                     break
                 if bracketed:
-                    a, fa, b, fb = narrowed(a, fa, b, fb, x, f)
+                    a, fa, b, fb = narrow_bracket(a, fa, b, fb, x, f)
                 elif f > 0:
                     b, fb, bracketed = x, f, True
                 else:

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from fem.arrays import Floats
-from fem.materials.law import Law, LimitRule, PointState, Soil, mean_pressure
+from fem.materials.law import Law, LimitRule, PointState, SoilLaw, mean_pressure
 
 
 @dataclass(frozen=True)
-class Zoned(Law):
+class ZonedLaw(Law):
     """Each law takes the next run of points."""
 
-    laws: list[Soil]
+    laws: list[SoilLaw]
     runs: list[slice]
     _constant: list[Floats] = field(default_factory=list)
     slips = True
@@ -43,12 +43,12 @@ class Zoned(Law):
     def creeps(self) -> bool:
         return any(law.creeps for law in self.laws)
 
-    def zones(self, state: PointState) -> Iterator[tuple[Soil, slice, PointState]]:
+    def zones(self, state: PointState) -> Iterator[tuple[SoilLaw, slice, PointState]]:
         for law, run in zip(self.laws, self.runs, strict=True):
             yield law, run, PointState(state.stress[run], state.history[run])
 
-    def each(self, change: Callable[[Soil], Soil]) -> "Zoned":
-        return Zoned([change(law) for law in self.laws], self.runs)
+    def each(self, change: Callable[[SoilLaw], SoilLaw]) -> "ZonedLaw":
+        return ZonedLaw([change(law) for law in self.laws], self.runs)
 
     def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
         states, tangents = zip(
@@ -83,14 +83,14 @@ class Zoned(Law):
     def start(self, state: PointState) -> PointState:
         return PointState(*map(_joined, zip(*(law.start(part) for law, _, part in self.zones(state)), strict=True)))
 
-    def reduced(self, factor: float) -> "Zoned":
+    def reduced(self, factor: float) -> "ZonedLaw":
         return self.each(lambda law: law.reduced(factor))
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "Zoned":
+    def at_limit(self, state: PointState, rule: LimitRule) -> "ZonedLaw":
         laws = [law.at_limit(part, rule.at(run)) for law, run, part in self.zones(state)]
-        return Zoned(laws, self.runs)
+        return ZonedLaw(laws, self.runs)
 
-    def proportioned(self, state: PointState) -> "Zoned":
+    def proportioned(self, state: PointState) -> "ZonedLaw":
         pressure = np.maximum(mean_pressure(state.stress), 0)
         pressure += 0.05 * pressure.mean() + 1e-3
         found = {i: law.strength(pressure[run]) for i, (law, run) in enumerate(zip(self.laws, self.runs, strict=True))}
@@ -101,7 +101,7 @@ class Zoned(Law):
         shear = np.median(np.concatenate([moduli[self.runs[i]] for i in strengths]))
         for i, strength in strengths.items():
             laws[i] = laws[i].stiffened(shear * np.clip(strength / typical, 1e-2, 1e3))
-        return Zoned(laws, self.runs)
+        return ZonedLaw(laws, self.runs)
 
 
 def _joined(parts: tuple[Floats, ...]) -> Floats:

@@ -10,10 +10,10 @@ from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.elements.solid import Solid
 from fem.materials import SOILS
-from fem.materials.law import Points, PointState, shear_strain
-from fem.materials.zoned import Zoned
+from fem.materials.law import PointState, SoilPoints, shear_strain
+from fem.materials.zoned import ZonedLaw
 from fem.model.model import Model
-from fem.model.roles import FollowingLoad, Resisting
+from fem.model.roles import FollowingLoad, StiffnessSource
 from fem.model.sinking import buoyancy
 from fem.model.state import SOIL, State
 from fem.triangle import POINTS
@@ -29,15 +29,15 @@ def soil_kinds(model: Model, state: State) -> Ints:
     return 2 * state.material + (differs & state.saturated)
 
 
-def soil_law(model: Model, kind: Ints, xy: Floats, volumes: Floats | None = None) -> Zoned:
+def soil_law(model: Model, kind: Ints, xy: Floats, volumes: Floats | None = None) -> ZonedLaw:
     """Return the law of points that are sorted by their place in `model.soils`."""
     kinds, starts = np.unique(kind, return_index=True)
     runs = [slice(a, b) for a, b in zip(starts, [*starts[1:], len(kind)], strict=True)]
     laws = [
-        SOILS[soil.model].of(soil, Points(xy[run], None if volumes is None else volumes[run]))
+        SOILS[soil.model].of(soil, SoilPoints(xy[run], None if volumes is None else volumes[run]))
         for soil, run in zip((model.soils[index] for index in kinds), runs, strict=True)
     ]
-    return Zoned(laws, runs)
+    return ZonedLaw(laws, runs)
 
 
 def solid_of(model: Model, state: State) -> Solid:
@@ -65,7 +65,7 @@ def structures(model: Model, state: State) -> dict[Member, Operator]:
     """Those that have been installed."""
     return {
         member: operator
-        for part in model.having(Resisting)
+        for part in model.having(StiffnessSource)
         if part.members(state)
         for member, operator in part.operators(state).items()
     }

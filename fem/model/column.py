@@ -8,7 +8,7 @@ from fem.arrays import Bools, Floats, Ints
 from fem.meshing import Mesh
 
 
-class Column(NamedTuple):
+class SoilColumn(NamedTuple):
     """The elements that the line crosses, from the top down."""
 
     elements: Ints
@@ -24,7 +24,7 @@ class Column(NamedTuple):
         return (self.top + self.bottom) / 2
 
 
-def column(mesh: Mesh, x: float, among: Bools | None = None) -> Column:
+def column(mesh: Mesh, x: float, among: Bools | None = None) -> SoilColumn:
     among = np.ones(len(mesh.cells), bool) if among is None else among
     corners = mesh.corners
     xs = corners[among, :, 0]
@@ -37,4 +37,4 @@ def column(mesh: Mesh, x: float, among: Bools | None = None) -> Column:
     (x0, y0), (x1, y1) = start[crossed].T, end[crossed].T
     y = np.sort((y0 + (y1 - y0) * (x - x0) / (x1 - x0)).reshape(-1, 2), axis=1)
     order = np.argsort(-y.sum(axis=1))
-    return Column(elements[order], y[order, 1], y[order, 0])
+    return SoilColumn(elements[order], y[order, 1], y[order, 0])

@@ -6,7 +6,7 @@ import numpy as np
 
 from fem.arrays import NONE, Floats, Ints
 from fem.model.model import Model
-from fem.model.roles import FarEnded
+from fem.model.roles import FarEndSupport
 from fem.model.state import State
 
 FAR_ENDS = "\tfar ends"  # names them among the supports; no part can have such a name
@@ -22,7 +22,7 @@ class FarEnds(NamedTuple):
 
 def far_ends(model: Model, state: State) -> FarEnds:
     """Return the far ends of the props that are in place."""
-    parts = [part for part in model.placed(state, FarEnded) if len(part.held(state))]
+    parts = [part for part in model.placed(state, FarEndSupport) if len(part.held(state))]
     partners = [(part, part.partner(state)) for part in parts]
     single = [part for part, partner in partners if partner is None]
     ties = [np.concatenate([part.held(state), partner.held(state)])[None] for part, partner in partners if partner]

@@ -1,17 +1,19 @@
 """A case on its mesh: what does not change from stage to stage."""
 
 import re
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TypeVar, cast
+from typing import ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 
 from fem.arrays import NONE, Bools, Floats, Ints, union
 from fem.case import Case, Material
-from fem.case.case import FIXTURES, PARTS
 from fem.case.part import PartKeys
 from fem.case.section import ground_layers
+from fem.elements.interface import Interface
+from fem.elements.operator import Member
 from fem.elements.space import Space
 from fem.errors import InputError
 from fem.linalg.ordering import dissect
@@ -19,34 +21,44 @@ from fem.meshing import Mesh
 from fem.meshing.boundaries import group
 from fem.meshing.cut import cut
 from fem.meshing.mesh import components
-from fem.model.part import Nodes, Part
-from fem.model.roles import (
-    Cavity,
-    Framed,
-    Resisting,
-    Seam,
-)
+from fem.model.part import HasNodes, Nodes
 from fem.model.state import State
 from fem.triangle import SIDES
 
+Keys = TypeVar("Keys", bound=PartKeys, covariant=True)
 Role = TypeVar("Role")
 REVERSED = [1, 0, 2]  # a side's nodes in the order of the side that faces it
 
 
-class Model:
-    """`kinds` gives what makes a piece of each list of parts in the case."""
+class Part(ABC, Generic[Keys]):
+    """One item of a case, on the mesh. What it does to the model is said by the roles of `fem.model.roles`."""
 
-    def __init__(
-        self, case: Case, mesh: Mesh, kinds: Callable[[str], Callable[["Model", str, PartKeys], Part[PartKeys]]]
-    ) -> None:
+    precedes_lifts: ClassVar[bool] = False  # whether it goes in before the lifts of fill that its stage places
+
+    def __init__(self, model: "Model", name: str, keys: Keys) -> None:
+        self.model, self.name, self.keys, self.where = model, name, keys, model.case.key_of(keys)
+
+    @abstractmethod
+    def prepare(self) -> None:
+        """Find its shape on the mesh, now that the mesh is cut, and claim any unknowns of its own."""
+
+
+class Model:
+    """A case on its mesh. `fem.parts.build_model` makes one, and gives it its parts."""
+
+    def __init__(self, case: Case, mesh: Mesh) -> None:
         self.case, self.uncut = case, mesh
-        self.fixtures = [kinds(kind)(self, keys.name, keys) for kind in FIXTURES for keys in getattr(case, kind)]
-        self.parts = {
-            name: kinds(kind)(self, name, keys) for kind in PARTS for keys in getattr(case, kind) for name in keys.names
-        }
-        self.cuts = union([part.cut for part in self.having(Seam)])
-        self.mesh = mesh = cut(mesh, np.concatenate([self.cuts, mesh.across[self.cuts]])) if len(self.cuts) else mesh
-        axisymmetric = case.geometry == "axisymmetric"
+        self.parts: dict[str, Part[PartKeys]] = {}
+        self.fixtures: list[Part[PartKeys]] = []
+        self.framed: Sequence[HasNodes] = []
+        self.rims: dict[str, Ints] = {}
+        self.interfaces: dict[Member, Interface] = {}
+
+    def discretise(self, cuts: Ints) -> None:
+        """Cut the mesh along these sides, give each element its material, and number the unknowns."""
+        mesh, self.cuts = self.uncut, cuts
+        self.mesh = mesh = cut(mesh, np.concatenate([cuts, mesh.across[cuts]])) if len(cuts) else mesh
+        axisymmetric = self.case.geometry == "axisymmetric"
         if axisymmetric and mesh.points[:, 0].min() < -mesh.tolerance:
             raise InputError("an axisymmetric model lies at x >= 0. Move it, so that its axis is x = 0.", "geometry")
         self.space = Space(mesh, axisymmetric)
@@ -54,8 +66,6 @@ class Model:
         self.size = 2 * len(mesh.points)  # a part that has unknowns of its own raises this
         for part in self.all_parts:
             part.prepare()
-        self.rims = {name: rim for part in self.having(Cavity) for name, rim in part.rims.items()}
-        self.interfaces = {member: face for part in self.having(Resisting) for member, face in part.interfaces.items()}
         self.pressures = slice(self.size, self.size + mesh.vertex_count)
         self.size = self.pressures.stop
 
@@ -75,7 +85,7 @@ class Model:
 
     def structures(self, state: State) -> list[Nodes]:
         """Return the nodes of the plates and linings that have been installed."""
-        return [part.nodes for part in self.having(Framed) if part.members(state)]
+        return [part.nodes for part in self.framed if part.members(state)]
 
     def moving_nodes(self, state: State) -> Ints:
         """Return the unknowns (ux, uy) of every node of the ground, and of the structures that have been installed."""
@@ -147,7 +157,7 @@ class Model:
         ]
         rank = np.full(self.size, len(nodes))
         rank[: 2 * len(nodes)], rank[self.pressures] = np.repeat(nodes, 2), nodes[: self.mesh.vertex_count]
-        for dofs, beside in (part.nodes.beside for part in self.having(Framed)):
+        for dofs, beside in (part.nodes.beside for part in self.framed):
             rank[dofs] = nodes[beside]
         return rank
 

@@ -1,22 +1,15 @@
-"""What every part of a case is in the model, and the small records that parts share."""
+"""The small records that the parts of a model share."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, TypeVar
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from fem.arrays import NONE, Floats, Ints, Json, Table
-from fem.case.part import PartKeys
 from fem.case.table import Point
 from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.model.state import State
-
-if TYPE_CHECKING:
-    from fem.model.model import Model
-
-Keys = TypeVar("Keys", bound=PartKeys, covariant=True)
 
 
 class Nodes(NamedTuple):
@@ -30,7 +23,7 @@ class Nodes(NamedTuple):
     lines: Ints = NONE  # the nodes of each element, if it can take a pressure
 
 
-class Sheet(NamedTuple):
+class PlateFaces(NamedTuple):
     """The elements of a plate, as water meets them."""
 
     lines: Floats  # (elements, 3 nodes, 2)
@@ -69,14 +62,14 @@ class Gauge(NamedTuple):
     rows: Callable[[State], Table] | None = None  # its rows of the table, if the group has one
 
 
-class Findings(NamedTuple):
+class SummaryEntry(NamedTuple):
     """A part's entry in one group of a stage's summary."""
 
     group: str
     values: dict[str, Json]
 
 
-class Failing(NamedTuple):
+class FailureState(NamedTuple):
     """Ground that has found no equilibrium."""
 
     state: State
@@ -86,14 +79,10 @@ class Failing(NamedTuple):
     undrained: bool
 
 
-class Part(ABC, Generic[Keys]):
-    """One item of a case, on the mesh. What it does to the model is said by the roles of `fem.model.roles`."""
+class HasNodes(Protocol):
+    """A plate or a lining, as the model sees it."""
 
-    precedes_lifts: ClassVar[bool] = False  # whether it goes in before the lifts of fill that its stage places
+    nodes: Nodes
 
-    def __init__(self, model: "Model", name: str, keys: Keys) -> None:
-        self.model, self.name, self.keys, self.where = model, name, keys, model.case.key_of(keys)
-
-    @abstractmethod
-    def prepare(self) -> None:
-        """Find its shape on the mesh, now that the mesh is cut, and claim any unknowns of its own."""
+    def members(self, state: State) -> list[Member]:
+        """Return the names of its operators that have been installed."""

@@ -18,7 +18,7 @@ from fem.model.loads import external_forces
 from fem.model.model import Model
 from fem.model.roles import (
     FollowingLoad,
-    Resisting,
+    StiffnessSource,
 )
 from fem.model.state import SOIL, State
 from fem.model.water.barriers import pressure_ties
@@ -75,7 +75,7 @@ class Problem:
             ties.append(first + pressure_ties(model, state))
             structure = self.flow.structure if structure is None else self.flow.structure + abs(structure)
         # The dissection of the mesh knows nothing of what joins distant unknowns.
-        far_reaching = tied or model.case.platens or any(part.far_reaching for part in model.having(Resisting))
+        far_reaching = tied or model.case.platens or any(part.far_reaching for part in model.having(StiffnessSource))
         self.constraints = Constraints(alive, fixed, ties, None if far_reaching else model.elimination_order)
         settings = SolverSettings(tolerance=model.case.solver.tolerance)
         self.system = System(operators, points, state.x, self.constraints, structure, model.pressures, settings)

@@ -12,13 +12,14 @@ from fem.case.materials.base import WaterRule
 from fem.case.table import Point
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
-from fem.model.part import Attachment, Failing, Findings, Gauge, Keys, Nodes, Part, Sheet
+from fem.model.model import Keys, Part
+from fem.model.part import Attachment, FailureState, Gauge, Nodes, PlateFaces, SummaryEntry
 from fem.model.state import State
 
 # The shape of the ground.
 
 
-class Seam(Part[Keys]):
+class MeshCutter(Part[Keys]):
     """Splits the mesh along a line. Its attributes are set in its constructor, before the mesh is cut."""
 
     cut: Ints  # one side of each edge that is split
@@ -70,7 +71,7 @@ class Attached(Part[Keys]):
 # Results.
 
 
-class Measured(Part[Keys]):
+class GaugeSource(Part[Keys]):
     """Has forces or movements whose extremes matter in a time history."""
 
     @abstractmethod
@@ -78,15 +79,15 @@ class Measured(Part[Keys]):
         """Return its gauges, whether it is placed or not. In an earthquake, `before` is the static state."""
 
 
-class Observed(Part[Keys]):
+class SummarySource(Part[Keys]):
     """Has results that are taken once, at the end of a stage."""
 
     @abstractmethod
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         """Return them, whether it is placed or not. They have no values if there is nothing to report."""
 
 
-class Watched(Part[Keys]):
+class WarningSource(Part[Keys]):
     """Has warnings beyond those that the capacities of its declared results give."""
 
     @abstractmethod
@@ -94,7 +95,7 @@ class Watched(Part[Keys]):
         """Return those about a stage that led from one state to the other."""
 
 
-class Doubtful(Part[Keys]):
+class InputWarningSource(Part[Keys]):
     """Can be given input that is allowed, but is probably not what was meant."""
 
     @abstractmethod
@@ -102,26 +103,26 @@ class Doubtful(Part[Keys]):
         """Return the warnings about its input. It is asked at the start, and again once it is placed."""
 
 
-class Advising(Part[Keys]):
+class AdviceSource(Part[Keys]):
     """Can cause the failure of the stage that activates it."""
 
     @abstractmethod
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         """Return what may help, or "" if it is not the cause."""
 
 
-class Fallible(Part[Keys]):
+class FailureSource(Part[Keys]):
     """Can fail by itself, in any stage."""
 
     @abstractmethod
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         """Return how it has failed, or "" if it has not. This takes the place of other parts' advice."""
 
 
 # Structures.
 
 
-class Resisting(Part[Keys]):
+class StiffnessSource(Part[Keys]):
     """Adds elements of its own to the equations."""
 
     interfaces: Mapping[Member, Interface]  # those of its elements that are contacts with the ground
@@ -136,11 +137,11 @@ class Resisting(Part[Keys]):
         """Return its operators on the ground that is there."""
 
 
-class Structure(Resisting[Keys], Measured[Keys], Fallible[Keys]):
+class Structure(StiffnessSource[Keys], GaugeSource[Keys], FailureSource[Keys]):
     """A wall, a lining or a support. It must report its forces, and say so when it fails."""
 
 
-class Installed(Resisting[Keys]):
+class Installed(StiffnessSource[Keys]):
     """Goes in free of strain, wherever the ground has moved to."""
 
     @property
@@ -159,7 +160,7 @@ class Prestressed(Installed[Keys]):
     prestress: float  # kN in one
 
 
-class Framed(Resisting[Keys]):
+class BeamStructure(StiffnessSource[Keys]):
     """Has nodes of its own, which have weight and which other parts can join."""
 
     nodes: Nodes
@@ -193,13 +194,13 @@ class ImposedMovement(Restraint[Keys]):
         """Return that movement, for every unknown of the model."""
 
 
-class FarEnded(Restraint[Keys]):
+class FarEndSupport(Restraint[Keys]):
     """Is held at a point outside the mesh. In an earthquake, that point must move with the ground."""
 
     far_level: float  # the point's elevation
 
     @abstractmethod
-    def partner(self, state: State) -> "FarEnded[Keys] | None":
+    def partner(self, state: State) -> "FarEndSupport[Keys] | None":
         """Return the part that is its other half, as of a strut across a pit, if there is one."""
 
 
@@ -263,10 +264,10 @@ class Drain(Part[Keys]):
         """Return the vertices at which its vacuum reaches a drained face."""
 
 
-class Embedded(Structure[Keys], Framed[Keys], Seam[Keys], Cover[Keys]):
+class Embedded(Structure[Keys], BeamStructure[Keys], MeshCutter[Keys], Cover[Keys]):
     """A plate, which is cut into the ground as it stands, before any of its stage's digging."""
 
-    sheet: Sheet
+    sheet: PlateFaces
 
     @abstractmethod
     def embed(self, state: State) -> State:

@@ -12,7 +12,7 @@ from fem.model.assembly import soil_kinds, soil_law
 from fem.model.inertia import assembled, dashpots
 from fem.model.loads import densities
 from fem.model.problem import Problem
-from fem.model.shaken import Shaken
+from fem.model.seismic_materials import SeismicMaterials
 from fem.model.state import SOIL
 from fem.model.water.field import coupled_elements
 from fem.solvers.constraints import Constraints
@@ -28,7 +28,12 @@ class SideColumns:
     and y, or None if rigid."""
 
     def __init__(
-        self, problem: Problem, shaken: Shaken, rayleigh: tuple[float, float], rock: Floats | None, first: Floats
+        self,
+        problem: Problem,
+        shaken: SeismicMaterials,
+        rayleigh: tuple[float, float],
+        rock: Floats | None,
+        first: Floats,
     ) -> None:
         model, state, mesh = problem.model, problem.start, problem.model.mesh
         sides = np.concatenate([model.boundary(name, state.active, "") for name in ("left", "right")])

@@ -7,7 +7,7 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.mesh import components
 from fem.model.model import REVERSED, Model
-from fem.model.roles import Link, Restraint, Seam
+from fem.model.roles import Link, MeshCutter, Restraint
 from fem.model.state import State
 from fem.triangle import SIDES
 
@@ -62,7 +62,7 @@ def twin_nodes(model: Model, sides: Ints) -> Ints:
 
 def ties(model: Model, state: State) -> list[Ints]:
     """Pairs of displacement unknowns that move alike, other than those of tied sides."""
-    whole = np.setdiff1d(model.cuts, union([part.cut for part in model.placed(state, Seam) if part.slides]))
+    whole = np.setdiff1d(model.cuts, union([part.cut for part in model.placed(state, MeshCutter) if part.slides]))
     own = [pairs for part in model.placed(state, Link) for pairs in part.ties(state)]
     return [tie_nodes(twin_nodes(model, whole).reshape(-1, 2)), *own]
 

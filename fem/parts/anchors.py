@@ -8,8 +8,8 @@ from fem.elements.operator import Discrete, Member, Operator
 from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.model.assembly import unstrained
-from fem.model.part import Failing
-from fem.model.roles import Framed
+from fem.model.part import FailureState
+from fem.model.roles import BeamStructure
 from fem.model.state import State
 from fem.parts.jacked import Jacked
 from fem.parts.skin_friction import grout_bond
@@ -44,7 +44,7 @@ class GroundAnchor(Jacked[Anchor]):
 
     def spring(self) -> Discrete:
         keys, direction = self.keys, (self.stations[-1] - self.stations[0]) / self.keys.grouted_length
-        dofs, shares = self.model.having(Framed, [keys.plate])[0].attachment(keys.at).along(-direction)
+        dofs, shares = self.model.having(BeamStructure, [keys.plate])[0].attachment(keys.at).along(-direction)
         law = Springs(np.full((1, 1), keys.EA / keys.free_length), keys.capacity or np.inf, compression=0.0)
         return spring(np.append(dofs, self.own[0]), np.append(shares, 1.0), law, keys.spacing)
 
@@ -54,7 +54,7 @@ class GroundAnchor(Jacked[Anchor]):
     def values(self, force: float) -> dict[str, float]:
         return super().values(force) | {"bond_utilisation": force / (self.keys.bond * self.keys.grouted_length)}
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         if self.has_yielded(failing.state):
             return f'"{self.name}" has reached its capacity.'
         if self.values(self.force(failing.state.points))["bond_utilisation"] > 0.99:

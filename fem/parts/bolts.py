@@ -14,9 +14,9 @@ from fem.materials.law import PointState
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
 from fem.model.assembly import everywhere, unstrained
-from fem.model.part import Failing, Gauge, Reading
+from fem.model.part import FailureState, Gauge, Reading
 from fem.model.roles import (
-    Framed,
+    BeamStructure,
     Installed,
     Structure,
 )
@@ -62,7 +62,7 @@ class Reinforcement(Structure[Bolt], Installed[Bolt]):
 
     def operators(self, state: State) -> dict[Member, Operator]:
         bolt, head = self.keys, None
-        for holder in self.model.having(Framed, [bolt.tied_to] if bolt.tied_to else []):
+        for holder in self.model.having(BeamStructure, [bolt.tied_to] if bolt.tied_to else []):
             head = holder.nodes.dofs[np.linalg.norm(holder.nodes.points - bolt.head, axis=1).argmin()]
 
         def law(count: int) -> Springs:
@@ -106,7 +106,7 @@ class Reinforcement(Structure[Bolt], Installed[Bolt]):
             [Gauge("bolts", self.name, lambda x, points: self._read(points), self._rows)] if self.members(state) else []
         )
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         values = self._read(failing.state.points).values if self.members(failing.state) else {}
         if values.get("utilisation", 0) > YIELDED:
             return f'"{self.name}" has reached its capacity.'

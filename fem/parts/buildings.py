@@ -7,16 +7,16 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.part import Findings
+from fem.model.part import SummaryEntry
 from fem.model.roles import (
-    Observed,
-    Watched,
+    SummarySource,
+    WarningSource,
 )
 from fem.model.state import State
 from fem.model.verticals import crossings
 
 
-class Facade(Observed[Building], Watched[Building]):
+class Facade(SummarySource[Building], WarningSource[Building]):
     def prepare(self) -> None:
         mesh, natural = self.model.mesh, self.model.natural >= 0
         self.x = np.linspace(*self.keys.x, 121)
@@ -34,14 +34,14 @@ class Facade(Observed[Building], Watched[Building]):
             return [f'The ground under "{self.name}" is dug away, so its damage is no longer assessed.']
         return []
 
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         if not state.active[self.hosts].all():
-            return Findings("buildings", {})
+            return SummaryEntry("buildings", {})
         ux, uy = np.einsum("ni,nid->dn", self.weights, state.x[node_dofs(self.model.mesh.cells[self.hosts])])
         damage = self.keys.damage(self.x, -uy, ux)
         values = {name: getattr(damage, name) for name in damage._fields[:-1]}
         values |= {"max_settlement": float(-uy.min()), "max_slope": float(np.abs(np.diff(uy) / np.diff(self.x)).max())}
-        return Findings("buildings", values)
+        return SummaryEntry("buildings", values)
 
 
 PART = Facade

@@ -8,9 +8,9 @@ from fem.arrays import Floats, Ints, union
 from fem.elements.edges import LINE_NODES
 from fem.elements.space import node_dofs
 from fem.materials import SOILS
-from fem.materials.law import Points, PointState
+from fem.materials.law import PointState, SoilPoints
 from fem.model.model import Model
-from fem.model.part import Failing
+from fem.model.part import FailureState
 from fem.model.roles import (
     Cavity,
 )
@@ -47,7 +47,7 @@ def filled(model: Model, state: State, cells: Ints, soil: str) -> State:
     # Compacted fill may have a past stress, which its law turns into its first history.
     rows = (POINTS * cells[:, None] + np.arange(POINTS)).ravel()
     keys = model.materials[model.names.index(soil)]
-    law = SOILS[keys.model].of(keys, Points(model.space.xy[cells].reshape(-1, 2)))
+    law = SOILS[keys.model].of(keys, SoilPoints(model.space.xy[cells].reshape(-1, 2)))
     points.history[rows] = law.start(PointState(points.stress[rows], points.history[rows])).history
     faces = {}
     for member, face in (item for item in model.interfaces.items() if item[0] in state.points):
@@ -61,7 +61,7 @@ def emptied(model: Model, state: State, cells: Ints) -> State:
     return replace(state, active=state.active & ~model.mesh.mask(cells))
 
 
-def fill_advice(failing: Failing) -> str:
+def fill_advice(failing: FailureState) -> str:
     slowly = ", or place it more slowly, in consolidation stages" if failing.undrained else ""
     return f"Lower the fill, flatten it or add a berm{slowly}. A safety stage gives the margin."
 
@@ -79,7 +79,7 @@ def compacted(model: Model, state: State, cells: Ints) -> State:
         if not soil.is_preloaded:
             continue
         rows = (POINTS * own[:, None] + np.arange(POINTS)).ravel()
-        law, vertical = SOILS[soil.model].of(soil, Points(model.space.xy[own].reshape(-1, 2))), stress[rows, 1]
+        law, vertical = SOILS[soil.model].of(soil, SoilPoints(model.space.xy[own].reshape(-1, 2))), stress[rows, 1]
         locked_in = vertical * (law.at_rest(np.maximum(-vertical, 0)) if soil.K0 is None else soil.K0)
         for axis in (0, 2):
             stress[rows, axis] = np.minimum(stress[rows, axis], locked_in)

@@ -12,14 +12,14 @@ from fem.elements.follower import Follower
 from fem.elements.operator import Member, Operator
 from fem.meshing.mesh import on_sides
 from fem.model.loads import unit_weights
-from fem.model.part import Failing, Findings
+from fem.model.part import FailureState, SummaryEntry
 from fem.model.roles import (
-    Advising,
-    Doubtful,
+    AdviceSource,
     Fill,
     FollowingLoad,
-    Observed,
-    Watched,
+    InputWarningSource,
+    SummarySource,
+    WarningSource,
 )
 from fem.model.sinking import buoyancy, sinking
 from fem.model.state import State
@@ -45,10 +45,10 @@ class _Topping(NamedTuple):
 class Lift(
     Fill[Embankment],
     FollowingLoad[Embankment],
-    Observed[Embankment],
-    Watched[Embankment],
-    Doubtful[Embankment],
-    Advising[Embankment],
+    SummarySource[Embankment],
+    WarningSource[Embankment],
+    InputWarningSource[Embankment],
+    AdviceSource[Embankment],
 ):
     def prepare(self) -> None:
         self.number, self.cells = self.keys.lift_names.index(self.name), self.model.elements(self.name)
@@ -117,18 +117,18 @@ class Lift(
         profile = np.array([top.x, np.maximum(top.thickness, top.sunk * top.own)])[:, np.argsort(top.x)]
         return replace(state, topping=state.topping | {self.keys.name: profile})
 
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         if not len(self._surface(state)):
-            return Findings("embankments", {})
+            return SummaryEntry("embankments", {})
         top = self._topping(state)
         axis = np.abs(top.x - self.keys.centre).argmin()
         if not top.own[axis]:
-            return Findings("embankments", {})  # its crest is buried
+            return SummaryEntry("embankments", {})  # its crest is buried
         loss = float(top.sunk[axis] - top.thickness[axis])
         values = {"crest_level": float(self.model.mesh.points[top.nodes[axis], 1]) - loss, "crest_loss": loss}
         if self.keys.name in state.topping:
             values |= {"extra_fill": float(top.thickness[axis]), "extra_volume": float(top.area @ top.thickness)}
-        return Findings("embankments", values)
+        return SummaryEntry("embankments", values)
 
     def warnings(self, before: State, after: State) -> list[str]:
         model, case = self.model, self.model.case
@@ -155,7 +155,7 @@ class Lift(
             return [f'{self.where}: "{fill.name}" is cut off by the side of the model. Widen the ground.']
         return []
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         return fill_advice(failing)
 
 

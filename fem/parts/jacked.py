@@ -9,7 +9,8 @@ from fem.arrays import Floats
 from fem.elements.operator import Discrete, Member
 from fem.materials.law import PointState
 from fem.model.assembly import unstrained
-from fem.model.part import Gauge, Keys, Reading
+from fem.model.model import Keys
+from fem.model.part import Gauge, Reading
 from fem.model.roles import Attached, Loading, Prestressed, Structure
 from fem.model.state import State
 

@@ -13,8 +13,8 @@ from fem.elements.space import node_dofs
 from fem.materials.law import PointState
 from fem.model.assembly import everywhere, unstrained
 from fem.model.model import REVERSED
-from fem.model.part import Attachment, Failing, Gauge, Nodes
-from fem.model.roles import Framed, Installed, Structure
+from fem.model.part import Attachment, FailureState, Gauge, Nodes
+from fem.model.roles import BeamStructure, Installed, Structure
 from fem.model.state import State
 from fem.model.water.forces import pore_water_support
 from fem.parts.lining import LiningFrame
@@ -33,7 +33,7 @@ def lining_gauge(stations: Stations, members: list[Member], order: Ints | slice 
     return Gauge("linings", stations.name, lambda x, points: stations.reading(forces(points)), rows)
 
 
-class LiningPiece(Structure[Tunnel], Installed[Tunnel], Framed[Tunnel]):
+class LiningPiece(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
     """A frame of beams on the edge of an opening."""
 
     far_reaching = False
@@ -80,7 +80,7 @@ class LiningPiece(Structure[Tunnel], Installed[Tunnel], Framed[Tunnel]):
         tied[foot, 0] = frame.lining.feet != "sliding"
         return [pairs[tied]]
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         frame = self.frame
         if frame.member not in failing.state.points or not frame.lining.plastic_moment:
             return ""

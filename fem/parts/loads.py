@@ -6,13 +6,13 @@ from fem.arrays import Floats
 from fem.case import Load
 from fem.elements.edges import Boundary, line_points
 from fem.errors import InputError
-from fem.model.part import Failing, Nodes
-from fem.model.roles import Advising, Doubtful, Embedded, Loading
+from fem.model.part import FailureState, Nodes
+from fem.model.roles import AdviceSource, Embedded, InputWarningSource, Loading
 from fem.model.state import State
 from fem.parts.surface import OnSurface, acting_sides, downward, overload_advice
 
 
-class Pressure(OnSurface[Load], Loading[Load], Doubtful[Load], Advising[Load]):
+class Pressure(OnSurface[Load], Loading[Load], InputWarningSource[Load], AdviceSource[Load]):
     def prepare(self) -> None:
         self.facing_up = self.keys.vertical
 
@@ -70,7 +70,7 @@ class Pressure(OnSurface[Load], Loading[Load], Doubtful[Load], Advising[Load]):
             return [f'{self.where}: "{self.name}" runs past the boundary, and that part is not applied.']
         return []
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         return overload_advice(self.name)
 
 

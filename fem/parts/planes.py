@@ -6,13 +6,13 @@ from fem.elements.operator import Member, Operator
 from fem.elements.space import node_dofs
 from fem.model.assembly import contacts, everywhere, unstrained
 from fem.model.model import REVERSED, Model
-from fem.model.roles import Installed, Seam
+from fem.model.roles import Installed, MeshCutter
 from fem.model.state import State
 from fem.parts.seam import seam_sides
 from fem.triangle import SIDES
 
 
-class Joint(Seam[Plane], Installed[Plane]):
+class Joint(MeshCutter[Plane], Installed[Plane]):
     slides, seals, far_reaching = True, False, False
 
     def __init__(self, model: Model, name: str, keys: Plane) -> None:

@@ -5,9 +5,9 @@ import numpy as np
 from fem.arrays import NONE, Floats, Ints
 from fem.case import Platen
 from fem.elements.edges import Boundary
-from fem.model.part import Failing
+from fem.model.part import FailureState
 from fem.model.roles import (
-    Advising,
+    AdviceSource,
     Link,
     Loading,
     Restraint,
@@ -16,7 +16,7 @@ from fem.model.state import State
 from fem.parts.surface import OnSurface, acting_nodes, acting_sides, downward, overload_advice
 
 
-class RigidPlate(OnSurface[Platen], Loading[Platen], Restraint[Platen], Link[Platen], Advising[Platen]):
+class RigidPlate(OnSurface[Platen], Loading[Platen], Restraint[Platen], Link[Platen], AdviceSource[Platen]):
     def prepare(self) -> None:
         self.facing_up = False
 
@@ -31,7 +31,7 @@ class RigidPlate(OnSurface[Platen], Loading[Platen], Restraint[Platen], Link[Pla
         uy = 2 * acting_nodes(self.model, state, self.name) + 1
         return [np.column_stack([uy[:-1], uy[1:]])]
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         return overload_advice(self.name)
 
 

@@ -20,13 +20,13 @@ from fem.model import supports
 from fem.model.assembly import everywhere, part_of, solid_of, structures, unstrained
 from fem.model.loads import external_forces
 from fem.model.model import REVERSED, Model
-from fem.model.part import Attachment, Failing, Findings, Gauge, Nodes, Reading, Sheet
+from fem.model.part import Attachment, FailureState, Gauge, Nodes, PlateFaces, Reading, SummaryEntry
 from fem.model.roles import (
     Embedded,
     Link,
-    Observed,
     Restraint,
-    Watched,
+    SummarySource,
+    WarningSource,
 )
 from fem.model.state import SOIL, State
 from fem.model.verticals import crossings
@@ -43,7 +43,7 @@ from fem.triangle import SIDES
 _MISSED_SHARE = 0.25  # of a plate's length: a shorter gap is usual where a slab runs out from a slope
 
 
-class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Observed[Plate], Watched[Plate]):
+class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Plate], WarningSource[Plate]):
     slides = precedes_lifts = True
     far_reaching = False
 
@@ -73,7 +73,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Observed[Plate],
         )
         dofs, nodes = map(np.concatenate, zip(*beside, strict=True))
         self.nodes = Nodes(strip.points, self.node_dofs[:, :2], weights, (dofs, nodes), strip.nodes)
-        self.sheet = Sheet(strip.lines, self.dofs[..., :2], strip.left, strip.right)
+        self.sheet = PlateFaces(strip.lines, self.dofs[..., :2], strip.left, strip.right)
         self.plastic_moment = self.keys.plastic_moment and self.keys.plastic_moment / (self.keys.spacing or 1)
         self.stations = PlateStations(self.name, strip, self.dofs, hinges=bool(self.plastic_moment))
 
@@ -219,9 +219,9 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Observed[Plate],
         sides, weight = union([part.covered(state) for part in joined]), sum(p.nodes.weights.sum() for p in joined)
         return flotation_safety(self.model, state, sides, weight, free_water)
 
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         safety = self._flotation(state) if self.members(state) else None
-        return Findings("plates", {} if safety is None else {"flotation_safety": safety})
+        return SummaryEntry("plates", {} if safety is None else {"flotation_safety": safety})
 
     def warnings(self, before: State, after: State) -> list[str]:
         return self._overtopping(after) + self._missed_floor(after)
@@ -263,7 +263,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], Observed[Plate],
             "its points on the floor."
         ]
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         stress = failing.state.points[self.member].stress
         for x, y in hinge_points(self.strip.lines, stress, self.plastic_moment or np.inf)[:1]:
             return f'"{self.name}" has formed a plastic hinge near ({x:.1f}, {y:.1f}). Strengthen it, or add a prop.'

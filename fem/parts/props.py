@@ -9,17 +9,17 @@ from fem.elements.operator import Discrete, Member, Operator
 from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
-from fem.model.part import Failing
+from fem.model.part import FailureState
 from fem.model.roles import (
-    FarEnded,
-    Framed,
-    Watched,
+    BeamStructure,
+    FarEndSupport,
+    WarningSource,
 )
 from fem.model.state import State
 from fem.parts.jacked import Jacked
 
 
-class Strut(Jacked[Prop], FarEnded[Prop], Watched[Prop]):
+class Strut(Jacked[Prop], FarEndSupport[Prop], WarningSource[Prop]):
     group = "props"
 
     def prepare(self) -> None:
@@ -59,10 +59,10 @@ class Strut(Jacked[Prop], FarEnded[Prop], Watched[Prop]):
 
     def spring(self) -> Discrete:
         keys = self.keys
-        (plate,) = self.model.having(Framed, [keys.plate])
+        (plate,) = self.model.having(BeamStructure, [keys.plate])
         ends = [plate.attachment(keys.at).along(self.direction)]
         if self.far and keys.to:
-            ends.append(self.model.having(Framed, [self.far])[0].attachment(keys.to).along(-self.direction))
+            ends.append(self.model.having(BeamStructure, [self.far])[0].attachment(keys.to).along(-self.direction))
         else:
             ends.append((self.far_end, -self.direction[:1]))
         dofs, shortening = map(np.concatenate, zip(*ends, strict=True))
@@ -91,7 +91,7 @@ class Strut(Jacked[Prop], FarEnded[Prop], Watched[Prop]):
         other = None if self.keys.to else nearest_facing(self)
         return other if other and nearest_facing(other) is self else None
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         return f'"{self.name}" has reached its capacity.' if self.has_yielded(failing.state) else ""
 
     def warnings(self, before: State, after: State) -> list[str]:

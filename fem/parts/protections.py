@@ -3,13 +3,13 @@
 from fem.case.armour import Armour
 from fem.case.protection import Protection
 from fem.model.column import column
-from fem.model.part import Findings
-from fem.model.roles import Doubtful, Fill, Observed
+from fem.model.part import SummaryEntry
+from fem.model.roles import Fill, InputWarningSource, SummarySource
 from fem.model.state import State
 from fem.parts.earthwork import emptied, filled
 
 
-class Revetment(Fill[Protection], Observed[Protection], Doubtful[Protection]):
+class Revetment(Fill[Protection], SummarySource[Protection], InputWarningSource[Protection]):
     lift = None
 
     def prepare(self) -> None:
@@ -26,10 +26,10 @@ class Revetment(Fill[Protection], Observed[Protection], Doubtful[Protection]):
     def remove(self, state: State) -> State:
         return emptied(self.model, state, self.model.elements(self.name))
 
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         design = self.design
         values = {"level": design.level, "wave_height": design.height, "stone_size": design.stone}
-        return Findings("protections", values | {"thickness": design.thickness})
+        return SummaryEntry("protections", values | {"thickness": design.thickness})
 
 
 PART = Revetment

@@ -5,12 +5,12 @@ import numpy as np
 from fem.arrays import Floats
 from fem.case import PseudoStatic
 from fem.model.loads import weight_times
-from fem.model.part import Failing
-from fem.model.roles import Advising, Loading
+from fem.model.part import FailureState
+from fem.model.roles import AdviceSource, Loading
 from fem.model.state import State
 
 
-class SeismicForce(Loading[PseudoStatic], Advising[PseudoStatic]):
+class SeismicForce(Loading[PseudoStatic], AdviceSource[PseudoStatic]):
     def prepare(self) -> None:
         self.direction = np.array([self.keys.kh, -self.keys.kv])
 
@@ -24,7 +24,7 @@ class SeismicForce(Loading[PseudoStatic], Advising[PseudoStatic]):
             model, state, lambda y: np.interp(y, [low, high], [1, quake.amplification]) * self.direction
         )
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         return f'Activate "{self.name}" in a safety stage instead, which gives a factor below 1.'
 
 

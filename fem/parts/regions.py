@@ -4,9 +4,9 @@ import numpy as np
 
 from fem.arrays import NONE, Ints
 from fem.case import Region
-from fem.model.model import Model
-from fem.model.part import Failing, Findings, Part
-from fem.model.roles import Advising, Excavation, Fallible, Fill, Observed, Watched, WaterZone
+from fem.model.model import Model, Part
+from fem.model.part import FailureState, SummaryEntry
+from fem.model.roles import AdviceSource, Excavation, FailureSource, Fill, SummarySource, WarningSource, WaterZone
 from fem.model.state import State
 from fem.model.water.barriers import bare_sides
 from fem.model.water.field import flow_to_pits
@@ -31,7 +31,7 @@ class NaturalRegion(_Region):
         return self.dug[(state.material == self.model.natural)[self.dug]]
 
 
-class FillRegion(_Region, Excavation[Region], Fill[Region], Advising[Region]):
+class FillRegion(_Region, Excavation[Region], Fill[Region], AdviceSource[Region]):
     """Fill replaces whatever soil is there, so it digs first."""
 
     lift = None
@@ -45,18 +45,25 @@ class FillRegion(_Region, Excavation[Region], Fill[Region], Advising[Region]):
     def remove(self, state: State) -> State:
         return emptied(self.model, state, self.dug)
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         return fill_advice(failing)
 
 
-class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallible[Region], Advising[Region]):
+class Pit(
+    _Region,
+    Excavation[Region],
+    SummarySource[Region],
+    WarningSource[Region],
+    FailureSource[Region],
+    AdviceSource[Region],
+):
     def water_zone(self, state: State) -> Ints:
         return self.dug
 
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         if not self._is_in_force(state):
-            return Findings("pits", {})
-        return Findings("pits", floor_safety(self.model, state, self.dug) | self._once_drained(state))
+            return SummaryEntry("pits", {})
+        return SummaryEntry("pits", floor_safety(self.model, state, self.dug) | self._once_drained(state))
 
     def _is_in_force(self, state: State) -> bool:
         """Return whether it has been dug, or a stage has given it water of its own."""
@@ -117,7 +124,7 @@ class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallib
             ]
         return []
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         if min(floor_safety(self.model, failing.state, self.dug).values(), default=np.inf) < 1.02:
             return (
                 f'Water lifts the floor of "{self.name}". Lengthen the walls, relieve the water, or find the true '
@@ -125,7 +132,7 @@ class Pit(_Region, Excavation[Region], Observed[Region], Watched[Region], Fallib
             )
         return ""
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         ending = ", or lower the water table." if failing.wet else "."
         return f'Flatten or support the sides of "{self.name}"{ending}'
 

@@ -9,8 +9,7 @@ from fem.case.part import Stretch
 from fem.elements.edges import Boundary
 from fem.errors import InputError
 from fem.meshing.boundaries import within
-from fem.model.model import Model
-from fem.model.part import Keys
+from fem.model.model import Keys, Model
 from fem.model.roles import Attached
 from fem.model.state import State
 from fem.triangle import SIDES

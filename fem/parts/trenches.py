@@ -7,9 +7,9 @@ import numpy as np
 from fem.arrays import NONE, Floats, Ints
 from fem.case import Trench
 from fem.elements.edges import Boundary
-from fem.model.part import Failing
+from fem.model.part import FailureState
 from fem.model.roles import (
-    Advising,
+    AdviceSource,
     Attached,
     Cover,
     Excavation,
@@ -22,7 +22,7 @@ from fem.triangle import SIDES
 
 
 class SlurryTrench(
-    Excavation[Trench], Cover[Trench], Attached[Trench], Restraint[Trench], Loading[Trench], Advising[Trench]
+    Excavation[Trench], Cover[Trench], Attached[Trench], Restraint[Trench], Loading[Trench], AdviceSource[Trench]
 ):
     precedes_lifts = seals = True
 
@@ -50,7 +50,7 @@ class SlurryTrench(
         edge = Boundary(self.model.space, faces, y=(-1e9, level))
         return edge.pressure(self.keys.slurry * (level - edge.points.xy[..., 1]), self.model.size)
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         return f'Give "{self.name}" heavier slurry or less freeboard' + (
             ", or lower the water table." if failing.wet else "."
         )

@@ -14,10 +14,10 @@ from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.meshing.mesh import on_sides
 from fem.model.assembly import contacts, part_of, solid_of
-from fem.model.model import Model
+from fem.model.model import Model, Part
 from fem.model.overburden import overburden
-from fem.model.part import Failing, Findings, Gauge, Part, Reading
-from fem.model.roles import Advising, Attached, Cavity, Link, Loading, Measured, Observed, Watched
+from fem.model.part import FailureState, Gauge, Reading, SummaryEntry
+from fem.model.roles import AdviceSource, Attached, Cavity, GaugeSource, Link, Loading, SummarySource, WarningSource
 from fem.model.state import SOIL, State
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.flotation import flotation_safety
@@ -34,10 +34,10 @@ class Opening(
     Cavity[Tunnel],
     Attached[Tunnel],
     Loading[Tunnel],
-    Measured[Tunnel],
-    Observed[Tunnel],
-    Watched[Tunnel],
-    Advising[Tunnel],
+    GaugeSource[Tunnel],
+    SummarySource[Tunnel],
+    WarningSource[Tunnel],
+    AdviceSource[Tunnel],
 ):
     """The whole face, or one drift, without a lining. The first reports for the whole tunnel."""
 
@@ -77,8 +77,8 @@ class Opening(
 
         return [Gauge("tunnels", self.keys.name, distortion)]
 
-    def findings(self, state: State) -> Findings:
-        return Findings("tunnels", {} if self.number else self.bore.trough(state))
+    def findings(self, state: State) -> SummaryEntry:
+        return SummaryEntry("tunnels", {} if self.number else self.bore.trough(state))
 
     def warnings(self, before: State, after: State) -> list[str]:
         bands = [] if self.number else self.bore.localisation_warnings(before, after)
@@ -101,14 +101,14 @@ class Opening(
             "include that settlement too. Give the tunnel a stage of its own."
         ]
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         if failing.speed[self.model.mesh.side_nodes(self.rim)].max() < _MOVING:
             return ""
         if self.keys.pressure is not None:
             return self._pressure_advice(failing)
         return f'"{self.name}" does not stand unlined: give it a lining, with a small release.{self._water(failing)}'
 
-    def _water(self, failing: Failing) -> str:
+    def _water(self, failing: FailureState) -> str:
         pressure = float(on_sides(failing.state.steady, self.rim).max())
         if pressure <= 1:
             return ""
@@ -117,7 +117,7 @@ class Opening(
             "water table is lowered."
         )
 
-    def _pressure_advice(self, failing: Failing) -> str:
+    def _pressure_advice(self, failing: FailureState) -> str:
         """Say whether the opening caves in or blows out, and compare the pressures at its crown and its invert."""
         model, state = self.model, failing.state
         edge, nodes = Boundary(model.space, self.rim), model.mesh.side_nodes(self.rim).ravel()
@@ -180,16 +180,18 @@ class LinedOpening(Opening, LiningPiece, Link[Tunnel]):
         members = [member for piece in lined for member in piece.members(state)]
         return [lining_gauge(Stations(frame), members, np.argsort(places)), *super().gauges(state, before)]
 
-    def findings(self, state: State) -> Findings:
+    def findings(self, state: State) -> SummaryEntry:
         found, tunnel = super().findings(state), self.keys
         if self.number or tunnel.drained or not set(tunnel.bores) <= set(state.placed):
             return found
         linings = [part for part in self.model.placed(state, LiningPiece) if part.keys is tunnel]
         safety = flotation_safety(self.model, state, self.bore.rim, sum(part.nodes.weights.sum() for part in linings))
         is_deep = bool(self.model.case.ground.stress)  # the soil above it is not in the model
-        return found if safety is None or is_deep else Findings("tunnels", found.values | {"flotation_safety": safety})
+        return (
+            found if safety is None or is_deep else SummaryEntry("tunnels", found.values | {"flotation_safety": safety})
+        )
 
-    def failure_reason(self, failing: Failing) -> str:
+    def failure_reason(self, failing: FailureState) -> str:
         return super().failure_reason(failing) if self._bears(failing.state) else ""
 
     def warnings(self, before: State, after: State) -> list[str]:
@@ -219,7 +221,7 @@ class LinedOpening(Opening, LiningPiece, Link[Tunnel]):
             f"with the lining. Water can open that joint, and the lining then carries it all. {cure}"
         ]
 
-    def advice(self, failing: Failing) -> str:
+    def advice(self, failing: FailureState) -> str:
         if failing.speed[self.model.mesh.side_nodes(self.rim)].max() < _MOVING:
             return ""
         if self.members(failing.state):

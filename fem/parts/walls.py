@@ -2,11 +2,11 @@
 
 from fem.case import Wall
 from fem.model.model import Model
-from fem.model.roles import Seam
+from fem.model.roles import MeshCutter
 from fem.parts.seam import seam_sides
 
 
-class CutOff(Seam[Wall]):
+class CutOff(MeshCutter[Wall]):
     seals, slides = True, False
 
     def __init__(self, model: Model, name: str, keys: Wall) -> None:

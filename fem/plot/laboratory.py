@@ -1,12 +1,10 @@
 """The curves of element tests."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
+from fem.arrays import Table
 from fem.plot.canvas import chart, png
-
-if TYPE_CHECKING:
-    from fem.laboratory import LabTest
 
 _VERTICAL = "vertical stress [kPa]"
 _PANELS = {
@@ -19,11 +17,19 @@ _PANELS = {
 }
 
 
-def panels(test: "LabTest") -> list[tuple[str, str]]:
+class ElementTest(Protocol):
+    """What a picture needs of an element test: its kind, its steps, and any measured points."""
+
+    test: str
+    table: Table
+    measured: Table
+
+
+def panels(test: ElementTest) -> list[tuple[str, str]]:
     return [(x, y) for x, y in _PANELS[test.test] if y in test.table]
 
 
-def lab_picture(tests: Sequence["LabTest"], title: str) -> bytes:
+def lab_picture(tests: Sequence[ElementTest], title: str) -> bytes:
     """Tests of one kind, at several pressures."""
     shown = panels(tests[0])
     figure, axes = chart(title, 1, len(shown), (4 * len(shown) + 0.5, 3.6))

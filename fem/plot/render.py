@@ -1,13 +1,11 @@
 """PyVista's part. It runs in a child process, since VTK crashes outright where there is no OpenGL."""
 
 from functools import cache
-from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.isolation import Child
 
 if TYPE_CHECKING:
     from pyvista import Plotter
@@ -26,18 +24,6 @@ class Shot(NamedTuple):
     colours: list[str]  # of equal bands
     window: tuple[float, float, float, float]
     pixels: int  # along the longer side
-
-
-def renderer() -> Child:
-    """Start one early, and it loads the libraries while the case is solved."""
-    return Child(_warm_up)
-
-
-def _warm_up() -> None:
-    canvas = import_module("fem.plot.canvas")
-    import_module("fem.plot.framing")
-    render(Shot(np.eye(3)[:, :2], np.array([[0, 1, 2]]), np.zeros(3), (0, 1), ["black"], (0, 1, 0, 1), 8))
-    canvas.png(canvas.chart("fonts", size=(2, 2))[0])
 
 
 @cache

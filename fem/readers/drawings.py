@@ -32,7 +32,7 @@ _GAP = 1e-3  # m: ends this close are joined
 _SAG = 5e-3  # m: between a curve and the chords that stand for it
 
 
-class Stroke(NamedTuple):
+class DrawnLine(NamedTuple):
     """Vertices [x, y, degrees of arc to the next, anticlockwise]. A closed one ends where it starts."""
 
     vertices: Floats
@@ -41,9 +41,9 @@ class Stroke(NamedTuple):
     def closed(self) -> bool:
         return len(self.vertices) > 2 and math.dist(self.vertices[0, :2], self.vertices[-1, :2]) < _GAP
 
-    def reversed(self) -> "Stroke":
+    def reversed(self) -> "DrawnLine":
         back = self.vertices[::-1]
-        return Stroke(np.column_stack([back[:, :2], -np.roll(back[:, 2], -1)]))
+        return DrawnLine(np.column_stack([back[:, :2], -np.roll(back[:, 2], -1)]))
 
     def chords(self) -> Floats:
         points = [self.vertices[:1, :2] @ [1, 1j]]
@@ -90,7 +90,7 @@ class DrawingFile:
         self.stated = _INSUNITS.get(document.header.get("$INSUNITS", 0)) if document.dxfversion > "AC1009" else None
         self.path, self.unit, self.origin = path, unit or self.stated, origin
 
-    def strokes(self, layer: str) -> list[Stroke]:
+    def strokes(self, layer: str) -> list[DrawnLine]:
         """A layer's lines in metres, joined end to end."""
         name = next((name for name in self.layers if name.casefold() == layer.casefold()), None)
         if name is None:
@@ -100,7 +100,7 @@ class DrawingFile:
                 'the drawing does not state its units. Give drawing.units = "mm" (say), or --units to inspect it.',
                 file=self.path,
             )
-        scale, strokes = METRES[self.unit], list[Stroke]()
+        scale, strokes = METRES[self.unit], list[DrawnLine]()
         for entity in self.layers[name]:
             vertices = _vertices(entity, _SAG / scale)
             if np.ptp(vertices[:, 3]) * scale > _GAP:
@@ -110,10 +110,10 @@ class DrawingFile:
             vertices = vertices[:, :3] * [scale, scale, 1] - [*self.origin, 0]
             vertices = vertices[np.append(np.linalg.norm(np.diff(vertices[:, :2], axis=0), axis=1) > 1e-6, True)]
             if len(vertices) > 1 and not any(_same(vertices, stroke) for stroke in strokes):
-                strokes.append(Stroke(vertices))
+                strokes.append(DrawnLine(vertices))
         return _chained(strokes)
 
-    def stroke(self, layer: str) -> Stroke:
+    def stroke(self, layer: str) -> DrawnLine:
         strokes = self.strokes(layer)
         if len(strokes) != 1:
             ends = "; ".join(
@@ -162,7 +162,7 @@ def _vertices(entity: "DXFGraphic", sag: float) -> Floats:
     return np.array([(x, y, 0, z) for x, y, z in make_path(entity).flattening(sag)])
 
 
-def _same(vertices: Floats, stroke: Stroke) -> bool:
+def _same(vertices: Floats, stroke: DrawnLine) -> bool:
     """Whether a line has been drawn twice."""
     return any(
         s.vertices.shape == vertices.shape and np.allclose(s.vertices, vertices, 0, _GAP)
@@ -170,7 +170,7 @@ def _same(vertices: Floats, stroke: Stroke) -> bool:
     )
 
 
-def _chained(strokes: list[Stroke]) -> list[Stroke]:
+def _chained(strokes: list[DrawnLine]) -> list[DrawnLine]:
     found = []
     while strokes:
         line = strokes.pop(0)
@@ -183,7 +183,7 @@ def _chained(strokes: list[Stroke]) -> list[Stroke]:
                 if gaps[which, end] > _GAP:
                     break
                 piece = strokes.pop(int(which))
-                line = Stroke(np.vstack([line.vertices[:-1], (piece.reversed() if end else piece).vertices]))
+                line = DrawnLine(np.vstack([line.vertices[:-1], (piece.reversed() if end else piece).vertices]))
             line = line.reversed()
         found.append(line)
     return found

@@ -28,7 +28,7 @@ def write_report(results: Results, out: str | PathLike[str] | None = None, *, pi
     """
     import warnings
 
-    from fem.plot.render import renderer
+    from fem.plot.renderer import renderer
     from fem.report.page import publish
 
     with renderer() if pictures else nullcontext() as child:

@@ -19,7 +19,7 @@ from fem.checks.slopes import slope_circles
 from fem.declarations import declared
 from fem.errors import InputError
 from fem.isolation import Child
-from fem.report.answers import Answer, answers
+from fem.report.governing import GoverningResult, answers
 from fem.report.headlines import headlines
 from fem.report.inputs import inputs
 from fem.report.sheets import DesignSheet, sheets_of
@@ -36,7 +36,7 @@ if TYPE_CHECKING:
 class Report(NamedTuple):
     path: Path
     checks: list[HandCheck]
-    answers: list[Answer]
+    answers: list[GoverningResult]
     pictures: int
     notes: list[str]
     sheets: list[DesignSheet]

@@ -7,11 +7,12 @@ from fem.case.units import DAY
 from fem.model.assembly import slip_strain
 from fem.model.model import Model
 from fem.model.state import State
+from fem.results.fields import Fields
 from fem.results.gather import Extremes, gather
 from fem.results.lines import line_results, traverses
 from fem.results.probes import Probes
 from fem.results.recovery import Recovery
-from fem.results.result import Fields, StageResult
+from fem.results.result import StageResult
 from fem.results.summary import Summary, blank_summary, by_key
 
 # Beyond this share of the model's height, movement is no longer small.

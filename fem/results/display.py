@@ -8,19 +8,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fem.errors import InputError, nearest
+from fem.results.fields import Fields
 from fem.results.quantities import DIVERGING, QUANTITIES, exaggeration, scalars, total_movement
 
 if TYPE_CHECKING:
     from pyvista import Plotter
-
-    from fem.results.result import Fields
 
 
 def has_display() -> bool:
     return sys.platform != "linux" or bool(os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"))
 
 
-def draw(plotter: "Plotter", fields: "Fields", name: str, deformed: float, mesh: bool, **options: object) -> None:
+def draw(plotter: "Plotter", fields: Fields, name: str, deformed: float, mesh: bool, **options: object) -> None:
     """It takes the place of any field that was drawn before."""
     import pyvista
 
@@ -50,7 +49,7 @@ def face_on(plotter: "Plotter") -> None:
 
 
 def plot(
-    fields: "Fields",
+    fields: Fields,
     name: str,
     deformed: float,
     mesh: bool,

@@ -18,7 +18,7 @@ from fem.solvers.constraints import Constraints
 from fem.triangle import POINTS, SIDES, VERTICES
 
 
-class Seeping(NamedTuple):
+class SeepageSolution(NamedTuple):
     """At the vertices, but for each element's permeability."""
 
     head: Floats
@@ -29,7 +29,7 @@ class Seeping(NamedTuple):
 
 
 def describe_flow(
-    result: StageResult, model: Model, state: State, seeping: Seeping, fixed: list[Ints], exits: Ints
+    result: StageResult, model: Model, state: State, seeping: SeepageSolution, fixed: list[Ints], exits: Ints
 ) -> None:
     """Add discharge, exit gradient, safety against boiling and uplift, and the fields of a flow net."""
     mesh, space = model.mesh, model.space

@@ -12,7 +12,7 @@ from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.model.model import Model
 from fem.model.part import Gauge, Reading
-from fem.model.roles import Measured, Observed, Watched
+from fem.model.roles import GaugeSource, SummarySource, WarningSource
 from fem.model.state import State
 from fem.model.water.warnings import water_warnings
 from fem.results.result import StageResult
@@ -55,7 +55,7 @@ class Extremes:
 
 def gauges_of(model: Model, state: State, before: State | None) -> list[Gauge]:
     """Return the gauges of all parts. In an earthquake, `before` is the static state."""
-    return [gauge for part in model.having(Measured) for gauge in part.gauges(state, before)]
+    return [gauge for part in model.having(GaugeSource) for gauge in part.gauges(state, before)]
 
 
 def _seismic_share(static: Reading, last: Reading, history: Extremes | None) -> tuple[dict[str, float], Table]:
@@ -95,7 +95,7 @@ def gather(
             tables.setdefault(gauge.group, []).append(
                 gauge.rows(state) | columns | (history.columns() if history else {})
             )
-    for part in model.having(Observed):
+    for part in model.having(SummarySource):
         group, values = part.findings(state)
         if values:
             groups.setdefault(group, {}).setdefault(part.keys.name, {}).update(values)
@@ -159,5 +159,5 @@ def _place(table: Table, name: str, column: str) -> str:
 
 def state_warnings(model: Model, before: State, after: State) -> list[str]:
     """Return the warnings of the water and of every part, about a stage that led from one state to the other."""
-    of_parts = [text for part in model.placed(after, Watched) for text in part.warnings(before, after)]
+    of_parts = [text for part in model.placed(after, WarningSource) for text in part.warnings(before, after)]
     return water_warnings(model, before, after) + of_parts

@@ -20,7 +20,7 @@ SHOWN = {
 }
 
 
-class Series(NamedTuple):
+class MeasuredSeries(NamedTuple):
     probe: str
     quantity: str
     days: Floats
@@ -44,7 +44,7 @@ def time_history(results: Results) -> Table:
     return stacked([stage.tables["history"] for stage in results.values() if stage.type == "consolidation"])
 
 
-def measurements(given: Table | None) -> list[Series]:
+def measurements(given: Table | None) -> list[MeasuredSeries]:
     """With nothing predicted yet."""
     found = []
     for probe in dict.fromkeys(given["probe"].tolist()) if given else ():
@@ -52,11 +52,11 @@ def measurements(given: Table | None) -> list[Series]:
         for quantity in SHOWN:
             if (kept := np.isfinite(rows[quantity])).any():
                 days = rows["time [day]"][kept]
-                found.append(Series(probe, quantity, days, rows[quantity][kept], np.nan * days))
+                found.append(MeasuredSeries(probe, quantity, days, rows[quantity][kept], np.nan * days))
     return found
 
 
-def series(results: Results) -> Iterator[Series]:
+def series(results: Results) -> Iterator[MeasuredSeries]:
     history = time_history(results)
     for read in measurements(results.geostatic.tables.get("readings") if results.geostatic else None):
         run = rows_where(history, "probe", read.probe) if history else None

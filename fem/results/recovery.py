@@ -10,8 +10,8 @@ from fem.model.sinking import sinking, sunken_pressure
 from fem.model.state import SOIL, State
 from fem.model.water.field import coupled_elements
 from fem.model.water.rules import water_rules
+from fem.results.fields import Fields
 from fem.results.maps import strength_maps
-from fem.results.result import Fields
 from fem.triangle import NODES, POINTS
 
 _WETNESSES = 3  # dry, saturated, and holding excess pressure

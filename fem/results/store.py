@@ -10,8 +10,9 @@ import numpy as np
 
 from fem.case import Case
 from fem.errors import InputError
+from fem.results.fields import Fields
 from fem.results.folder import Folder, slug
-from fem.results.result import Fields, Results, StageResult
+from fem.results.result import Results, StageResult
 from fem.results.summary import Summary
 from fem.results.tables import from_csv, to_csv
 

@@ -6,8 +6,8 @@ from fem.analyses.construction import constructed
 from fem.analyses.geostatic import unstressed
 from fem.analyses.seepage import Conditions
 from fem.case import Case, Consolidation, Dynamic, Seepage, Shear, Stage
-from fem.case.checks import blaming, check_case
-from fem.case.doubts import doubts
+from fem.case.checks import check_case, errors_in_file
+from fem.case.input_warnings import input_warnings
 from fem.case.sources import accounts
 from fem.case.stages import LimitStage
 from fem.case.timeline import changes
@@ -18,7 +18,7 @@ from fem.model.assembly import everywhere
 from fem.model.flow import drained_openings, require_permeability
 from fem.model.loads import densities
 from fem.model.model import Model
-from fem.model.roles import Doubtful
+from fem.model.roles import InputWarningSource
 from fem.model.state import State
 from fem.model.supports import check_restraint, side_pairs
 from fem.model.water.field import coupled_elements, flow_to_pits
@@ -33,10 +33,10 @@ Models = tuple[Model, Model]  # the second is for safety and collapse stages
 def prepare(case: Case) -> tuple[Models | None, list[str]]:
     """The models, if the case has ground, and warnings about the input."""
     check_case(case)
-    warnings = doubts(case) + accounts(case)[1]
+    warnings = input_warnings(case) + accounts(case)[1]
     if not case.has_ground:
         return None, warnings
-    with blaming(case):
+    with errors_in_file(case):
         mesh, finer = meshes(case)
         model = build_model(case, mesh)
         models = model, model if finer is mesh else build_model(case, finer)
@@ -51,7 +51,7 @@ def prepare(case: Case) -> tuple[Models | None, list[str]]:
 
 
 def _rehearse(model: Model) -> list[str]:
-    case, state, doubtful = model.case, unstressed(model), model.having(Doubtful)
+    case, state, doubtful = model.case, unstressed(model), model.having(InputWarningSource)
     warnings = [text for part in doubtful for text in part.input_warnings(state)]
     check_restraint(model, state, "supports")
     for name in case.ground.drained:
@@ -63,7 +63,7 @@ def _rehearse(model: Model) -> list[str]:
         if not np.array_equal(after.active, state.active) or removed:
             check_restraint(model, after, where)
         _needs(model, stage, after, where)
-        warnings += [text for part in model.having(Doubtful, added) for text in part.input_warnings(after)]
+        warnings += [text for part in model.having(InputWarningSource, added) for text in part.input_warnings(after)]
         state = state if isinstance(stage, LimitStage) else after
     return list(dict.fromkeys(warnings))
 

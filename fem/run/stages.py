@@ -7,21 +7,23 @@ from os import PathLike
 from typing import cast
 
 from fem.analyses import Context, Outcome, analyse, geostatic
-from fem.analyses.context import Stalled
+from fem.analyses.context import StageFailure
 from fem.audit import Auditor, misses
 from fem.case import Case, Stage
-from fem.case.checks import blaming
+from fem.case.checks import errors_in_file
 from fem.case.sources import accounts
 from fem.case.unused import unused_notes
-from fem.errors import ConvergenceError, InputError
+from fem.errors import InputError, SolverFailure
 from fem.linalg import solver_name
 from fem.model.model import Model
 from fem.model.state import State
 from fem.results import Results, StageResult
 from fem.results.capture import capture, mechanism_fields
+from fem.results.failure import ConvergenceError
 from fem.results.summary import blank_summary
 from fem.run.output import Output
 from fem.run.prepare import Models, prepare
+from fem.version import VERSION
 
 Progress = Callable[[str, float], None]
 
@@ -32,10 +34,8 @@ def _version(library: str) -> str:
 
 
 def versions() -> dict[str, str]:
-    from fem import __version__
-
     libraries = {name: _version(name) for name in ("scikit-fem", "gmsh", "numpy", "scipy", "numba")}
-    return {"stratafem": __version__, **libraries, "solver": solver_name()}
+    return {"stratafem": VERSION, **libraries, "solver": solver_name()}
 
 
 def _plan(case: Case) -> list[Stage | None]:
@@ -59,12 +59,12 @@ def _analyse(
     return analyse(context, stage, state) if stage else geostatic.analyse(context)
 
 
-def _failure(model: Model | None, stage: Stage | None, error: ConvergenceError) -> StageResult:
+def _failure(model: Model | None, stage: Stage | None, error: SolverFailure) -> StageResult:
     name, kind = (stage.name, stage.type) if stage else ("geostatic", "geostatic")
     result = StageResult(name, blank_summary(kind))
-    if isinstance(error, Stalled) and error.result:
+    if isinstance(error, StageFailure) and error.result:
         result = error.result
-    elif model and isinstance(error, Stalled) and error.state is not None and len(error.state.x) == model.size:
+    elif model and isinstance(error, StageFailure) and error.state is not None and len(error.state.x) == model.size:
         result = capture(name, kind, model, error.state)
         if result.fields and error.mechanism is not None:
             result.fields.values |= mechanism_fields(model, error.state, error.mechanism)
@@ -79,7 +79,12 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
         raise InputError("there is nothing to resume without a results folder.")
     output = Output(out) if out is not None else None
     progress("mesh", 0.0)
-    models, warnings = prepare(case)
+    try:
+        models, warnings = prepare(case)
+    except SolverFailure as error:  # the rehearsal solves for the flow under a pumped pit
+        failure = ConvergenceError(error.message)
+        failure.results = Results(case, versions=versions())
+        raise failure from None
     model = models[0] if models else None
     results = Results(case, warnings=warnings, versions=versions(), sources=accounts(case)[0], notes=unused_notes(case))
     results.folder = output.folder.path if output else None
@@ -92,9 +97,9 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
     for number in range(done, len(plan)):
         stage = plan[number]
         try:
-            with blaming(case):
+            with errors_in_file(case):
                 result, state, _ = _analyse(results, models, stage, state, progress)
-        except ConvergenceError as error:
+        except SolverFailure as error:
             results.failed = _failure(model, stage, error)
             if output:
                 output.save(results, number, results.failed, None)

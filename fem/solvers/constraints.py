@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Bools, Floats, Ints
-from fem.errors import ConvergenceError
+from fem.errors import SolverFailure
 from fem.linalg import Factors, Pattern
 from fem.meshing.mesh import components
 
@@ -71,7 +71,7 @@ class Constraints:
         data, factors = pattern.values(rows, columns, values), Factors(pattern)
         diagonal = data[pattern.diagonal]
         if not (diagonal > 0).all() or not factors.factor(data, diagonal**-0.5):
-            raise ConvergenceError(
+            raise SolverFailure(
                 "the equations of flow are singular. Check that water can leave every part of the ground, and that "
                 "the permeabilities differ by less than twelve orders."
             )

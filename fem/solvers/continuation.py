@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.errors import ConvergenceError
+from fem.errors import SolverFailure
 from fem.solvers.newton import Control, newton
 from fem.solvers.system import System
 
@@ -89,7 +89,7 @@ def follow(
             work * (min(growth, settings.recovery_growth) if slow_steps else growth),
             max(slow_steps - 1, 0),
         )
-    raise ConvergenceError(
+    raise SolverFailure(
         f"the factor had reached {factor:.4g} and not levelled off, when equilibrium was lost. Refine the mesh at the "
         "edges of the load."
     )

@@ -6,16 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from fem.arrays import Floats
-from fem.errors import ConvergenceError
+from fem.errors import SolverFailure
 from fem.solvers.acceleration import Momentum
 from fem.solvers.continuation import Limit, Path
-from fem.solvers.relaxation import FlowWatch, Settling
+from fem.solvers.relaxation import FlowWatch, RelaxationState
 from fem.solvers.system import System
 
 Progress = Callable[[float], None]
 
 
-class NoEquilibrium(ConvergenceError):
+class NoEquilibrium(SolverFailure):
     """The model does not stand, however strong its ground is made. `mechanism` is how it last moved, if it did."""
 
     def __init__(self, mechanism: Floats | None = None) -> None:
@@ -90,7 +90,7 @@ def flow_limit(system: System, load: Floats, path: Path, cap: float, progress: P
         velocity, last = velocity + 2 * response - last, response
         if rate > 0.5 and factor < cap:
             velocity *= math.sqrt(np.clip(1 / rate, 0.5, 1.25))
-    raise ConvergenceError(
+    raise SolverFailure(
         f"the factor had reached {factor:.4g} and not levelled off. Refine the mesh, or name the soil that "
         "ravels in keep_strength."
     )
@@ -99,7 +99,7 @@ def flow_limit(system: System, load: Floats, path: Path, cap: float, progress: P
 def _comes_to_rest(system: System, load: Floats, factor: float, overstress: float) -> tuple[bool, Floats]:
     """And how it last moved. If it does not, the system is left as it was."""
     settings, before = system.settings, system.checkpoint()
-    ground, watch = Settling(system, load, factor), FlowWatch(system)
+    ground, watch = RelaxationState(system, load, factor), FlowWatch(system)
     momentum, marks = Momentum(system.constraints.count, 1.0), [system.x]
     for iteration in range(settings.max_rest_iterations):
         ground.commit()

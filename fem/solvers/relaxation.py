@@ -15,7 +15,7 @@ from fem.solvers.acceleration import Anderson, Momentum
 from fem.solvers.system import Failure, System, Trial
 
 
-class Settling:
+class RelaxationState:
     """The ground on its way to rest under a constant load. `reduction` divides its strength."""
 
     def __init__(self, system: System, load: Floats, reduction: float | None = None) -> None:
@@ -72,7 +72,7 @@ class Settling:
 class _Goal:
     """When a step may end."""
 
-    def __init__(self, ground: Settling, final: bool) -> None:
+    def __init__(self, ground: RelaxationState, final: bool) -> None:
         self.ground, settings = ground, ground.system.settings
         self.tolerance = settings.tolerance * (1 if final else settings.step_slack)
         self.overstress = settings.final_overstress if final else settings.step_overstress
@@ -105,7 +105,7 @@ def relax(system: System, load: Floats, motion: Floats | None = None, *, final: 
     before, origin = system.checkpoint(), system.x
     if not system.factor_elastic(system.points):
         return False
-    ground = Settling(system, load)
+    ground = RelaxationState(system, load)
     drive = _predict(ground, motion)
     goal = _Goal(ground, final)
     momentum = Momentum(len(drive), system.settings.max_momentum)
@@ -125,7 +125,7 @@ def relax(system: System, load: Floats, motion: Floats | None = None, *, final: 
     return False
 
 
-def _predict(ground: Settling, motion: Floats | None) -> Floats:
+def _predict(ground: RelaxationState, motion: Floats | None) -> Floats:
     """Make the first move, after which every linear equation holds. Returns the force that drives the step."""
     system, constraints, internal = ground.system, ground.system.constraints, ground.trial.internal
     if motion is not None:  # spread it elastically, rather than let it tear the nearest elements
@@ -147,7 +147,7 @@ def _predict(ground: Settling, motion: Floats | None) -> Floats:
     return drive
 
 
-def _mix(ground: Settling, goal: _Goal) -> bool:
+def _mix(ground: RelaxationState, goal: _Goal) -> bool:
     settings = ground.system.settings
     mixing = Anderson(len(ground.residual), settings.anderson_depth)
     stalls, best, least, earlier = 0, ground.trial, math.inf, math.inf
@@ -176,7 +176,7 @@ def _mix(ground: Settling, goal: _Goal) -> bool:
     return False
 
 
-def _slide(ground: Settling, goal: _Goal, momentum: Momentum, shortest: bool) -> bool:
+def _slide(ground: RelaxationState, goal: _Goal, momentum: Momentum, shortest: bool) -> bool:
     system, settings = ground.system, ground.system.settings
     watch = FlowWatch(system)
     for iteration in range(1, settings.max_relaxations):
@@ -201,7 +201,7 @@ class FlowWatch:
         self.works: list[float] = []
         self.last, self.count = math.inf, 0
 
-    def flowing(self, ground: Settling) -> int:
+    def flowing(self, ground: RelaxationState) -> int:
         """For how many windows in a row the force has not fallen, and the movement has strained nothing elastically."""
         system = self.system
         self.works.append(ground.work)

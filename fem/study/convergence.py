@@ -13,7 +13,7 @@ from fem.errors import InputError
 from fem.results.folder import Folder
 from fem.results.tables import from_rows, to_csv
 from fem.study.journal import Journal
-from fem.study.pool import Answer, refusal
+from fem.study.pool import JobResult, refusal
 from fem.study.variants import domain_levels, mesh_levels, step_levels
 
 _NOISE = 0.003  # changes below this share are those of one unstructured mesh against another
@@ -84,7 +84,7 @@ def trend(values: Sequence[float], own: int, scale: float) -> Trend:
     return Trend(values, "does not converge")
 
 
-def _trend_of(runs: Sequence[Answer], key: str, own: int, scale: float) -> Trend:
+def _trend_of(runs: Sequence[JobResult], key: str, own: int, scale: float) -> Trend:
     """Return the trend of one number over three runs, with the reason if a run did not give it."""
     found = trend([run.values.get(key, np.nan) for run in runs], own, scale)
     for level, run in zip(("coarse", "middle", "fine"), runs, strict=True):

@@ -12,14 +12,15 @@ import numpy as np
 from fem.arrays import Floats, Json
 from fem.case import Case
 from fem.case.case import value_at
-from fem.case.checks import blaming
+from fem.case.checks import errors_in_file
 from fem.case.units import split_quantity
-from fem.errors import ConvergenceError, InputError
+from fem.errors import InputError
+from fem.results.failure import ConvergenceError
 from fem.results.folder import Folder
 from fem.results.readings import measurements, readings_table
 from fem.results.summary import LIMITS
 from fem.study.journal import Journal
-from fem.study.pool import Answer, refusal
+from fem.study.pool import JobResult, refusal
 from fem.study.sampling import with_unit
 
 _NUDGE = 0.04  # of an input's logarithm: well above the noise of solver and mesh
@@ -76,10 +77,10 @@ class _Misfit:
     def changes(self, logs: Floats) -> dict[str, Json]:
         return {one.key: one.times(math.exp(log)) for one, log in zip(self.inputs, logs, strict=True)}
 
-    def answers(self, points: list[Floats]) -> list[Answer]:
+    def answers(self, points: list[Floats]) -> list[JobResult]:
         return self.journal.run([self.changes(logs) for logs in points])
 
-    def _of(self, answer: Answer) -> Floats:
+    def _of(self, answer: JobResult) -> Floats:
         if answer.status != "ok":
             return np.full(self.known.sum(), np.nan)
         series = zip(answer.predicted, self.measured, self.scales, strict=True)
@@ -124,7 +125,7 @@ def fit(
     from scipy.optimize import least_squares
     from scipy.stats import t as student
 
-    with blaming(case):
+    with errors_in_file(case):
         if not case.fit or len(set(case.fit.vary)) < len(case.fit.vary):
             raise InputError("name each input to adjust, once.", "fit.vary")
         inputs, read = [_Input(case, key) for key in case.fit.vary], measurements(readings_table(case).get("readings"))

@@ -12,7 +12,8 @@ from fem.case import Case
 from fem.case.sources import fingerprint, named_files
 from fem.errors import StratafemError
 from fem.results.folder import Folder
-from fem.study.pool import SETTLED, Answer, Job, answers
+from fem.study.pool import SETTLED, Job, JobResult, answers
+from fem.version import VERSION
 
 
 class Journal:
@@ -27,12 +28,10 @@ class Journal:
         scheduler: str | None,
         progress: Callable[[str, float], None] | None,
     ) -> None:
-        from fem import __version__
-
         self.case, self.name, self.pool, self.progress = case, name, (workers, scheduler), progress
         self.data = {key: value for key, value in case.to_dict().items() if key not in ("sweep", "fit")}
-        self.digest = hashlib.sha256(json.dumps([self.data, __version__], sort_keys=True).encode())
-        self.kept: dict[str, Answer] = {}
+        self.digest = hashlib.sha256(json.dumps([self.data, VERSION], sort_keys=True).encode())
+        self.kept: dict[str, JobResult] = {}
         self.path, self.reused = None, 0
         self.files: dict[Path, str] = {}
         if folder:
@@ -42,7 +41,7 @@ class Journal:
                 lines = (
                     (folder.path / file).read_text("utf-8", "replace").split("\n")[:-1]
                 )  # a kill may leave the last line torn
-            self.kept = {key: Answer(*answer) for key, answer in map(json.loads, lines)}
+            self.kept = {key: JobResult(*answer) for key, answer in map(json.loads, lines)}
             self.path = folder.write(file, "".join(line + "\n" for line in lines))
 
     def _key(self, changes: dict[str, Json]) -> str:
@@ -55,7 +54,7 @@ class Journal:
                 digest.update(self.files[path].encode())
         return digest.hexdigest()[:24]
 
-    def run(self, variants: list[dict[str, Json]]) -> list[Answer]:
+    def run(self, variants: list[dict[str, Json]]) -> list[JobResult]:
         keys = [self._key(changes) for changes in variants]
         source = self.case.source or self.case.folder.absolute() / "case"
         jobs = {

@@ -11,8 +11,9 @@ from typing import NamedTuple, TypeVar
 
 from fem.arrays import Json
 from fem.case import Case
-from fem.errors import ConvergenceError, InputError, SetupError, StratafemError
+from fem.errors import InputError, SetupError, StratafemError
 from fem.report.headlines import headlines
+from fem.results.failure import ConvergenceError
 from fem.results.readings import series
 from fem.run import run
 
@@ -29,7 +30,7 @@ class Job(NamedTuple):
     changes: dict[str, Json]
 
 
-class Answer(NamedTuple):
+class JobResult(NamedTuple):
     status: str  # "ok", "bad input", "no convergence", "error", or one of the three above
     reason: str = ""
     values: dict[str, float] = {}  # by "stage.key"
@@ -44,7 +45,7 @@ def refusal(status: str, reason: str, case: Case) -> StratafemError:
     return ConvergenceError(reason) if status == "no convergence" else SetupError(reason)
 
 
-def attempt(job: Job) -> Answer:
+def attempt(job: Job) -> JobResult:
     """One run. Whatever goes wrong is its answer, with the values of the stages that finished."""
     status, reason, results = "ok", "", None
     try:
@@ -52,19 +53,19 @@ def attempt(job: Job) -> Answer:
     except ConvergenceError as error:
         status, reason, results = "no convergence", str(error), error.results
     except MemoryError:
-        return Answer(NO_MEMORY, "there was not enough memory. Use fewer workers, or coarsen the mesh")
+        return JobResult(NO_MEMORY, "there was not enough memory. Use fewer workers, or coarsen the mesh")
     except SetupError as error:
-        return Answer(NO_LIBRARY, str(error))
+        return JobResult(NO_LIBRARY, str(error))
     except StratafemError as error:
-        return Answer(
+        return JobResult(
             "bad input", ": ".join(filter(None, (getattr(error, "key", ""), getattr(error, "message", str(error)))))
         )
     except Exception as error:
-        return Answer("error", f"{type(error).__name__}: {error}")
+        return JobResult("error", f"{type(error).__name__}: {error}")
     lines = {
         f"{name}.{line.key}": line for name, stage in (results or {}).items() for line in headlines(stage, probes=True)
     }
-    return Answer(
+    return JobResult(
         status,
         reason,
         {key: line.value for key, line in lines.items()},
@@ -75,7 +76,7 @@ def attempt(job: Job) -> Answer:
 
 def answers(
     jobs: dict[_Key, Job], workers: int | None = None, scheduler: str | None = None
-) -> Iterator[tuple[_Key, Answer]]:
+) -> Iterator[tuple[_Key, JobResult]]:
     """Each job's key and answer, as they finish."""
     if workers is not None and workers < 1:
         raise InputError("must be 1 or more.", "workers")
@@ -87,7 +88,7 @@ def answers(
         yield from _on_processes(dict(jobs), workers)
 
 
-def _on_processes(waiting: dict[_Key, Job], workers: int | None) -> Iterator[tuple[_Key, Answer]]:
+def _on_processes(waiting: dict[_Key, Job], workers: int | None) -> Iterator[tuple[_Key, JobResult]]:
     from loky import cpu_count, get_reusable_executor
 
     workers, suspects = workers or cpu_count(), 0
@@ -105,7 +106,7 @@ def _on_processes(waiting: dict[_Key, Job], workers: int | None) -> Iterator[tup
         except BrokenExecutor:
             if suspects:
                 del waiting[batch[0]]
-                yield batch[0], Answer(DIED, "the process crashed or was killed, perhaps for want of memory")
+                yield batch[0], JobResult(DIED, "the process crashed or was killed, perhaps for want of memory")
             suspects = 0 if suspects else workers
         except BaseException:
             pool.shutdown(wait=False, kill_workers=True)
@@ -127,7 +128,7 @@ def _leave_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(jobs: dict[_Key, Job], address: str) -> Iterator[tuple[_Key, Answer]]:
+def _on_cluster(jobs: dict[_Key, Job], address: str) -> Iterator[tuple[_Key, JobResult]]:
     try:
         import distributed
     except ImportError:
@@ -149,7 +150,7 @@ def _on_cluster(jobs: dict[_Key, Job], address: str) -> Iterator[tuple[_Key, Ans
                 try:
                     answer = future.result(timeout=_PATIENCE)
                 except Exception as error:  # Dask has already retried it on other workers
-                    answer = Answer(DIED, f"{type(error).__name__}: {error}"[:300])
+                    answer = JobResult(DIED, f"{type(error).__name__}: {error}"[:300])
                 yield futures.pop(future), answer
                 future.release()
             if futures and time.monotonic() > asked + 1:

@@ -9,13 +9,13 @@ import numpy as np
 
 from fem.arrays import Json, Table
 from fem.case import Case, Safety, Sweep
-from fem.case.checks import blaming
+from fem.case.checks import errors_in_file
 from fem.case.units import Unit, split_quantity
 from fem.errors import InputError
 from fem.results.folder import Folder
 from fem.results.tables import to_csv
 from fem.study.journal import Journal
-from fem.study.pool import Answer
+from fem.study.pool import JobResult
 from fem.study.sampling import points, with_unit
 
 
@@ -45,7 +45,7 @@ def _check_keys(case: Case, variants: list[dict[str, Json]]) -> None:
     raise first
 
 
-def _factor(answer: Answer, stage: Safety) -> float:
+def _factor(answer: JobResult, stage: Safety) -> float:
     """NaN if the stage was not reached; its cap if nothing failed."""
     return answer.values.get(f"{stage.name}.factor_of_safety", stage.max_factor if answer.status == "ok" else np.nan)
 
@@ -68,7 +68,7 @@ def _probability(factors: np.ndarray) -> dict[str, Json]:
 
 
 def _seek(
-    journal: Journal, plan: Sweep, stage: Safety, variants: list[dict[str, Json]], found: list[Answer]
+    journal: Journal, plan: Sweep, stage: Safety, variants: list[dict[str, Json]], found: list[JobResult]
 ) -> dict[str, Json]:
     """Close in on the target factor by further runs, which join the table."""
     key, target = plan.vary[0].key, plan.target or 0.0
@@ -101,7 +101,7 @@ def sweep(
 
     With `out`, it writes sweep.csv, sweep.json and plots there, and skips the runs that the folder already holds.
     """
-    with blaming(case):
+    with errors_in_file(case):
         if not (plan := case.sweep):
             raise InputError("a value is missing. Add a [sweep] table that says what to vary.", "sweep")
         variants = points(plan, case.limits.steps)

@@ -3,14 +3,14 @@
 from fem.case.materials.base import Compaction, Material, Piezometric, Water, WaterRule
 from fem.case.materials.clay import CamClay, SoftSoil
 from fem.case.materials.hardening import HardeningSoil
-from fem.case.materials.linear import Elastic, HoekBrown, MohrCoulomb, Residual
+from fem.case.materials.linear import Elastic, HoekBrownRock, MohrCoulomb, Residual
 
 __all__ = [
     "CamClay",
     "Compaction",
     "Elastic",
     "HardeningSoil",
-    "HoekBrown",
+    "HoekBrownRock",
     "Material",
     "MohrCoulomb",
     "Piezometric",

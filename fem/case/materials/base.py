@@ -8,7 +8,7 @@ from pydantic import Field, ModelWrapValidatorHandler, model_validator
 
 from fem.arrays import Floats, Json, Values
 from fem.case.materials.curves import Curves
-from fem.case.table import BY_SHAPE, MANY, ONE, Level, Refused, Table, key
+from fem.case.table import BY_SHAPE, MANY, ONE, InvalidKey, Level, Table, key
 from fem.case.units import GRAVITY, Angle, Density, Permeability, Ratio, Speed, Stress, UnitWeight
 from fem.errors import nearest
 
@@ -73,7 +73,7 @@ class Compaction(Table):
         if not len(self.pressures) == len(self.loading) == len(self.unloading) or list(self.pressures) != sorted(
             self.pressures
         ):
-            raise Refused("pressures", "must rise, with one loading and one unloading void ratio for each")
+            raise InvalidKey("pressures", "must rise, with one loading and one unloading void ratio for each")
         return self
 
 
@@ -155,7 +155,7 @@ class Material(Table):
             return cls
         written = next((value for name, value in data.items() if str(name).strip().casefold() == "model"), "elastic")
         if (model := MODELS.get(str(written).strip().casefold())) is None:
-            raise Refused("model", f'"{written}" is not a model. {nearest(str(written), MODELS)}')
+            raise InvalidKey("model", f'"{written}" is not a model. {nearest(str(written), MODELS)}')
         return model
 
     @model_validator(mode="wrap")
@@ -164,10 +164,10 @@ class Material(Table):
         return handler(data) if (model := cls.variant(data)) is cls else cast(Self, model.model_validate(data))
 
     @classmethod
-    def stranger(cls, written: str, value: object) -> str | None:
+    def unknown_key_message(cls, written: str, value: object) -> str | None:
         owners = [f'"{name}"' for name, model in MODELS.items() if model.spelled(written)]
         if not owners:
-            return super().stranger(written, value)
+            return super().unknown_key_message(written, value)
         reason = (
             f"belongs to model = {' or '.join(owners)}, and this is {cls.title}. Remove the key, or change the model"
         )
@@ -178,20 +178,20 @@ class Material(Table):
         if self.tensile_strength or (self.compressive_strength and not self.rock):
             self.needs("The overstress map", "compressive_strength", "tensile_strength")
         if self.Vs and not self.mass_density:
-            raise Refused("Vs", "gives no stiffness to a weightless material. Add density, or give E")
+            raise InvalidKey("Vs", "gives no stiffness to a weightless material. Add density, or give E")
         if self.ck:
             self.needs("A permeability that changes", "e0", "permeability")
         if self.biot < 1:
             self.needs("A Biot coefficient below 1", "porosity")
             if self.biot < (self.porosity or 0):
-                raise Refused("biot", "cannot be below the porosity. Raise it")
+                raise InvalidKey("biot", "cannot be below the porosity. Raise it")
         return self
 
     def envelope(self, minor: Floats) -> tuple[Values, Values]:
         """Cohesion and tan(phi): those of its tangent, under this least stress."""
         return self.cohesion or 0.0, math.tan(math.asin(self.sin_friction))
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         """About its own model's keys, each starting with the key."""
         yield from ()
 

@@ -10,7 +10,7 @@ from pydantic import model_validator
 from fem.arrays import Floats
 from fem.case.materials.base import Material
 from fem.case.materials.linear import Coulomb
-from fem.case.table import Refused, key
+from fem.case.table import InvalidKey, key
 from fem.case.units import Angle, Length, Ratio, Stress
 
 
@@ -68,7 +68,7 @@ class CamClay(Preloaded):
             self.one_of(*pair)
         self.needs("Cam-clay", "e0")
         if self.slopes[1] >= self.slopes[0]:
-            raise Refused("Cs" if self.Cs else "kappa", "swelling must be flatter than virgin compression. Lower it")
+            raise InvalidKey("Cs" if self.Cs else "kappa", "swelling must be flatter than virgin compression. Lower it")
         return self
 
     @property
@@ -114,26 +114,26 @@ class SoftSoil(Preloaded, Coulomb):
         if self.Cc or self.Cs or self.C_alpha:
             self.needs("An index in terms of void ratio", "e0")
         if not self.friction:
-            raise Refused("friction", "a value above 0 is missing. Soft Soil takes effective strength")
+            raise InvalidKey("friction", "a value above 0 is missing. Soft Soil takes effective strength")
         virgin, swelling = self.slopes
         names = ("Cc" if self.Cc else "lambda_star"), ("Cs" if self.Cs else "kappa_star")
         if swelling >= virgin:
-            raise Refused(
+            raise InvalidKey(
                 names[1], f"gives kappa* = {swelling:.3g}, but {names[0]} gives lambda* = {virgin:.3g}. Lower it"
             )
         if self.creep > (virgin - swelling) / 2:
-            raise Refused(
+            raise InvalidKey(
                 "C_alpha" if self.C_alpha else "mu_star", f"is over half of {names[0]} less {names[1]}. Lower it"
             )
         if self.virgin_at_rest <= (active := (1 - self.sin_friction) / (1 + self.sin_friction)):
-            raise Refused("K0nc", f"is below the active ratio that friction gives, {active:.3g}. Raise it")
+            raise InvalidKey("K0nc", f"is below the active ratio that friction gives, {active:.3g}. Raise it")
         if not self.cap_ratio:
-            raise Refused(
+            raise InvalidKey(
                 "K0nc", f"is too low for nu = {self.nu:g} and these {names[0]} and {names[1]}. Raise it, or lower nu"
             )
         return self
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         if self.creep and (self.OCR or 1) < 1.1 and not (self.POP or self.preconsolidation):
             yield "OCR: below 1.1, the ground creeps quickly under its own weight. Old clay has 1.2 or more."
         if self.cap_ratio < 6 * self.sin_friction / (3 - self.sin_friction):

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from fem.arrays import Floats, Values
-from fem.case.table import Refused, Table, key
+from fem.case.table import InvalidKey, Table, key
 from fem.case.units import Ratio, Stress
 
 
@@ -33,24 +33,24 @@ class Curves(Table):
         if self.model != "table":
             self.forbids('this needs model = "table"', "strain", "modulus", "damping")
             if 0 < self.plasticity_index < 1:
-                raise Refused("plasticity_index", "is in per cent. Write 30 for 30 %, with no sign")
+                raise InvalidKey("plasticity_index", "is in per cent. Write 30 for 30 %, with no sign")
             return self
         self.forbids("a table has no use for it", "plasticity_index")
         self.needs("A table", "strain", "modulus", "damping")
         strain, modulus, damping = self.strain or (), self.modulus or (), self.damping or ()
         if not len(strain) == len(modulus) == len(damping) or any(b <= a for a, b in pairwise((0, *strain))):
-            raise Refused("strain", "must rise from above 0, with one modulus and one damping for each")
+            raise InvalidKey("strain", "must rise from above 0, with one modulus and one damping for each")
         if strain[-1] > 0.2:
-            raise Refused("strain", f'reaches {strain[-1]:g}. If it is in per cent, write each like "0.1 %"')
+            raise InvalidKey("strain", f'reaches {strain[-1]:g}. If it is in per cent, write each like "0.1 %"')
         if not 0 < min(modulus) <= max(modulus) <= 1:
-            raise Refused("modulus", "is G / Gmax. Keep it above 0, and at most 1")
+            raise InvalidKey("modulus", "is G / Gmax. Keep it above 0, and at most 1")
         if not 0 <= min(damping) <= max(damping) < 0.5:
-            raise Refused("damping", 'must lie from 0 to 0.5. If it is in per cent, write each like "5 %"')
+            raise InvalidKey("damping", 'must lie from 0 to 0.5. If it is in per cent, write each like "5 %"')
         return self
 
     def at(self, strain: Floats, mean_stress: Floats, OCR: Values) -> tuple[Floats, Floats]:
         """With the ground's own stress and OCR, where the keys give none."""
-        from fem import analytical
+        import fem.analytical as analytical
 
         if self.model == "table":
             return analytical.tabled_curves(strain, self.strain, self.modulus, self.damping)

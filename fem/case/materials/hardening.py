@@ -10,7 +10,7 @@ from pydantic import model_validator
 from fem.arrays import Floats, Values
 from fem.case.materials.clay import Preloaded
 from fem.case.materials.linear import Coulomb
-from fem.case.table import Refused, key
+from fem.case.table import InvalidKey, key
 from fem.case.units import Ratio, Stress
 
 LEAST_CONFINEMENT = 0.1  # of p_ref: stiffness falls no further below it
@@ -39,14 +39,16 @@ class HardeningSoil(Preloaded, Coulomb):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if not (self.cohesion or self.friction):
-            raise Refused("friction", "the material has no strength. Give it cohesion or friction")
+            raise InvalidKey("friction", "the material has no strength. Give it cohesion or friction")
         if self.unloading <= 1.02 * self.initial:
-            raise Refused("Eur", f"must be over 2 E50 / (2 - Rf), so at least {1.02 * self.initial:.4g} kPa. Raise it")
+            raise InvalidKey(
+                "Eur", f"must be over 2 E50 / (2 - Rf), so at least {1.02 * self.initial:.4g} kPa. Raise it"
+            )
         if self.G0 or self.gamma_07:
             self.needs("Small-strain stiffness", "G0", "gamma_07")
         least = self.unloading / (2 * (1 + self.nu))
         if self.G0 and not least <= self.G0 <= 20 * least:
-            raise Refused(
+            raise InvalidKey(
                 "G0", f"must lie between Eur / (2 + 2 nu) and 20 times that: {least:.4g} to {20 * least:.4g} kPa"
             )
         if self.friction and (self.Eoed or self.E50) >= (most := self._stiffest(self.virgin_at_rest)):
@@ -54,14 +56,14 @@ class HardeningSoil(Preloaded, Coulomb):
             cures = [f"Eoed below {most:.4g} kPa"] * (most > 0) + [
                 f"K0nc from {fitting[0]:.2f} to {fitting[-1]:.2f}" for _ in fitting[:1]
             ]
-            raise Refused(
+            raise InvalidKey(
                 "Eoed" if most else "K0nc",
                 f"no cap fits Eoed = {self.Eoed or self.E50:.4g} kPa with K0nc = {self.virgin_at_rest:.3g}. Give "
                 f"{', or '.join(cures) or 'a lower Eoed'}",
             )
         return self
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         if not 200 <= self.E50 <= 3e7:
             yield f'E50: {self.E50:g} kPa is unlike any soil. Bare numbers are kPa; write "{self.E50:g} MPa" for MPa.'
 

@@ -9,7 +9,7 @@ from pydantic import model_validator
 
 from fem.arrays import Floats, Values
 from fem.case.materials.base import Material
-from fem.case.table import Refused, Table, key
+from fem.case.table import InvalidKey, Table, key
 from fem.case.units import Angle, Length, Ratio, Stress, UnitWeight
 
 
@@ -37,7 +37,7 @@ class Linear(Material):
         self.needs("Elasticity", "nu")
         return self
 
-    def doubts(self) -> Iterator[str]:
+    def input_warnings(self) -> Iterator[str]:
         if self.E and not 200 <= self.E <= 3e8:
             yield f'E: {self.E:g} kPa is unlike any ground. Bare numbers are kPa; write "{self.E:g} MPa" for MPa.'
 
@@ -57,7 +57,7 @@ class Coulomb(Material):
     @model_validator(mode="after")
     def _dilates(self) -> Self:
         if self.dilation > (self.friction or 0):
-            raise Refused("dilation", "exceeds the friction angle. Lower it")
+            raise InvalidKey("dilation", "exceeds the friction angle. Lower it")
         return self
 
     @property
@@ -79,8 +79,8 @@ class Elastic(Frictional, Linear):
 
     model: Literal["elastic"] = key("", "elastic")
 
-    def doubts(self) -> Iterator[str]:
-        yield from super().doubts()
+    def input_warnings(self) -> Iterator[str]:
+        yield from super().input_warnings()
         if self.cohesion is not None or self.friction is not None:
             yield (
                 "model: is elastic, so the material never yields, and its strength only feeds the point-safety map "
@@ -101,11 +101,11 @@ class MohrCoulomb(Frictional, Linear):
         for name in ("cohesion", "friction"):
             object.__setattr__(self, name, getattr(self, name) or 0.0)
         if not (self.cohesion or self.friction or self.cohesion_gradient):
-            raise Refused("cohesion", "the material has no strength. Give it cohesion or friction")
+            raise InvalidKey("cohesion", "the material has no strength. Give it cohesion or friction")
         if (last := self.residual) and (
             last.cohesion > (self.cohesion or 0) or (last.friction or 0) > (self.friction or 0)
         ):
-            raise Refused("residual", "exceeds the peak strength. Lower it")
+            raise InvalidKey("residual", "exceeds the peak strength. Lower it")
         return self
 
     @property
@@ -113,7 +113,7 @@ class MohrCoulomb(Frictional, Linear):
         return self.residual is not None
 
 
-class HoekBrown(Linear):
+class HoekBrownRock(Linear):
     """Jointed rock, by Hoek, Carranza-Torres and Corkum (2002). `compressive_strength` is that of the intact rock."""
 
     title: ClassVar[str] = "Hoek-Brown"
@@ -148,8 +148,8 @@ class HoekBrown(Linear):
             else (self.mb or 0, self.s or 0, self.a or 0.5)
         )
 
-    def doubts(self) -> Iterator[str]:
-        yield from super().doubts()
+    def input_warnings(self) -> Iterator[str]:
+        yield from super().input_warnings()
         if (self.compressive_strength or 0) < 500:
             yield f"compressive_strength: {self.compressive_strength:g} kPa is unlike rock. Bare numbers are kPa."
 

@@ -10,12 +10,12 @@ from fem.case.table import Level, key
 from fem.case.units import Ratio, Time
 
 
-class Building(GroundStage):
+class ConstructionStage(GroundStage):
     water: dict[str, WaterRule] = key('New water for materials, regions and pits, by name: `{ pit = "dry" }`.', {})
     top_up: bool = key("True adds fill as the embankments settle, to keep them at their design level.", False)
 
 
-class Static(Building):
+class Static(ConstructionStage):
     """Equilibrium after a change, at once or in the long term."""
 
     type: Literal["static"] = key("The default.", "static")
@@ -27,7 +27,7 @@ class Static(Building):
     ground_reaction: bool = key("True also digs its tunnel unlined, for the curve of support against closure.", False)
 
 
-class Consolidation(Building):
+class Consolidation(ConstructionStage):
     """Coupled flow and deformation, and creep. Whatever it activates ramps over the duration."""
 
     type: Literal["consolidation"] = key("", "consolidation")

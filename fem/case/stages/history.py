@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Strict, Tag, model_v
 from fem.case.stages.base import Stage
 from fem.case.stages.construction import Consolidation
 from fem.case.stages.limit import Safety
-from fem.case.table import Refused, Table, key, listed
+from fem.case.table import InvalidKey, Table, key, listed
 from fem.case.units import DAY, Length, Time
 
 
@@ -58,14 +58,14 @@ class History(Stage):
     def _ordered(self) -> Self:
         times = [self.seconds(moment, "heights") for moment, _ in self.heights]
         if times[0] < 0 or any(later <= earlier for earlier, later in pairwise(times)):
-            raise Refused("heights", "its times must rise from row to row. Give a quick lift a day or an hour")
+            raise InvalidKey("heights", "its times must rise from row to row. Give a quick lift a day or an hour")
         if min(height for _, height in self.heights) < 0:
-            raise Refused("heights", "a height is below 0. Dig with a region")
+            raise InvalidKey("heights", "a height is below 0. Dig with a region")
         named = {"safety": self.safety, "handover": listed(self.handover), "events": [e.at for e in self.events]}
         for name, moments in named.items():
             last = times[-1] - (name == "events")
             if any(not 0 <= self.seconds(moment, name) <= last for moment in moments):
-                raise Refused(name, "lies outside the table of heights. Move it, or add a last row")
+                raise InvalidKey(name, "lies outside the table of heights. Move it, or add a last row")
         if self.top_up:
             self.needs("Topping up", "handover")
         return self
@@ -78,7 +78,7 @@ class History(Stage):
         if not isinstance(moment, datetime.date):
             return moment
         if self.first_day is None:
-            raise Refused(where, "has a date, but the first row of heights has none. Give that row a date")
+            raise InvalidKey(where, "has a date, but the first row of heights has none. Give that row a date")
         return (moment - self.first_day).days * DAY
 
     @property

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import model_validator
 
 from fem.case.stages.base import Stage
-from fem.case.table import Range, Refused, Table, key
+from fem.case.table import InvalidKey, Range, Table, key
 from fem.case.units import Angle, Force, Length, Ratio, Stress, UnitWeight
 
 
@@ -36,9 +36,9 @@ class Tube(Table):
     @model_validator(mode="after")
     def _sound(self) -> Self:
         if 2 * self.thickness > self.diameter:
-            raise Refused("thickness", "exceeds the radius. Lower it")
+            raise InvalidKey("thickness", "exceeds the radius. Lower it")
         if self.segments and self.segments.joint_stiffness * self.segments.width >= self.EA:
-            raise Refused("segments", "the bolts are stiffer than the ring. Check their units")
+            raise InvalidKey("segments", "the bolts are stiffer than the ring. Check their units")
         return self
 
     @property
@@ -120,14 +120,14 @@ class Lengthwise(Stage):
     def _sound(self) -> Self:
         self.one_of("wave", "fault", "end_force")
         if self.fault and not self.x[0] < self.fault.x < self.x[1]:
-            raise Refused("fault.x", "lies outside the tunnel. Move it between the ends")
+            raise InvalidKey("fault.x", "lies outside the tunnel. Move it between the ends")
         if not self.ground and (self.ends != "cantilever" or not self.end_force):
-            raise Refused("ground", "a value is missing. Give the springs through which the ground acts")
+            raise InvalidKey("ground", "a value is missing. Give the springs through which the ground acts")
         if self.ends == "endless":
             self.needs('ends = "endless"', "wave")
             waves = (self.x[1] - self.x[0]) / self.apparent_wavelength
             if abs(waves - max(round(waves), 1)) > 1e-3:
-                raise Refused("x", f"an endless tunnel must be a multiple of {self.apparent_wavelength:.6g} m long")
+                raise InvalidKey("x", f"an endless tunnel must be a multiple of {self.apparent_wavelength:.6g} m long")
         return self
 
     @property

@@ -5,7 +5,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from fem.case.stages.base import GroundStage
-from fem.case.table import Refused, key
+from fem.case.table import InvalidKey, key
 from fem.case.units import Length, Ratio
 
 
@@ -21,7 +21,7 @@ class LimitStage(GroundStage):
     refine: int = key("Times to refine the mesh along the mechanism and repeat.", 0, ge=0, le=6)
 
 
-class Reducing(LimitStage):
+class StrengthReductionStage(LimitStage):
     flow_rule: Literal["non-associated", "davis", "associated"] = key(
         "Non-associated takes the dilation as given. Davis's reduction is a lower estimate of that, and associated "
         "flow, which slices imply, an upper bound.",
@@ -31,7 +31,7 @@ class Reducing(LimitStage):
     max_factor: Ratio = key("If the ground still stands at this factor, nothing fails.", 20.0, gt=1)
 
 
-class Safety(Reducing):
+class Safety(StrengthReductionStage):
     """The factor of safety by strength reduction. Later stages start from the state before it."""
 
     type: Literal["safety"] = key("", "safety")
@@ -49,5 +49,5 @@ class Collapse(LimitStage):
     @model_validator(mode="after")
     def _loaded(self) -> Self:
         if not self.activate:
-            raise Refused("activate", "a value is missing. Name the loads that grow")
+            raise InvalidKey("activate", "a value is missing. Name the loads that grow")
         return self

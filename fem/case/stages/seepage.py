@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from fem.case.actions import Place
 from fem.case.stages.base import GroundStage
-from fem.case.table import Range, Refused, Table, key
+from fem.case.table import InvalidKey, Range, Table, key
 from fem.case.units import Discharge, Length, Permeability
 
 
@@ -53,5 +53,5 @@ class Seepage(GroundStage):
     @model_validator(mode="after")
     def _has_head(self) -> Self:
         if not self.heads and all(well.head is None for well in self.wells):
-            raise Refused("heads", "a value is missing. Fix the water level on at least one boundary")
+            raise InvalidKey("heads", "a value is missing. Fix the water level on at least one boundary")
         return self

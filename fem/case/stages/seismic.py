@@ -10,8 +10,8 @@ from pydantic import Field, model_validator
 
 from fem.arrays import Floats
 from fem.case.stages.base import Stage
-from fem.case.stages.limit import Reducing
-from fem.case.table import BY_LIST, MANY, ONE, Point, Refused, Table, key, listed
+from fem.case.stages.limit import StrengthReductionStage
+from fem.case.table import BY_LIST, MANY, ONE, InvalidKey, Point, Table, key, listed
 from fem.case.units import GRAVITY, Acceleration, Distance, Frequency, Ratio, Speed, Time, UnitWeight
 
 if TYPE_CHECKING:
@@ -46,11 +46,11 @@ class Motion(Table):
         if self.synthetic:
             self.needs("A synthetic motion", "pga", "frequency", "duration")
             if self.interval * (self.frequency or 0) > 0.1 or (self.duration or 0) * (self.frequency or 0) < 1:
-                raise Refused("frequency", "needs ten samples to a cycle, and a whole cycle. Change dt or duration")
+                raise InvalidKey("frequency", "needs ten samples to a cycle, and a whole cycle. Change dt or duration")
         else:
             self.forbids("this belongs to a synthetic motion", "frequency", "seed")
         if self.highpass and self.highpass >= (self.lowpass or math.inf):
-            raise Refused("highpass", "is above the lowpass, so nothing is left. Swap them")
+            raise InvalidKey("highpass", "is above the lowpass, so nothing is left. Swap them")
         if self.vertical:
             self.vertical.forbids(
                 "a vertical component is at the base, and has none of its own", "vertical", "recorded_at"
@@ -212,14 +212,14 @@ class Shear(SeismicStage):
         if not self.motion:
             self.forbids("this goes with a motion", "rock", "damping", "strain_ratio")
         if self.equivalent_linear == "elements":
-            raise Refused("equivalent_linear", '"elements" needs a dynamic stage. Set it to true')
+            raise InvalidKey("equivalent_linear", '"elements" needs a dynamic stage. Set it to true')
         if any(motion.vertical for motion in listed(self.motion)):
-            raise Refused("motion", "a vertical component needs a dynamic stage. Remove it")
+            raise InvalidKey("motion", "a vertical component needs a dynamic stage. Remove it")
         return self
 
     def peak_strain(self, depth: float, thickness: Floats, speed: Floats) -> float:
         """The stated strain, or that from peak ground motion, `depth` down a profile of layers."""
-        from fem import analytical
+        import fem.analytical as analytical
 
         if self.strain is not None:
             return self.strain
@@ -258,9 +258,11 @@ class Dynamic(SeismicStage):
     @model_validator(mode="after")
     def _positive(self) -> Self:
         if self.frequencies and min(self.frequencies) <= 0:
-            raise Refused("frequencies", "must be above 0")
+            raise InvalidKey("frequencies", "must be above 0")
         if self.drainage == "undrained" and self.sides != "tied" and any(m.vertical for m in listed(self.motion)):
-            raise Refused("sides", 'free-field sides cannot follow undrained vertical waves. Set "tied", or drain it')
+            raise InvalidKey(
+                "sides", 'free-field sides cannot follow undrained vertical waves. Set "tied", or drain it'
+            )
         return self
 
     def matching_frequencies(
@@ -273,7 +275,7 @@ class Dynamic(SeismicStage):
         )
 
 
-class Newmark(Reducing):
+class Newmark(StrengthReductionStage):
     """The horizontal coefficient at which the factor of safety is 1, and the slip of a rigid block beyond it."""
 
     type: Literal["newmark"] = key("", "newmark")
@@ -283,7 +285,7 @@ class Newmark(Reducing):
     @model_validator(mode="after")
     def _level(self) -> Self:
         if any(motion.vertical for motion in listed(self.motion)):
-            raise Refused("motion", "the block takes no vertical component. Remove it")
+            raise InvalidKey("motion", "the block takes no vertical component. Remove it")
         return self
 
     @staticmethod

@@ -5,7 +5,7 @@ import numpy as np
 from fem.arrays import Bools, Ints, union
 from fem.meshing.mesh import components
 from fem.model.model import Model
-from fem.model.roles import Cavity, Cover, Excavation, Seam
+from fem.model.roles import Cavity, Cover, Excavation, MeshCutter
 from fem.model.state import State
 from fem.model.supports import twin_nodes
 from fem.triangle import SIDES
@@ -13,7 +13,7 @@ from fem.triangle import SIDES
 
 def barriers(model: Model, state: State) -> Ints:
     """Return the sides on both faces of the walls, cut-offs and slabs that are watertight."""
-    cuts = union([part.cut for part in model.placed(state, Seam) if part.seals])
+    cuts = union([part.cut for part in model.placed(state, MeshCutter) if part.seals])
     covered = [part.covered(state) for part in model.placed(state, Cover) if part.seals]
     return union([cuts, model.mesh.across[cuts], *covered])
 

@@ -19,7 +19,7 @@ _WIDEST_STEP = 1.0  # m, inside the ground; free water cannot slope, so above th
 _BESIDE = 1e-5  # m: how far to one side of a step its level is read
 
 
-class Step(NamedTuple):
+class LevelStep(NamedTuple):
     """A steep stretch of a water table, which stands for a different level on each side of a wall."""
 
     name: str  # the wall's
@@ -33,7 +33,7 @@ def ground_level(model: Model, x: float) -> float:
     return float(column(model.mesh, x, model.natural >= 0).top[0])
 
 
-def steps_at_walls(model: Model, level: Level | None) -> list[Step]:
+def steps_at_walls(model: Model, level: Level | None) -> list[LevelStep]:
     """Return the stretches of a water table that step across a watertight wall."""
     case = model.case
     sheets = [(wall.name, wall.points or ()) for wall in case.walls]
@@ -56,7 +56,7 @@ def steps_at_walls(model: Model, level: Level | None) -> list[Step]:
         if x1 - x0 <= _WIDEST_STEP or max(y0, y1) > ground_level(model, x0 if y0 > y1 else x1) + 1e-3:
             line = shapely.get_coordinates(walls[distances.argmin()])
             name = min(pieces, key=lambda piece: piece[1].distance(stretch))[0]
-            steps.append(Step(name, x0, x1, line[np.argsort(line[:, 1]), ::-1].T))
+            steps.append(LevelStep(name, x0, x1, line[np.argsort(line[:, 1]), ::-1].T))
     return steps
 
 

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from fem.arrays import Bools, Floats, Ints
 from fem.elements.percolation import darcy_form
-from fem.errors import ConvergenceError, InputError, quoted
+from fem.errors import InputError, SolverFailure, quoted
 from fem.meshing.mesh import components
 from fem.model.model import Model
 from fem.model.state import State
@@ -99,7 +99,7 @@ class PitFlow:
             if not (feeds.any() or wets.any()):
                 return change
             dried = (dried | feeds) & ~wets
-        raise ConvergenceError("the flow toward the pumped pit does not settle. Find it with a seepage stage.")
+        raise SolverFailure("the flow toward the pumped pit does not settle. Find it with a seepage stage.")
 
     def soils_that_matter(self, among: Bools) -> list[int]:
         """Return the materials whose missing permeability would change the pressure in the elements `among`."""

@@ -7,9 +7,9 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.elements.operator import Operator
-from fem.materials.elastic import Secant
-from fem.materials.law import Law, PointState, Soil, mean_pressure
-from fem.materials.zoned import Zoned
+from fem.materials.elastic import SecantElasticLaw
+from fem.materials.law import Law, PointState, SoilLaw, mean_pressure
+from fem.materials.zoned import ZonedLaw
 from fem.model.assembly import part_of, soil_kinds, solid_of
 from fem.model.model import Model
 from fem.model.state import SOIL, State
@@ -17,7 +17,7 @@ from fem.triangle import POINTS
 
 
 @dataclass(frozen=True)
-class Shaken:
+class SeismicMaterials:
     """Its arrays have a value for every point of the mesh."""
 
     model: Model
@@ -29,9 +29,9 @@ class Shaken:
     secant: Floats | None = None  # if the ground is equivalent-linear
 
     @classmethod
-    def of(cls, model: Model, state: State, damping: float) -> "Shaken":
+    def of(cls, model: Model, state: State, damping: float) -> "SeismicMaterials":
         solid = solid_of(model, replace(state, active=state.material >= 0))
-        assert isinstance(solid.law, Zoned)
+        assert isinstance(solid.law, ZonedLaw)
         material, stress = np.repeat(state.material, POINTS), state.points[SOIL].stress
         shear, vertical = np.ones(len(material)), np.maximum(-stress[:, 1], 1.0)
         shear[solid.rows] = solid.law.moduli(part_of(state, SOIL, solid))[1]
@@ -62,25 +62,25 @@ class Shaken:
 
         return at
 
-    def strained(self, strain: Floats) -> "Shaken":
+    def strained(self, strain: Floats) -> "SeismicMaterials":
         modulus, damping = self.curves(self.material, self.stress, self.OCR, self.damping)(strain)
         return replace(self, secant=modulus * self.small_strain, damping=damping)
 
-    def law(self, static: Zoned, rows: Ints) -> Zoned:
+    def law(self, static: ZonedLaw, rows: Ints) -> ZonedLaw:
         """For the points of a static law, which are these `rows` of the mesh's."""
-        laws: list[Soil] = []
+        laws: list[SoilLaw] = []
         for law, run in zip(static.laws, static.runs, strict=True):
             soil = self.model.materials[self.material[rows[run][0]]]
             if self.secant is not None:
-                laws.append(Secant(soil, self.secant[rows[run]]))
+                laws.append(SecantElasticLaw(soil, self.secant[rows[run]]))
             else:
                 laws.append(law.at_wave_speed(float(self.small_strain[rows[run][0]])) if soil.Vs else law)
-        return Zoned(laws, static.runs)
+        return ZonedLaw(laws, static.runs)
 
     def adapt(self, operator: Operator, points: PointState) -> Law:
         return (
             self.law(operator.law, np.arange(len(self.material))[operator.rows])
-            if isinstance(operator.law, Zoned)
+            if isinstance(operator.law, ZonedLaw)
             else operator.law
         )
 
@@ -88,6 +88,6 @@ class Shaken:
         """The shear modulus that each point starts the earthquake with."""
         solid, shear = solid_of(self.model, replace(state, active=state.material >= 0)), np.ones(len(self.material))
         law = self.adapt(solid, points := part_of(state, SOIL, solid))
-        assert isinstance(law, Zoned)
+        assert isinstance(law, ZonedLaw)
         shear[solid.rows] = law.moduli(points)[1]
         return shear

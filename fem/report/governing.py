@@ -74,7 +74,7 @@ _QUESTIONS = (
 )
 
 
-class Answer(NamedTuple):
+class GoverningResult(NamedTuple):
     stage: str
     key: str
     label: str
@@ -138,17 +138,19 @@ def _flag(line: Value, check: HandCheck | None, same: bool) -> str:
     return _WORSE if matters and _badness(by_hand) > _badness(line) else ""
 
 
-def _answer(found: _Found, checks: list[HandCheck], bars: Bars) -> Answer:
+def _answer(found: _Found, checks: list[HandCheck], bars: Bars) -> GoverningResult:
     stage, line = found
     check, (unit, scale) = _check_of(found, checks), in_check_units(line.unit)
     same = check is not None and (check.stage, check.key) == (stage, line.key)
     value, bar = bars.get(f"{stage}.{line.key}", (math.nan, math.nan))
     # A bar that was found for another version of the case is of no use.
     error = scale * (bar + abs(value - line.value)) if math.isclose(value, line.value, rel_tol=_SAME) else None
-    return Answer(stage, line.key, line.label, unit, scale * line.value, check, same, error, _flag(line, check, same))
+    return GoverningResult(
+        stage, line.key, line.label, unit, scale * line.value, check, same, error, _flag(line, check, same)
+    )
 
 
-def _peaks_at_a_toe(results: Results, answer: Answer) -> bool:
+def _peaks_at_a_toe(results: Results, answer: GoverningResult) -> bool:
     """Return whether the greatest excess pressure lies at the end of a plate, where stress has no finite value."""
     fields = results[answer.stage].fields
     ends = [end for plate in results.case.plates for end in (plate.points[0], plate.points[-1])]
@@ -190,7 +192,7 @@ def _worst(candidates: list[_Found]) -> list[_Found]:
     return sorted(worst.values(), key=lambda found: -_badness(found.line))
 
 
-def answers(results: Results, checks: list[HandCheck]) -> list[Answer]:
+def answers(results: Results, checks: list[HandCheck]) -> list[GoverningResult]:
     """Return the governing value of each question, and every other result that is near its limit."""
     everything = [_Found(name, line) for name, stage in results.items() for line in headlines(stage)]
     everything = [found for found in everything if not _is_idle(results, found)]
@@ -208,7 +210,7 @@ def answers(results: Results, checks: list[HandCheck]) -> list[Answer]:
     shown += [found for found in _worst(near) if found.line.key not in keys]
     bars = _bars(results.folder)
 
-    def answer(found: _Found) -> Answer:
+    def answer(found: _Found) -> GoverningResult:
         """Of the stages that share the governing value, show one in which a hand method gives a worse answer."""
         alike = [_answer(other, checks, bars) for other in everything if other.line == found.line]
         return next((other for other in alike if other.flag == _WORSE), _answer(found, checks, bars))

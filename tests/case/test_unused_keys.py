@@ -1,18 +1,17 @@
 """A key that is accepted has an effect, or the run says that it had none."""
 
 import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import CLAY, SAND, block
+from conftest import CLAY, FILES, SAND, block
 
 import fem
 from fem.case.reference import tables_of
 from fem.case.unused import CONDITIONS, unused_keys
 from fem.results.gather import declared_values
 
-REVIEWED = Path(__file__).parent / "files" / "keys-that-always-act.txt"
+REVIEWED = FILES / "keys-that-always-act.txt"
 
 
 def schema_keys():

@@ -7,7 +7,7 @@ import fem
 from fem.materials import SOILS
 from fem.materials.cam_clay import PRECONSOLIDATION
 from fem.materials.contact import Contact
-from fem.materials.law import LimitRule, Points, PointState, invariants
+from fem.materials.law import LimitRule, PointState, SoilPoints, invariants
 from fem.materials.springs import Springs
 
 seeds = st.integers(0, 2**32 - 1)
@@ -107,7 +107,7 @@ def test_every_soil_has_a_strategy():
 
 def loaded(material, seed):
     """A law, a state inside its surface, and strains that mostly leave it."""
-    random, law = np.random.default_rng(seed), SOILS[material.model].of(material, Points(np.zeros((POINTS, 2))))
+    random, law = np.random.default_rng(seed), SOILS[material.model].of(material, SoilPoints(np.zeros((POINTS, 2))))
     old = law.start(
         PointState(-random.uniform(5, 50, (POINTS, 1)) * [1, 1, 1, 0.0], np.zeros((POINTS, len(law.variables))))
     )

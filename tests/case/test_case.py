@@ -6,7 +6,7 @@ import pytest
 from conftest import CLAY, ROOT, SMALL, block
 
 import fem
-from fem.case.doubts import doubts
+from fem.case.input_warnings import input_warnings
 from fem.case.reference import schema
 from fem.case.units import COMMON, converted
 
@@ -127,7 +127,7 @@ def test_replace(small):
 
 def test_values_that_suggest_a_wrong_unit():
     case = block({"E": 30, "nu": 0.3, "unit_weight": 1.9, "friction": 0.5}, loads=[{"name": "idle", "pressure": 1}])
-    keys = {text.split(":")[0].split(".")[-1] for text in doubts(case)}
+    keys = {text.split(":")[0].split(".")[-1] for text in input_warnings(case)}
     assert keys == {"E", "unit_weight", "friction", "model", "loads[1]"}
 
 
@@ -144,4 +144,4 @@ def test_starters_fit_the_schema_and_survive_a_round_trip(path):
     validator.validate(tomllib.loads(path.read_text()))
     assert not validator.is_valid(tomllib.loads(path.read_text()) | {"titel": ""})
     assert fem.Case.from_dict(json.loads(json.dumps(case.to_dict()))) == case
-    assert doubts(case) == []
+    assert input_warnings(case) == []

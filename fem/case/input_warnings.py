@@ -8,7 +8,7 @@ from fem.case.timeline import timeline
 from fem.case.unused import unused_keys
 
 
-def doubts(case: Case) -> list[str]:
+def input_warnings(case: Case) -> list[str]:
     found = [f"materials.{name}.{text}" for name, soil in case.materials.items() for text in _material(soil)]
     if not 9 <= case.water.unit_weight <= 13:
         found.append(f"water.unit_weight: {case.water.unit_weight:g} kN/m3 is unlike water. Check the unit.")
@@ -45,7 +45,7 @@ def _held_jacks(case: Case) -> Iterator[str]:
 
 
 def _material(soil: Material) -> Iterator[str]:
-    yield from soil.doubts()
+    yield from soil.input_warnings()
     for name in ("unit_weight", "saturated_unit_weight"):
         if (weight := getattr(soil, name)) and not 5 <= weight <= 80:
             yield f"{name}: {weight:g} kN/m3 looks like a density. Multiply t/m3 by 9.81."

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fem.analyses.construction import Phase, install, jacked_first, phases, place
-from fem.analyses.context import Context, Stalled
+from fem.analyses.context import Context, StageFailure
 from fem.analyses.diagnosis import diagnosis
 from fem.arrays import Floats, union
 from fem.case import Bolt, Stage, Tunnel
@@ -30,7 +30,7 @@ from fem.solvers.equilibrium import equilibrate
 _PARTS = 32  # of a step: the ground has failed if it cannot carry one more
 
 
-class Ramp:
+class LoadStepper:
     """Releases the force that a change left unbalanced, as `share` goes from 0 to 1.
 
     `motion` of held unknowns, a further `force`, and a `source` of stored water grow with it. `changed` names the
@@ -129,11 +129,13 @@ class Ramp:
             else:
                 size //= 2
 
-    def _stalled(self) -> Stalled:
+    def _stalled(self) -> StageFailure:
         carried, state = self.phase.start + self.share * (self.phase.end - self.phase.start), self.state()
         mechanism = self.system.failure.mechanism if self.system.failure else None
         cause = diagnosis(self.problem, mechanism, self.changed)
-        return Stalled(f"no equilibrium beyond {carried:.1%} of the stage's load.", carried, state, cause, mechanism)
+        return StageFailure(
+            f"no equilibrium beyond {carried:.1%} of the stage's load.", carried, state, cause, mechanism
+        )
 
     def run(self, steps: int, progress: Callable[[float], None] = lambda share: None) -> None:
         """To the end, with no time passing."""
@@ -166,7 +168,7 @@ class Ramp:
 
 def require_standing(state: State) -> None:
     if state.reduction < 1:
-        raise Stalled(
+        raise StageFailure(
             "the ground cannot carry its own weight, so only a safety stage can follow. Flatten the slope "
             "or strengthen the soil."
         )
@@ -174,7 +176,7 @@ def require_standing(state: State) -> None:
 
 def ramps(
     context: Context, stage: Stage, state: State, water: Water, steady: Floats | None = None, later: Sequence[str] = ()
-) -> Iterator[Ramp]:
+) -> Iterator[LoadStepper]:
     """A stage's changes, phase by phase. The caller runs each ramp to its end before asking for the next.
 
     With the water "held", the stage is drained: excess pore pressure goes. The parts named `later` are left out.
@@ -212,13 +214,13 @@ def ramps(
         begun = phase.start if phase.added else begun
         motion = _motion(problem, moving, (phase.end - phase.start) / max(1 - begun, 1e-12))
         source = problem.flow.stored(rise) if problem.flow else 0.0
-        ramp = Ramp(problem, phase, motion, source=source, changed=state.placed[kept:])
+        ramp = LoadStepper(problem, phase, motion, source=source, changed=state.placed[kept:])
         yield ramp
         state = ramp.state()
         if preloaded and number == len(building) - 1:
             state = compacted(model, state, union([model.elements(name) for name in preloaded]))
             slid, at_once = ramp.near_limit, Phase(phase.end, phase.end, [], [], [])
-            ramp = Ramp(posed(model, state, water), at_once, changed=state.placed[kept:])
+            ramp = LoadStepper(problem_for(model, state, water), at_once, changed=state.placed[kept:])
             ramp.near_limit = slid
             yield ramp
             state = ramp.state()
@@ -236,7 +238,7 @@ def _disturbs_troughs(model: Model, stage: Stage, changed: list[str]) -> bool:
     return bool(new_water) or any(not isinstance(model.case.parts[name], Tunnel | Bolt) for name in changed)
 
 
-def posed(model: Model, state: State, water: Water) -> Problem:
+def problem_for(model: Model, state: State, water: Water) -> Problem:
     return Problem(model, _drained(model, state) if water == "held" else state, water)
 
 

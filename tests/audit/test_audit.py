@@ -108,7 +108,7 @@ FAULTS = [
     (tunnel, lining.LiningFrame, "nodal_weight", scaled(0), "reactions"),
     (tunnel, lining_forces.Stations, "forces", scaled(np.array([0.7, 1, 1])), "lining"),
     (tunnel, lining_forces.Stations, "forces", scaled(np.array([1, 1, 0.7])), "lining"),
-    (waiting, ramp.Ramp, "_outflow", scaled(1.1), "drains"),
+    (waiting, ramp.LoadStepper, "_outflow", scaled(1.1), "drains"),
     (rain, seepage.Conditions, "_feed", more_rain, "flows in"),
 ]
 

@@ -17,7 +17,7 @@ from fem.plot import render
 from fem.plot.gallery import window
 from fem.plot.marks import runs
 from fem.plot.scales import scale_of
-from fem.report.answers import answers
+from fem.report.governing import answers
 from fem.results.lines import RISE, stress_rise
 from fem.results.quantities import QUANTITIES
 

@@ -10,10 +10,11 @@ import numpy as np
 from fem.arrays import Floats, Table
 from fem.case import Material
 from fem.case.units import DAY
-from fem.errors import ConvergenceError, InputError, nearest
+from fem.errors import InputError, nearest
 from fem.materials import SOILS
-from fem.materials.law import Points, PointState, mean_pressure
+from fem.materials.law import PointState, SoilPoints, mean_pressure
 from fem.readers.readings import read_lab_readings
+from fem.results.failure import ConvergenceError
 
 TESTS = ("triaxial", "undrained-triaxial", "oedometer", "simple-shear", "undrained-simple-shear", "creep")
 _VERTICAL, _LATERAL, _SHEAR = np.array([[0, 1, 0, 0], [1, 0, 1, 0], [0, 0, 0, 1]], float)
@@ -38,7 +39,7 @@ class LabTest:
 class _Sample:
     def __init__(self, material: Material, vertical: float, ratio: float | None) -> None:
         self.law = law = SOILS[material.model].of(
-            material, Points(np.array([[0.0, material.datum or 0.0]]), np.ones(1))
+            material, SoilPoints(np.array([[0.0, material.datum or 0.0]]), np.ones(1))
         )
         if ratio is None:
             ratio = float(np.mean(law.at_rest(np.array([vertical])))) if material.K0 is None else material.K0
