@@ -196,7 +196,7 @@ _OF_PARTS = [
     Result("tunnels", "trough_width", "width of its own trough", "m"),
     Result("tunnels", "max_surface_settlement", "depth of its own trough", "m"),
     Result("tunnels", "relief", "relief of its support"),
-    Result("lines", "max_settlement", "greatest settlement since any digging began", "m"),
+    Result("lines", "max_settlement", "greatest settlement (from the start of digging, if any)", "m"),
     Result("lines", "max_ux", "greatest horizontal movement", "m"),
     Result("lines", "trough_area", "area of the trough", "m2"),
     Result("lines", "trough_width", "width of the trough", "m"),

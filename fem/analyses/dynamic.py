@@ -11,12 +11,12 @@ from scipy import sparse
 
 from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.free_field import FreeFieldResponse, reference_point, site, state_before_earthquake, strain_warnings
-from fem.arrays import NONE, Floats
+from fem.arrays import Floats
 from fem.case import Dynamic
 from fem.case.stages.seismic import Newmark
 from fem.elements.space import node_dofs
 from fem.errors import InputError
-from fem.model.far_ends import FAR_ENDS, far_ends
+from fem.model.far_ends import FAR_ENDS, far_ends, sway_of_sides
 from fem.model.inertia import assembled, dashpots, mass_matrix
 from fem.model.loads import densities
 from fem.model.model import Model
@@ -25,6 +25,7 @@ from fem.model.seismic_materials import SeismicMaterials
 from fem.model.side_columns import SideColumns
 from fem.model.state import SOIL, State
 from fem.model.supports import side_pairs, tie_nodes
+from fem.model.water.warnings import hydrodynamic_warnings
 from fem.readers.records import STANDARD_GRAVITY, Record
 from fem.results.capture import capture
 from fem.results.shaking import Recorder
@@ -156,15 +157,13 @@ def _shake(
         _sliding_mass(context, stage, state, mass),
         stage.equivalent_linear == "elements",
     )
-    # The far end of a prop sways as the ground at the model's side does, at the same level.
-    side = np.unique(mesh.side_nodes(model.boundary("left", state.active, where))) if len(props.dofs) else NONE
-    side = side[np.argsort(mesh.points[side, 1])]
+    following = sway_of_sides(model, state, props.levels, where)
     for step in range(1, len(ground)):
         moved = None
         if len(props.dofs):
-            ahead = (system.x - state.x + dt * motion.velocity)[2 * side]
+            ahead = system.x - state.x + dt * motion.velocity
             moved = np.zeros(model.size)
-            moved[props.dofs] = np.interp(props.levels, mesh.points[side, 1], ahead) - (system.x - state.x)[props.dofs]
+            moved[props.dofs] = following @ ahead - (system.x - state.x)[props.dofs]
         beside = columns is None or columns.motion.step(columns.inertia @ ground[step], dt)
         if not (beside and motion.step(inertia @ ground[step] + (columns.forces() if columns else 0), dt, moved)):
             raise StageFailure(
@@ -237,6 +236,7 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
         result.summary |= {"slip": max(slips), "slips": list(slips), "yield_coefficient": earlier["yield_coefficient"]}
     result.warnings.extend(
         _resolution(problem, ground[:, 0], dt)
+        + hydrodynamic_warnings(model, state)
         + strain_warnings(model, stage, state, values["free_field"]["max_strain"])
     )
     return Outcome(result, state, end)

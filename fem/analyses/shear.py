@@ -24,9 +24,14 @@ from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.seismic_materials import SeismicMaterials
 from fem.model.state import State
+from fem.model.water.warnings import hydrodynamic_warnings
 from fem.results.capture import capture
-from fem.results.summary import FreeField
+from fem.results.result import StageResult, rows_where
+from fem.results.summary import FreeField, by_key
 from fem.triangle import SIDES
+
+_WORSE = 1.05  # the ratio of two moments at which the greater is warned of
+_FREE_STANDING = 0.5  # m: a plate that rises this far above the ground is loaded by its own inertia
 
 
 def _free_field_forces(problem: Problem, levels: Floats, shear: Floats, surface: np.ndarray) -> Floats:
@@ -37,7 +42,8 @@ def _free_field_forces(problem: Problem, levels: Floats, shear: Floats, surface:
         return np.interp(-y, -levels, shear)
 
     forces = solid.forces(stress(model.space.xy[..., 1].ravel()[solid.rows])[:, None] * [0.0, 0, 0, 1], model.size)
-    # The faces of walls and joints are edges too. Otherwise the shear stress would pass them by.
+    # The faces of walls and joints are edges too.
+    # Their contacts must carry the shear stress from one side to the other.
     mesh, active = model.mesh, problem.start.active
     inner = np.flatnonzero(np.repeat(active, SIDES) & (mesh.across >= 0))
     cuts = inner[mesh.side_nodes(inner)[:, 2] != mesh.side_nodes(mesh.across[inner])[:, 2]]
@@ -50,7 +56,8 @@ def _free_field_forces(problem: Problem, levels: Floats, shear: Floats, surface:
 def _extra_inertia(model: Model, state: State, profile: FreeFieldProfile, levels: Floats, shear: Floats) -> Floats:
     """Return the inertia of the mass that the free field lacks: structures, fill, and soil of another density.
 
-    All of it takes the free field's acceleration a at its own level. With shear stress tau, -rho a = -d(tau)/dy.
+    All of it takes the free field's acceleration a at its own level. The free field's inertia is the body force
+    -rho a = -d(tau)/dy, where tau is its shear stress and rho its density.
     """
     body_force = -np.diff(shear) / np.diff(levels)
     heights = (levels[1:] + levels[:-1]) / 2
@@ -72,14 +79,23 @@ def _extra_inertia(model: Model, state: State, profile: FreeFieldProfile, levels
 
 
 def _warnings(model: Model, stage: Shear, state: State, level: bool, surface: float) -> list[str]:
-    found = (
-        []
-        if level
-        else [
-            "The two sides of the model differ, so there is no one free field. Each side follows its "
-            "own profile under the same shear stress."
-        ]
-    )
+    found = []
+    if not level and stage.motion:
+        found.append(
+            "The two sides of the model differ, so there is no one free field. Both sides are made to follow the "
+            "profile at the stage's point, which can put a structure's forces far out. Use a dynamic stage."
+        )
+    elif not level:
+        found.append(
+            "The two sides of the model differ, so there is no one free field. Each side follows its own profile "
+            "under the same shear stress."
+        )
+    for plate in model.case.only(state.placed).plates if not stage.motion else ():
+        if max(y for _, y in plate.points) > surface + _FREE_STANDING:
+            found.append(
+                f'"{plate.name}" stands above the ground, and a shear stage without a `motion` leaves out its inertia. '
+                "Give a motion, or use a dynamic stage."
+            )
     for tunnel in model.case.tunnels:
         points = model.mesh.points[model.mesh.side_nodes(model.rims[tunnel.name])].reshape(-1, 2)
         cover, size = surface - points[:, 1].max(), np.ptp(points, axis=0).max()
@@ -89,6 +105,24 @@ def _warnings(model: Model, stage: Shear, state: State, level: bool, surface: fl
                 'free field restrains it. Compare top = "traction".'
             )
     return found
+
+
+def _direction_warnings(result: StageResult) -> list[str]:
+    """Warn of each structure that would bend more if the ground were sheared the other way."""
+    warnings = []
+    for group, column in (("plates", "plate"), ("linings", "tunnel")):
+        for name, values in by_key(result.summary).get(group, {}).items():
+            rows = rows_where(result.tables[group], column, name)
+            if "moment increment [kNm/m]" not in rows:
+                continue
+            reverse = np.abs(rows["moment [kNm/m]"] - 2 * rows["moment increment [kNm/m]"]).max()
+            if reverse > _WORSE * values["max_moment"]:
+                warnings.append(
+                    f'An earthquake shears the ground both ways. The other way would bend "{name}" by about '
+                    f"{reverse:.4g} kNm/m, in place of {values['max_moment']:.4g}. Add a second shear stage with the "
+                    "opposite `reverse`."
+                )
+    return warnings
 
 
 def analyse(context: Context, stage: Shear, state: State) -> Outcome:
@@ -113,16 +147,17 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     props = far_ends(model, state)
     node_x, node_y = np.vstack([mesh.points[nodes], np.column_stack([np.full(len(props.dofs), x), props.levels])]).T
     free_field: FreeField
+    sign = -1.0 if stage.reverse else 1.0
     if stage.motion:
         found = site(model, stage, state, x)
         shaken, profile, free_field, table = found.shaken, found.profile, found.free_field(x, y), found.table()
-        strains = found.strains[:, np.abs(found.strains[profile.slice_at(y)]).argmax()]
+        strains = sign * found.strains[:, np.abs(found.strains[profile.slice_at(y)]).argmax()]
         levels, shear = np.array([profile.levels[0], *profile.middles]), np.array([0, *(strains * profile.modulus)])
         free_field["strain"] = float(np.interp(-y, -levels, shear)) / profile.modulus_at(y)
         sway = profile.sway(strains, node_y, low[1])
     else:
         speed, first = profile.speed(where) if stage.strain is None else profile.modulus, profile.modulus
-        strain = stage.peak_strain(profile.levels[0] - y, profile.thickness, speed)
+        strain = sign * stage.peak_strain(profile.levels[0] - y, profile.thickness, speed)
         if stage.equivalent_linear:
             shaken = shaken.strained(np.full(len(shaken.material), abs(strain)))
             left, profile, right, _ = profiles(shaken, state, x)
@@ -181,5 +216,6 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     result.warnings.extend(
         strain_warnings(model, stage, state, free_field.get("max_strain", abs(free_field["strain"])))
     )
+    result.warnings.extend(_direction_warnings(result) + hydrodynamic_warnings(model, state))
     result.tables["site"] = table
     return Outcome(result, state, end)

@@ -36,8 +36,10 @@ class Auditor:
     def audit(self, stage: Stage | None, result: StageResult) -> Audit | None:
         """Return the audit of the next stage; None if it only repeats or gathers the results of others."""
         added, placed = next(self.course)[1:] if stage else ([], ())
-        if isinstance(stage, LimitStage) or (stage and stage.analysis in ("history", "records")):
+        if stage and stage.analysis in ("history", "records"):
             return None
+        if isinstance(stage, LimitStage):
+            return {"checks": [], "left_out": ["the search for failure in a safety, collapse or Newmark stage"]}
         if self.site is None or isinstance(stage, Frame | Lengthwise):
             return {"checks": [], "left_out": ["a structure without the ground"]}
         assert result.fields

@@ -23,6 +23,7 @@ from fem.results.result import rows_where
 LIMIT = 0.15
 _JUMP = 2.0  # two rows are not neighbours if they are this many times farther apart than those on either side
 _NEAR = 0.05  # of a tunnel's size: a line load this near to its lining acts on it
+_LEAST_MOMENT = 5e-4  # of the thrust times the lining's length: the least moment against which a miss counts
 _LEAST_THRUST = 0.1  # of the ground's vertical stress times the radius: the least force against which a miss counts
 
 
@@ -52,14 +53,15 @@ class Chain:
         self.weights = lining.unit_weight * area * self.spans
 
     def moment_miss(self) -> float:
-        """Return how far the moment is from the integral of the shear, as a share of its change."""
+        """Return how far the moment is from the integral of the shear, as a share of the greatest moment."""
         moment, shear = self.rows["moment [kNm/m]"], self.rows["shear [kN/m]"]
         by_shear = (shear[self.first] + shear[self.second]) / 2 * self.lengths
-        steps = moment[self.second] - moment[self.first]
-        least = 1e-4 * np.abs(self.rows["thrust [kN/m]"]).max() * self.lengths.sum()
-        # Half of the links cross a node, where the shear jumps. The 40th percentile of the errors leaves those out.
-        errors = np.abs(steps - by_shear) / np.maximum(np.abs(steps), max(least, 1e-6) / len(steps))
-        return float(np.quantile(errors, 0.4))
+        # Two stations at one point lie on each side of a column, where the moment does jump.
+        errors = (moment[self.second] - moment[self.first] - by_shear) * (self.lengths > 1e-6)
+        least = _LEAST_MOMENT * np.abs(self.rows["thrust [kN/m]"]).max() * self.lengths.sum()
+        members = self.rows["member"][self.first]
+        drift = max(np.ptp(np.append(0, np.cumsum(errors[members == name]))) for name in np.unique(members))
+        return float(drift / max(np.abs(moment).max(), least, 1e-6))
 
 
 def chains_of(tunnel: Tunnel, result: StageResult) -> dict[str, Chain]:

@@ -14,6 +14,7 @@ from fem.model.loads import densities
 from fem.model.problem import Problem
 from fem.model.seismic_materials import SeismicMaterials
 from fem.model.state import SOIL
+from fem.model.supports import tie_nodes
 from fem.model.water.field import coupled_elements
 from fem.solvers.constraints import Constraints
 from fem.solvers.newmark import Trapezoidal
@@ -73,7 +74,11 @@ class SideColumns:
         # Undrained soil cannot change its height, and its pore pressure makes up any loss of vertical stress.
         self.sealed = np.repeat(coupled_elements(model, state)[elements] & (problem.flow is not None), 2)
         rigid = dofs[self.sealed[::2]][:, [[1, 3], [1, 5]]]
-        constraints = Constraints(np.ones(count, bool), [feet] if rock is None else [], [rigid])
+        # A joint or a plate that reaches the side cuts the mesh there, but the column must stay in one piece.
+        _, earliest, same = np.unique(mesh.points[nodes].round(6), axis=0, return_index=True, return_inverse=True)
+        twins = np.column_stack([earliest[same.ravel()], np.arange(len(nodes))])
+        joined = tie_nodes(twins[twins[:, 0] != twins[:, 1]])
+        constraints = Constraints(np.ones(count, bool), [feet] if rock is None else [], [rigid, joined])
         system = System({SOIL: soil}, {SOIL: self.start}, np.zeros(count), constraints, abs(mass) + abs(damping))
         self.inertia = -(mass @ np.tile(np.eye(2), (len(nodes), 1)))  # under a unit acceleration in x, and in y
         self.motion = Trapezoidal(system, mass, damping, self.inertia @ first)

@@ -6,11 +6,12 @@ from fem.arrays import Floats
 from fem.case import PseudoStatic
 from fem.model.loads import weight_times
 from fem.model.part import FailureState
-from fem.model.roles import AdviceSource, Loading
+from fem.model.roles import AdviceSource, Loading, WarningSource
 from fem.model.state import State
+from fem.model.water.warnings import hydrodynamic_warnings
 
 
-class SeismicForce(Loading[PseudoStatic], AdviceSource[PseudoStatic]):
+class SeismicForce(Loading[PseudoStatic], AdviceSource[PseudoStatic], WarningSource[PseudoStatic]):
     def prepare(self) -> None:
         self.direction = np.array([self.keys.kh, -self.keys.kv])
 
@@ -23,6 +24,9 @@ class SeismicForce(Loading[PseudoStatic], AdviceSource[PseudoStatic]):
         return weight_times(
             model, state, lambda y: np.interp(y, [low, high], [1, quake.amplification]) * self.direction
         )
+
+    def warnings(self, before: State, after: State) -> list[str]:
+        return hydrodynamic_warnings(self.model, after) if self.keys.kh else []
 
     def advice(self, failing: FailureState) -> str:
         return f'Activate "{self.name}" in a safety stage instead, which gives a factor below 1.'

@@ -128,3 +128,61 @@ def test_a_fault_with_nothing_to_act_through_is_refused():
     }
     with pytest.raises(fem.InputError, match="no reach has `along` springs"):
         fem.run(fem.Case(stages=[stage]))
+
+
+SLOW = {"synthetic": "ricker", "pga": "0.1 g", "frequency": "0.5 Hz", "duration": "4 s"}
+WALL = {"name": "wall", "points": [[0, 0], [0, -8]], "EA": 2e7, "EI": 1e6}
+
+
+def site(*stages, **tables):
+    ground = {"surface": [[-20, 0], [20, 0]], "layers": [{"material": "soil", "bottom": -12}]} | tables.pop(
+        "ground", {}
+    )
+    keys = {"materials": {"soil": SOIL}, "ground": ground, "mesh": {"refinement": 0.3}, "probes": TOP}
+    return fem.run(fem.Case(**keys, **tables, stages=stages))
+
+
+def test_a_joint_that_reaches_the_sides_and_cannot_slip_changes_nothing():
+    stage = {"name": "s", "type": "dynamic", "motion": SLOW, "frames": 0}
+    joint = {"name": "joint", "points": [[-20, -5], [20, -5]], "cohesion": 1000, "friction": 30, "tension": 1000}
+    whole, cut = (site(stage, planes=planes)["s"].probes["top"]["peak_ux"] for planes in ([], [joint]))
+    assert cut == approx(whole, rel=0.03)
+
+
+def test_a_propped_wall_is_shaken_alike_in_a_mirror_and_a_shear_stage_names_the_worse_direction():
+    found = []
+    for side in (20, -20):
+        pit = {"name": "pit", "kind": "excavation", "polygon": [[0, 0], [side, 0], [side, -4], [0, -4]]}
+        prop = {"name": "prop", "plate": "wall", "at": [0, -1], "stiffness": 5e4}
+        shear = {"type": "shear", "strain": 2e-4, "top": "traction", "at": [-side / 2, -3]}
+        results = site(
+            {"name": "dig", "activate": ["wall", "prop", "pit"]},
+            {"name": "s", "type": "dynamic", "motion": SLOW, "frames": 0},
+            shear | {"name": "one way"},
+            shear | {"name": "other way", "reverse": True},
+            plates=[WALL],
+            regions=[pit],
+            props=[prop],
+        )
+        found.append(results["s"].summary["props"]["prop"])
+        lesser, greater = sorted(
+            (results["one way"], results["other way"]), key=lambda stage: stage.summary["plates"]["wall"]["max_moment"]
+        )
+        (warning,) = [text for text in lesser.warnings if "both ways" in text]
+        assert f"{greater.summary['plates']['wall']['max_moment']:.4g}"[:4] in warning
+        assert not any("both ways" in text for text in greater.warnings)
+    assert found[0]["force"] == approx(found[1]["force"], rel=0.1)
+
+
+def test_free_water_on_a_wall_is_warned_of_in_an_earthquake():
+    results = site(
+        {"name": "wall", "activate": ["wall"]},
+        {"name": "shear", "type": "shear", "strain": 1e-4, "top": "traction"},
+        {"name": "static", "activate": ["quake"]},
+        ground={"water_table": 3},
+        plates=[WALL | {"points": [[0, 4], [0, -8]]}],
+        pseudo_static=[{"name": "quake", "kh": 0.1}],
+    )
+    for name in ("shear", "static"):
+        assert any(f"adds {2 * 7 / 12 * 9.81 * 9:.3g} kN/m" in text for text in results[name].warnings)
+    assert any("leaves out its inertia" in text for text in results["shear"].warnings)

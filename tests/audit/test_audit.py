@@ -7,7 +7,7 @@ import pytest
 from conftest import ROOT, SAND, block
 
 import fem
-from fem.analyses import ramp, seepage
+from fem.analyses import load_stepping, seepage
 from fem.audit import audit_line
 from fem.model import loads
 from fem.model.water import forces
@@ -92,6 +92,15 @@ def turned_round(function):
     return spring
 
 
+def half_the_moments(function):
+    def forces(self, stress):
+        found = function(self, stress)
+        found[len(found) // 2 :, 2] = 0
+        return found
+
+    return forces
+
+
 def more_rain(function):
     return lambda self, sides, rate: function(self, sides, 1.1 * rate)
 
@@ -105,10 +114,11 @@ FAULTS = [
     (pit, plate_forces.PlateStations, "forces", scaled(np.array([1, 1, 0.9])), '"wall"'),
     (pit, plate_forces.PlateStations, "forces", scaled(np.array([-1, 1, 1])), '"wall"'),
     (pit, props.Strut, "spring", turned_round, '"wall"'),
+    (tunnel, lining_forces.Stations, "forces", half_the_moments, "against its moment"),
     (tunnel, lining.LiningFrame, "nodal_weight", scaled(0), "reactions"),
     (tunnel, lining_forces.Stations, "forces", scaled(np.array([0.7, 1, 1])), "lining"),
     (tunnel, lining_forces.Stations, "forces", scaled(np.array([1, 1, 0.7])), "lining"),
-    (waiting, ramp.LoadStepper, "_outflow", scaled(1.1), "drains"),
+    (waiting, load_stepping.LoadStepper, "_outflow", scaled(1.1), "drains"),
     (rain, seepage.Conditions, "_feed", more_rain, "flows in"),
 ]
 

@@ -198,6 +198,7 @@ class Shear(SeismicStage):
         "The surface takes the free field's displacement, or only its shear stress. Use traction over shallow tunnels.",
         "displacement",
     )
+    reverse: bool = key("True shears the ground the other way, as the earthquake also does.", False)
     steps: int = key("Least number of load steps in yielding ground.", 8, ge=1)
 
     @model_validator(mode="after")

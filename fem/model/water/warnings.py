@@ -11,11 +11,13 @@ from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.water.drawdown import drawdown_warnings
 from fem.model.water.field import flow_to_pits
+from fem.model.water.free import free_water_on_sheet
 from fem.model.water.levels import steps_at_walls
 from fem.model.water.rules import Rules, water_rules
 
 _LEVEL_WATER = 0.05  # the greatest slope of free water that is not warned of
-_SHALLOW = 0.2  # m: and the greatest depth
+_HYDRODYNAMIC_DEPTH = 0.5  # m: shallower water hardly loads a wall in an earthquake
+_SHALLOW = 0.2  # m: the greatest depth of sloping free water that is not warned of
 
 
 def water_warnings(model: Model, before: State | None, after: State) -> list[str]:
@@ -37,12 +39,30 @@ def water_warnings(model: Model, before: State | None, after: State) -> list[str
     return warnings + _pumping_warnings(model, after, rules) + _step_warnings(model, after, rules)
 
 
+def hydrodynamic_warnings(model: Model, state: State) -> list[str]:
+    """Warn of each wall that stands in free water in an earthquake, since that water's inertia is left out."""
+    warnings, unit_weight = [], model.case.water.unit_weight
+    for plate in (plate for plate in model.placed(state, Embedded) if plate.seals):
+        run, rise = np.abs(plate.sheet.lines[:, 1] - plate.sheet.lines[:, 0]).T
+        pressure = free_water_on_sheet(model, state, water_rules(model, state), plate)[:, rise > run]
+        depths = pressure.max(axis=(1, 2), initial=0) / unit_weight  # on each face
+        if depths.max() > _HYDRODYNAMIC_DEPTH:
+            thrust = 7 / 12 * unit_weight * (depths**2).sum()
+            warnings.append(
+                f'The earthquake\'s pressure from the free water on "{plate.name}" is left out. By Westergaard (1933) '
+                f"it adds {thrust:.3g} kN/m for each g of acceleration, at 0.4 of the water's depth above the bed. Add "
+                "it as a line load."
+            )
+    return warnings
+
+
 def _pumping_warnings(model: Model, state: State, rules: Rules) -> list[str]:
     if not (flow := flow_to_pits(model, state, rules)):
         return []
     text = (
         "The pressure under the pumped pit is that of steady flow. The water outside is held at its level, which is "
-        "the cautious assumption for the walls and the floor. A seepage stage also finds how that water falls."
+        "the cautious assumption for the floor. A seepage stage also finds how that water falls, and the forces in the "
+        "walls may then be lower or higher."
     )
     if names := [model.names[soil] for soil in flow.soils_that_matter(state.active)]:
         text += (
