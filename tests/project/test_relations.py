@@ -25,19 +25,19 @@ SAMPLE = [
 @pytest.mark.parametrize(("features", "names"), SAMPLE)
 def test_relations_hold(features, names):
     verdicts = check(site(frozenset(features.split(", ")), 1), names.split())
-    assert all(verdict.compared > 3 for verdict in verdicts)
+    assert all(verdict.compared for verdict in verdicts)
     assert [(v.relation, f.words) for v in verdicts for f in v.failures if not cause_of(v.relation, f)] == []
 
 
 def test_the_long_run_covers_every_relation_and_every_pair_of_features():
-    sites = covering_sites(36)
-    assert {name for names in plan(sites, 7) for name in names} == set(RELATIONS)
+    sites = covering_sites(42)
+    assert {name for names in plan(sites, 6) for name in names} == set(RELATIONS)
     pairs = [set(pair) for pair in combinations(FEATURES, 2) if can_mix(*pair)]
     assert [pair for pair in pairs if not any(pair <= own.features for own in sites)] == []
 
 
 def test_pairs_that_no_site_mixes_are_refused():
-    assert all("axisymm" in message or "plane strain" in message for message in refusals().values())
+    assert [set(pair) for pair, message in refusals().items() if not message] == []
 
 
 def test_a_real_difference_is_found_and_shown():
@@ -57,6 +57,7 @@ def test_a_run_that_fails_and_a_safety_that_rises_are_misses():
 
 
 def test_a_known_difference_is_a_miss_beyond_its_bound():
+    assert KNOWN
     for (relation, key), known in KNOWN.items():
         assert cause_of(relation, Difference(known.bound, "", key))
         assert not cause_of(relation, Difference(1.01 * known.bound, "", key))

@@ -22,7 +22,7 @@ MIDDLES = LAYERS[:, 0] / 2 - np.cumsum(LAYERS[:, 0])
 ROCK = {"Vs": 760, "unit_weight": 22}
 NOISE = {"synthetic": "noise", "pga": "0.2 g", "frequency": "2.5 Hz", "duration": "10 s"}
 # pyStrata 0.5.4, fully converged, with G (1 + 2 i D): each layer's peak strain in per cent, and the surface's peak in
-# g.
+# g. `python -m validation.references.pystrata_column` prints them.
 PEER: dict[str, tuple[Json, tuple[float, ...]]] = {
     "noise": (NOISE, (0.031306, 0.155392, 0.191328, 0.070568, 0.06233, 0.035673, 0.36045))
 }

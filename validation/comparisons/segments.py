@@ -3,6 +3,7 @@
 import numpy as np
 
 import fem
+from fem import analytical
 from validation.models import solve
 from validation.rows import APPROXIMATION, Comparison, Row
 
@@ -25,7 +26,9 @@ def compare() -> Comparison:
         )["push"]
 
     rows, EA = [], 3.45e7 * np.pi * (3.1**2 - 2.75**2)
-    for width, tip, sap in ((1.0, 0.657, 0.650), (1.4, 1.367, 1.351), (1.8, 2.383, 2.289)):
+    EI, joint = 3.45e7 * np.pi * (3.1**4 - 2.75**4) / 4, 17 * 2.1e8 * np.pi * 0.015**2 / 0.4
+    for width, sap in ((1.0, 0.650), (1.4, 1.351), (1.8, 2.289)):
+        tip = 1e3 * 2000 * (4 * width) ** 3 / (3 * analytical.segmental_lining(EA, EI, joint, width).EI)
         uniform, jointed = (
             1e3 * tube(width, model, [0, 2000]).summary["tube"]["max_deflection"]
             for model in ("equivalent", "discrete")
@@ -39,7 +42,6 @@ def compare() -> Comparison:
                 APPROXIMATION,
             ),
         ]
-    joint = 17 * 2.1e8 * np.pi * 0.015**2 / 0.4
     for model in ("equivalent", "discrete"):
         for force, exact in ((2000, 4 / EA + 4 / joint), (-2000, 4 / EA)):
             rows.append(

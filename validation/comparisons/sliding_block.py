@@ -1,11 +1,14 @@
 """Newmark's block under pulses and a record, and a slope's yield coefficient."""
 
+from itertools import product
+
 import numpy as np
 
 import fem
 from fem import analytical
 from fem.arrays import Floats
 from validation.models import GRIFFITHS_LANE, KOBE, SLOPE_SOIL, slope
+from validation.references import sliding_block as reference
 from validation.rows import BOUNDED, Comparison, Curves, Row
 
 G = analytical.STANDARD_GRAVITY
@@ -15,8 +18,14 @@ def compare() -> Comparison:
     steps = (0.004, 0.002, 0.001)
     times = [dt * (np.arange(round(3 / dt)) + 0.5) for dt in steps]
     pulses: dict[str, tuple[float, list[Floats]]] = {
-        "a rectangular pulse": (0.91937, [0.5 * G * ((t > 0.1) & (t < 0.6)) for t in times]),
-        "one cycle of a sine": (0.23325, [0.5 * G * np.sin(2 * np.pi * t) * (t < 1) for t in times]),
+        "a rectangular pulse": (
+            reference.rectangular_pulse(0.5, 0.5, 0.2),
+            [0.5 * G * ((t > 0.1) & (t < 0.6)) for t in times],
+        ),
+        "one cycle of a sine": (
+            reference.sine_cycle(0.5, 1.0, 0.2),
+            [0.5 * G * np.sin(2 * np.pi * t) * (t < 1) for t in times],
+        ),
     }
     rows = [
         Row(
@@ -27,10 +36,9 @@ def compare() -> Comparison:
         )
         for name, (exact, motions) in pulses.items()
     ]
-    for (ky, sign), exact in (
-        {(0.1, 1): 0.17040, (0.1, -1): 0.18425, (0.2, 1): 0.02544, (0.2, -1): 0.03493}.items() if KOBE.exists() else ()
-    ):
+    for ky, sign in product((0.1, 0.2), (1, -1)) if KOBE.exists() else ():
         record = fem.read_record(KOBE)
+        exact = reference.record(sign * record.acceleration / G, record.dt, ky)
         slip = analytical.sliding_block(sign * record.acceleration, record.dt, ky)
         rows.append(Row(f"Kobe{', reversed' * (sign < 0)}, ky = {ky}", exact, [slip], BOUNDED, 0.01))
     stage = {"type": "newmark", "flow_rule": "associated"}
@@ -54,7 +62,7 @@ def compare() -> Comparison:
     ratios, tried = np.linspace(0.1, 0.5, 60), np.linspace(0.1, 0.45, 8)
     return Comparison(
         "The sliding block",
-        "Newmark (1965); for the record, the exact integral of its straight lines",
+        "Newmark (1965); for the record, its straight lines integrated in very short steps",
         rows,
         curves=Curves(
             "ky",

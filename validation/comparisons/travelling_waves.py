@@ -27,10 +27,11 @@ def tube(wave: dict[str, Json], size: float, **reach: Json) -> dict[str, float]:
 
 def compare() -> Comparison:
     rows, sizes, rigid = [], (4, 2, 1), {"stiffness": 1e4 * K}
+    layer = analytical.shear_layer(K, EI)
     models: dict[str, Json] = {
-        "follows the ground": ({"across": rigid}, 33114.89),
-        "Winkler": ({}, 32164.68),
-        "two-parameter": ({"shear": analytical.shear_layer(K, EI)}, 29686.64),
+        "follows the ground": ({"across": rigid}, analytical.wave_bending(EI, 160, 0.024).moment),
+        "Winkler": ({}, analytical.wave_bending(EI, 160, 0.024, K).moment),
+        "two-parameter": ({"shear": layer}, analytical.wave_bending(EI, 160, 0.024, K, layer).moment),
     }
     for name, (reach, moment) in models.items():
         runs = [tube({"amplitude": 0.024}, size, **reach) for size in sizes]

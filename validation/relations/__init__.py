@@ -31,6 +31,7 @@ class Verdict(NamedTuple):
     features: frozenset[str]
     compared: int  # the number of results
     failures: list[Difference]
+    results: frozenset[str]  # the declared results that were compared
 
 
 def plan(sites: list[Site], each: int) -> list[list[str]]:
@@ -61,5 +62,6 @@ def check(site: Site, names: list[str], package: Path | None = None) -> list[Ver
         pair = RELATIONS[name](site)
         assert pair, f"{name} does not apply to site {site.seed}"
         found = pair.judge(once)
-        verdicts.append(Verdict(name, site.seed, site.features, len(found), [d for d in found if not d.share <= 1]))
+        compared, failures = [d.result for d in found if d.result], [d for d in found if not d.share <= 1]
+        verdicts.append(Verdict(name, site.seed, site.features, len(compared), failures, frozenset(compared)))
     return verdicts

@@ -6,13 +6,13 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from validation.relations import Verdict, check, plan
-from validation.relations.known import cause_of
+from validation.relations.known import cause_of, never_compared
 from validation.relations.page import page
 from validation.relations.refusals import refusals
 from validation.relations.sites import covering_sites
 from validation.relations.teeth import verdicts_on_release
 
-_SITES, _RELATIONS_ON_EACH = 36, 7
+_SITES, _RELATIONS_ON_EACH = 42, 6
 _PAGE = Path(__file__).parents[2] / "docs" / "validation" / "relations.md"
 
 
@@ -36,7 +36,9 @@ def main() -> int:
         _PAGE.write_text(page(verdicts, refused.result(), on_release.result()), encoding="utf-8")
     are_known = all(cause_of(verdict.relation, failure) for verdict in verdicts for failure in verdict.failures)
     have_teeth = all(verdict.failures for verdict in on_release.result().values())
-    return int(not (are_known and have_teeth and all(refused.result().values())))
+    if left_out := never_compared(set().union(*(verdict.results for verdict in verdicts))):
+        print("never compared: " + ", ".join(left_out))
+    return int(bool(left_out) or not (are_known and have_teeth and all(refused.result().values())))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from fem.arrays import Json
-from fem.declarations import Extreme
+from fem.declarations import Extreme, Result
 from fem.results.gather import Value, declared_values
 from validation.relations.running import Outcome
 
@@ -35,7 +35,12 @@ class Difference(NamedTuple):
 
     share: float  # of what is allowed, so that more than 1 is a failure
     words: str
-    key: str = ""  # of the result, without the name of its part
+    result: str = ""  # its group and key, without the name of its part; empty if it is not about a result
+
+
+def name_of(result: Result) -> str:
+    """Return the group and the key of a declared result, such as "plates.max_moment"."""
+    return f"{result.group}.{result.key}".lstrip(".")
 
 
 def values_of(summary: Json) -> dict[str, Value]:
@@ -91,8 +96,10 @@ def differences(
         for key, value in (one | other).items():
             a, b = _measure(one.get(key)), _measure(other.get(key))
             share = abs(a - b) / max(abs(a), abs(b), _scale(value, one)) / tolerance(value)
+            if value.result.key == "category" and tolerance(value) >= NEW_MESH:
+                share = abs(a - b)  # any small change can cross the limit of one category
             shown = (f"{found[key].value:.4g}" if key in found else "none" for found in (one, other))
-            yield Difference(share, f"{name}: {key} is {' and '.join(shown)}", value.result.key)
+            yield Difference(share, f"{name}: {key} is {' and '.join(shown)}", name_of(value.result))
 
 
 def rises_of_safety(first: Outcome, second: Outcome, keys: tuple[str, ...], tolerance: float) -> Iterator[Difference]:
@@ -103,5 +110,7 @@ def rises_of_safety(first: Outcome, second: Outcome, keys: tuple[str, ...], tole
             a, b = _measure(one[key]), _measure(other.get(key))
             after = f"{other[key].value:.4g}" if key in other else "none"
             yield Difference(
-                (a - b) / max(a, 1 / _SAFE) / tolerance, f"{name}: {key} rises from {one[key].value:.4g} to {after}"
+                (a - b) / max(a, 1 / _SAFE) / tolerance,
+                f"{name}: {key} rises from {one[key].value:.4g} to {after}",
+                name_of(one[key].result),
             )

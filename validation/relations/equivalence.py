@@ -18,7 +18,7 @@ from fem.results.gather import Value
 from validation.relations.comparing import SAME_MESH
 from validation.relations.relation import Pair
 from validation.relations.running import Job
-from validation.relations.sites import EARTHQUAKES, OF_A_PIT, SOILS, WIDTH, Site, between
+from validation.relations.sites import EARTHQUAKES, LIMITS, OF_A_PIT, WIDTH, YIELDING, Site, between
 
 _WATER = 9.81  # kN/m3
 _OF_TIME = ("degree", "duration_days")
@@ -37,10 +37,10 @@ def _level_ground(site: Site, wet: bool) -> dict[str, Json]:
 
 def slow_and_drained(site: Site) -> Pair | None:
     """Each drained stage is set against a consolidation so slow that no excess pressure arises."""
-    if "water_table" not in site.keys["ground"] or site.has("undrained", "creep"):
+    if "water_table" not in site.keys["ground"] or site.has("undrained", "creep", "fill history", "volume loss"):
         return None
     keys = deepcopy(site.keys)
-    for stage in (stage for stage in keys["stages"] if "activate" in stage):
+    for stage in (stage for stage in keys["stages"] if "type" not in stage):
         stage |= {"type": "consolidation", "duration": "3000 years"}
 
     def timeless(value: Value) -> Value | None:
@@ -52,6 +52,10 @@ def slow_and_drained(site: Site) -> Pair | None:
 def submerged_and_buoyant(site: Site) -> Pair | None:
     """Drained ground under still water is set against dry ground with its buoyant weight."""
     if site.has("pumping", "seepage", "tunnel", "layered water", "undrained", "consolidation", "creep", "time history"):
+        return None
+    if site.has("fill history", "Newmark") or (
+        site.has("shear") and site.has(*YIELDING)
+    ):  # buoyancy takes no mass away
         return None
     submerged, buoyant = deepcopy(site.keys), deepcopy(site.keys)
     submerged["ground"]["water_table"] = 5.0
@@ -86,7 +90,7 @@ def flood_and_loads(site: Site) -> Pair | None:
 
 def plates_and_box(site: Site) -> Pair | None:
     """A closed box of plates is set against a box tunnel, both bonded to elastic ground."""
-    if not site.has(*OF_A_PIT, "tunnel") or site.has(*SOILS, "safety"):
+    if not site.has(*OF_A_PIT, "tunnel") or site.has(*YIELDING):
         return None
     box, section = _level_ground(site, wet=True), {"thickness": 0.7, "E": 3e7}
     for soil in box["materials"].values():
@@ -109,7 +113,7 @@ def plates_and_box(site: Site) -> Pair | None:
 
 def history_and_stages(site: Site) -> Pair | None:
     """A history of filling is set against the consolidation stages that it stands for."""
-    if not site.has("fill") or "water_table" not in site.keys["ground"]:
+    if not site.has("fill") or site.has("fill history") or "water_table" not in site.keys["ground"]:
         return None
     staged, history, height = deepcopy(site.keys), deepcopy(site.keys), site.keys["embankments"][0]["height"]
     place = next(i for i, stage in enumerate(site.keys["stages"]) if stage["name"] == "fill")
@@ -124,10 +128,10 @@ def history_and_stages(site: Site) -> Pair | None:
 
 def slow_shaking_and_shear(site: Site) -> Pair | None:
     """The peak forces of very slow shaking are set against those of a shear stage under the same motion."""
-    if not (site.has(*EARTHQUAKES) and site.has("tunnel", *OF_A_PIT)) or site.has(*SOILS, "safety"):
+    if not (site.has(*EARTHQUAKES) and site.has("tunnel", *OF_A_PIT)) or site.has(*YIELDING):
         return None
     motion = {"synthetic": "ricker", "pga": "0.1 g", "frequency": "0.05 Hz", "duration": "40 s"}
-    building = [stage for stage in site.keys["stages"] if "activate" in stage]
+    building = [stage for stage in site.keys["stages"] if "type" not in stage]
     shaken, sheared = (
         site.keys | {"stages": [*building, {"name": "quake", "motion": motion, "damping": 0.01} | own]}
         for own in ({"type": "dynamic", "frames": 0}, {"type": "shear", "top": "traction"})
@@ -189,7 +193,7 @@ def drawn_and_from_a_file(site: Site) -> Pair | None:
         return None if value.result.group == "embankments" or value.result.key == "diameter_change" else value
 
     pair = Pair(Job(drawn), Job(keys, {"site.msh": content}), forward=common, backward=common)
-    return pair if site.has("safety") else pair._replace(tolerance=SAME_MESH)  # a drawn safety stage has a finer mesh
+    return pair if site.has(*LIMITS) else pair._replace(tolerance=SAME_MESH)  # a drawn safety stage has a finer mesh
 
 
 RELATIONS = (

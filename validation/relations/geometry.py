@@ -6,9 +6,9 @@ from copy import deepcopy
 from fem.arrays import Json
 
 TWIN = " twin"  # ends the name of a part's mirror image
-_POINTS, _LINES = ("at", "to", "centre"), ("surface", "points", "polygon", "water_table", "bottom")
+_POINTS, _LINES = ("at", "to", "centre", "tip"), ("surface", "points", "polygon", "water_table", "bottom")
 _LEVELS, _OTHER_SIDE = ("bottom", "water_table", "level", "head"), {"left": "right", "right": "left"}
-PARTS = ("plates", "regions", "props", "anchors", "tunnels", "embankments", "loads")
+PARTS = ("plates", "regions", "props", "anchors", "bolts", "tunnels", "embankments", "loads")
 _Map = Callable[[float], float]
 
 
@@ -18,13 +18,15 @@ def _mapped(node: Json, to_x: _Map, to_y: _Map, key: str = "") -> Json:
         return {name: _mapped(value, to_x, to_y, name) for name, value in node.items()}
     if key in _LINES and isinstance(node, list):
         return [[to_x(x), to_y(y)] for x, y in node]
-    if key in _POINTS:
+    if key in _POINTS or (key == "head" and isinstance(node, list)):
         return [to_x(node[0]), to_y(node[1])] if isinstance(node, list) else to_x(node)
     if key in ("x", "y"):
         return sorted(map(to_x if key == "x" else to_y, node))
+    if key == "heights":
+        return node
     if isinstance(node, list):
         return [_mapped(item, to_x, to_y) for item in node]
-    if to_x(1) < to_x(0) and key in ("side", "boundary"):
+    if to_x(1) < to_x(0) and key in ("side", "boundary", "direction"):
         return _OTHER_SIDE.get(node, node)
     if to_x(1) < to_x(0) and key in ("strain", "fx"):
         return -node
@@ -66,7 +68,7 @@ def doubled(keys: Json, kinds: Iterable[str] = PARTS) -> Json:
             if whole := _across_the_axis(part):
                 keys[kind].append(whole)
                 continue
-            names = {key: part[key] + TWIN for key in ("name", "plate") if key in part}
+            names = {key: part[key] + TWIN for key in ("name", "plate", "tied_to") if key in part}
             keys[kind] += [part, mirrored(part) | names]
             twins.add(part["name"])
     for stage in keys["stages"]:

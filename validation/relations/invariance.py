@@ -13,7 +13,7 @@ from validation.relations.comparing import NEW_MESH, SAME_MESH
 from validation.relations.geometry import TWIN
 from validation.relations.relation import Pair
 from validation.relations.running import Job
-from validation.relations.sites import DEPTH, SOILS, WIDTH, Site
+from validation.relations.sites import DEPTH, WIDTH, YIELDING, Site
 
 _PIECE = " piece"  # ends the name of the second piece of a part
 _ODD = ("ux", "sxy", "fx", "strain")  # results that change their sign in a mirror
@@ -26,6 +26,10 @@ def _changed(site: Site) -> dict[str, Json]:
 
 def _stage_of(keys: Json, name: str) -> Json:
     return next(stage for stage in keys["stages"] if name in stage.get("activate", ()))
+
+
+def _builds(stage: Json) -> bool:
+    return "type" not in stage
 
 
 def _without(ending: str) -> Callable[[Value], Value]:
@@ -54,9 +58,19 @@ def moved(site: Site) -> Pair | None:
     return Pair(Job(site.keys), Job(keys), backward=lifted)
 
 
+def _has_twins(site: Site) -> bool:
+    """Return whether the whole model has two tunnels or banks, which some stages build one after the other."""
+    return "tunnels" in site.keys or "plates" in site.keys
+
+
 def half_and_whole(site: Site) -> Pair | None:
     """A half model is set against the whole."""
-    if not site.is_half or site.has("axisymmetry"):
+    if (
+        not site.is_half
+        or site.has("axisymmetry", "Newmark")
+        or site.has("fill history", "volume loss")
+        and _has_twins(site)
+    ):
         return None
 
     def shared(value: Value) -> Value | None:
@@ -114,16 +128,16 @@ def split_stage(site: Site) -> Pair | None:
     """The lifts of the fill, or the supports and the digging, get a stage each."""
     keys = _changed(site)
     stages = keys["stages"]
-    if site.has("fill"):
+    if site.has("fill") and not site.has("fill history"):
         stage = _stage_of(keys, "bank")
         first = ["bank.1"]
-    elif site.has("props", "anchors"):
+    elif site.has("props", "anchors", "bolts"):
         stage = _stage_of(keys, "dig 2")
         first, stage["activate"] = [name for name in stage["activate"] if name != "dig 2"], ["dig 2"]
     else:
         return None
     stages.insert(stages.index(stage), stage | {"name": "first half", "activate": first})
-    return Pair(Job(site.keys), Job(keys), NEW_MESH if site.has(*SOILS, "safety", "undrained") else SAME_MESH)
+    return Pair(Job(site.keys), Job(keys), NEW_MESH if site.has(*YIELDING, "undrained") else SAME_MESH)
 
 
 def reordered(site: Site) -> Pair:
@@ -144,9 +158,7 @@ def empty_stage(site: Site) -> Pair:
     keys = _changed(site)
     stages, keys["stages"] = keys["stages"], []
     for stage in stages:
-        keys["stages"] += [stage, stage | {"name": stage["name"] + " again", "activate": []}][
-            : 1 + ("activate" in stage)
-        ]
+        keys["stages"] += [stage, stage | {"name": stage["name"] + " again", "activate": []}][: 1 + _builds(stage)]
     return Pair(Job(site.keys), Job(keys), SAME_MESH)
 
 

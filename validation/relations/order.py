@@ -9,9 +9,9 @@ from fem.arrays import Json
 from fem.results.gather import Value
 from validation.relations.relation import Pair
 from validation.relations.running import Job
-from validation.relations.sites import Site
+from validation.relations.sites import LIMITS, Site
 
-_FACTORS = ("factor_of_safety", "factor_of_safety_davis", "factor_of_safety_associated")
+_FACTORS = ("factor_of_safety", "factor_of_safety_davis", "factor_of_safety_associated", "yield_coefficient")
 _RESOLUTION = 0.015  # twice that of the search for a factor of safety
 
 
@@ -21,11 +21,11 @@ def _no_safer(site: Site, keys: dict[str, Json]) -> Pair:
 
 def weaker_soil(site: Site) -> Pair | None:
     """The sand has less cohesion."""
-    if not site.has("safety"):
+    if not site.has(*LIMITS):
         return None
     keys = deepcopy(site.keys)
     keys["materials"]["sand"]["cohesion"] *= 0.7
-    return _no_safer(site, keys)
+    return _no_safer(site, keys)._replace(never_rise=(*_FACTORS, "load_factor"))
 
 
 def shorter_wall(site: Site) -> Pair | None:

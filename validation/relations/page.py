@@ -6,7 +6,7 @@ from itertools import combinations
 
 from validation.relations import KINDS, RELATIONS, Verdict
 from validation.relations.comparing import NEW_MESH, SAME_MESH
-from validation.relations.known import cause_of
+from validation.relations.known import EXEMPT, cause_of, never_compared
 from validation.relations.sites import FEATURES, REFINEMENT
 from validation.relations.teeth import RELEASE
 
@@ -63,6 +63,9 @@ def page(verdicts: list[Verdict], refused: dict[frozenset[str], str], on_release
     held, sites = sum(not verdict.failures for verdict in verdicts), len({verdict.seed for verdict in verdicts})
     lines = [_HEAD, f"Of {len(verdicts)} checks of {len(RELATIONS)} relations on {sites} sites, {held} hold.\n"]
     lines += [*_relations(verdicts), "\n## Misses\n", *(list(_misses(verdicts)) or ["None."])]
+    lines += ["\n## Results that are not compared\n"]
+    lines += [f"- {', '.join(f'`{start}`' for start in starts)}: {reason}." for starts, reason in EXEMPT.items()]
+    lines += [f"- **MISSED**: `{name}`." for name in never_compared(set().union(*(v.results for v in verdicts)))]
     lines += [
         "\n## Pairs of features\n",
         "A number counts the checks on sites that have both features. R marks a pair that was tried, and that the "

@@ -2,6 +2,7 @@
 
 from itertools import combinations
 
+from validation.relations.equivalence import drawn_and_from_a_file
 from validation.relations.running import Job, run
 from validation.relations.sites import FEATURES, SOILS, can_mix, site
 
@@ -11,6 +12,8 @@ def refusals() -> dict[frozenset[str], str]:
     found = {}
     for pair in map(frozenset, (pair for pair in combinations(FEATURES, 2) if not can_mix(*pair))):
         if not pair <= set(SOILS):  # those are only other choices for the same layer
-            failure = run(Job(site(pair, 0).keys)).failure
+            own = site(pair, 0)
+            from_a_file = drawn_and_from_a_file(own)
+            failure = run(from_a_file.second if from_a_file else Job(own.keys)).failure
             found[pair] = failure.removeprefix("refused: ") if failure.startswith("refused: ") else ""
     return found

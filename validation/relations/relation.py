@@ -24,11 +24,8 @@ class Pair(NamedTuple):
 
     def allowed(self, value: Value) -> float:
         """Return the difference that is allowed in a result, as a share."""
-        is_new_mesh, key = self.tolerance >= NEW_MESH, value.result.key
-        if is_new_mesh and key == "category":  # any small change can cross the limit of a category
-            return 1.01
-        if is_new_mesh and key == "max_p_excess" and "plates" in self.first.keys:  # it has no limit at a wall's toe
-            return float("inf")
+        if self.tolerance >= NEW_MESH and value.result.key == "max_p_excess" and "plates" in self.first.keys:
+            return float("inf")  # it has no limit at a wall's toe
         return self.tolerance
 
     def judge(self, run: Callable[[Job], Outcome]) -> list[Difference]:

@@ -17,8 +17,10 @@ from validation.relations.geometry import doubled
 Keys = dict[str, Json]
 WIDTH, DEPTH, REFINEMENT = 50.0, 28.0, 0.6
 SOILS = ("Mohr-Coulomb", "Hardening Soil", "creep")  # of the clay; without one, all is elastic
-OF_A_PIT = ("wall in pieces", "props", "anchors", "slab", "pumping")
-OF_WATER = ("free water", "layered water", "pumping", "seepage", "undrained", "consolidation", "creep")
+OF_A_PIT = ("wall in pieces", "props", "anchors", "bolts", "slab", "pumping")
+LIMITS = ("safety", "collapse", "Newmark")
+YIELDING = (*SOILS, *LIMITS)
+OF_WATER = ("free water", "layered water", "pumping", "seepage", "undrained", "consolidation", "creep", "fill history")
 EARTHQUAKES = ("shear", "time history")
 FEATURES = (
     *SOILS,
@@ -27,16 +29,18 @@ FEATURES = (
     "seepage",
     *OF_A_PIT,
     "tunnel",
+    "volume loss",
     "fill",
+    "fill history",
     "load",
     "undrained",
     "consolidation",
-    "safety",
+    *LIMITS,
     *EARTHQUAKES,
     "axisymmetry",
     "mesh file",
 )
-NEEDS_PLANE_STRAIN = (*OF_A_PIT, "tunnel", *EARTHQUAKES)
+NEEDS_PLANE_STRAIN = (*OF_A_PIT, "tunnel", "volume loss", *EARTHQUAKES, "Newmark")
 
 
 class Site(NamedTuple):
@@ -69,7 +73,7 @@ def soils(random: Generator, features: frozenset[str]) -> Keys:
         strength = {"cohesion": cohesion, "friction": friction, "interface": {"ratio": 0.7}}
         if "Hardening Soil" in features:
             return keys | strength | {"model": "hardening-soil", "E50": E, "Eoed": 0.8 * E, "POP": 30}
-        if features.isdisjoint((*SOILS, "safety")):
+        if features.isdisjoint(YIELDING):
             return keys | {"E": E, "nu": 0.3}
         return keys | strength | {"model": "mohr-coulomb", "E": E, "nu": 0.3}
 
@@ -103,7 +107,7 @@ def _pit(random: Generator, features: frozenset[str], keys: Keys) -> Iterator[Ke
         {"name": f"wall {i}", "points": [[half, a], [half, b]], "EA": 6e6, "EI": 2e5, "weight": 4}
         for i, (a, b) in enumerate(zip(levels, levels[1:], strict=False), 1)
     ]
-    keys["plates"] = walls
+    keys["plates"] = [wall | ({} if features.isdisjoint(YIELDING) else {"plastic_moment": 2000}) for wall in walls]
     water = {"water": "dry"} if "pumping" in features else {}
     keys["regions"] = [
         {"name": f"dig {i}", "kind": "excavation", "polygon": [[0, a], [half, a], [half, b], [0, b]]} | water
@@ -117,8 +121,13 @@ def _pit(random: Generator, features: frozenset[str], keys: Keys) -> Iterator[Ke
         supports.append("prop")
     if "anchors" in features:
         tendon = {"angle": 25, "side": "right", "free_length": 6, "grouted_length": 5, "EA": 1.5e5, "bond": 120}
+        tendon |= {"capacity": 600}
         keys["anchors"] = [on_wall | tendon | {"name": "anchor", "spacing": 2, "prestress": between(random, 40, 90)}]
         supports.append("anchor")
+    if "bolts" in features:
+        nail = {"head": [half, -1.3], "tip": [half + 6, -3.0], "tied_to": "wall 1", "EA": 1e5, "spacing": 1.5}
+        keys["bolts"] = [nail | {"name": "nail", "kind": "grouted", "bond": 60, "capacity": 400}]
+        supports.append("nail")
     yield {"name": "first dig", "activate": ["dig 1"]}
     yield {"name": "second dig", "activate": [*supports, "dig 2"]}
     if "slab" in features:
@@ -132,20 +141,29 @@ def _other_works(random: Generator, features: frozenset[str], keys: Keys) -> Ite
     has_pit = "plates" in keys
     x = between(random, 24, 27) if has_pit or "tunnel" in features else 0.0
     if "tunnel" in features:
-        lining = {"thickness": 0.3, "E": 3e7, "unit_weight": 25}
+        lining = {"thickness": 0.3, "E": 3e7, "unit_weight": 25, "concrete": {"strength": 4e4}}
+        lining |= {} if features.isdisjoint(YIELDING) else {"plastic_moment": 1000}
         shape = {"centre": [x - 3, -between(random, 10, 11.5)], "radius": between(random, 2, 2.8)}
-        keys["tunnels"] = [shape | {"name": "tunnel", "release": between(random, 0.1, 0.3), "lining": lining}]
+        relief = {"volume_loss": 0.002} if "volume loss" in features else {"release": between(random, 0.1, 0.3)}
+        keys["tunnels"] = [shape | relief | {"name": "tunnel", "lining": lining}]
         yield {"name": "tunnel", "activate": ["tunnel"]}
     if "fill" in features:
         shape = {"height": between(random, 2, 3), "crest_width": between(random, 5, 8), "slope": 2, "lifts": 2}
         keys["embankments"] = [shape | {"name": "bank", "material": "fill", "centre": x}]
-        yield {"name": "fill", "activate": ["bank"]}
-    if "load" in features or not (has_pit or "fill" in features):
+        if "fill history" in features:
+            heights = [["0 days", 0], ["10 days", shape["height"]], ["60 days", shape["height"]]]
+            times = {"heights": heights, "handover": "15 days", "top_up": True}
+            yield {"name": "fill", "type": "history"} | times
+        else:
+            yield {"name": "fill", "activate": ["bank"]}
+    if not features.isdisjoint(("load", "collapse")) or not (has_pit or "fill" in features):
         start = 8.0 if has_pit else 14.0 if "fill" in features and not x else 0.0
         keys["loads"] = [
             {"name": "load", "x": [start, start + between(random, 3, 5)], "pressure": between(random, 20, 40)}
         ]
         yield {"name": "load", "activate": ["load"]}
+        if "collapse" in features:
+            keys["loads"].append(keys["loads"][0] | {"name": "growing"})
 
 
 def _later_stages(features: frozenset[str], table: float | None) -> Iterator[Keys]:
@@ -160,14 +178,22 @@ def _later_stages(features: frozenset[str], table: float | None) -> Iterator[Key
         yield {"name": "flow", "type": "seepage", "heads": heads}
     if "safety" in features:
         yield {"name": "safety", "type": "safety", "flow_rule": "davis"}
+    if "collapse" in features:
+        yield {"name": "collapse", "type": "collapse", "activate": ["growing"]}
+    if "Newmark" in features:
+        motion = pulse | {"pga": "1.5 g"}
+        yield {"name": "slide", "type": "newmark", "flow_rule": "associated", "direction": "left", "motion": motion}
     if "shear" in features:
         # Yielding soil at the surface cannot carry the uniform shear stress that a given strain implies.
-        loading: Keys = (
-            {"strain": 3e-4} if features.isdisjoint((*SOILS, "safety")) else {"motion": pulse | {"dt": "0.004 s"}}
-        )
+        loading: Keys = {"strain": 3e-4} if features.isdisjoint(YIELDING) else {"motion": pulse | {"dt": "0.004 s"}}
         yield {"name": "shear", "type": "shear", "top": "traction"} | loading
     if "time history" in features:
-        yield {"name": "shaking", "type": "dynamic", "motion": pulse, "frames": 0}
+        yield {
+            "name": "shaking",
+            "type": "dynamic",
+            "motion": pulse | {"vertical": pulse | {"pga": "0.02 g"}},
+            "frames": 0,
+        }
 
 
 def site(features: frozenset[str], seed: int) -> Site:
@@ -175,6 +201,7 @@ def site(features: frozenset[str], seed: int) -> Site:
     random = np.random.default_rng(seed)
     if {"free water", "pumping"} <= features:  # a cofferdam does not stand without a prop
         features |= {"props"}
+    features |= {whole for part, whole in (("volume loss", "tunnel"), ("fill history", "fill")) if part in features}
     table = between(random, 0.8, 1.5) if "free water" in features else -between(random, 1.8, 2.8)
     sand, clay = -between(random, 4.8, 5.3), -between(random, 15.5, 18)
     layers = [{"material": name, "bottom": y} for name, y in (("sand", sand), ("clay", clay), ("gravel", -DEPTH))]
@@ -191,18 +218,23 @@ def site(features: frozenset[str], seed: int) -> Site:
     stages += _other_works(random, features, keys)
     if "fill" not in features:
         del keys["materials"]["fill"]
-    stages = [stage | ({"drainage": "undrained"} if "undrained" in features else {}) for stage in stages]
+    if "undrained" in features:
+        stages = [stage if "type" in stage else stage | {"drainage": "undrained"} for stage in stages]
     keys["stages"] = stages + list(_later_stages(features, ground.get("water_table")))
     keys["probes"] = [{"name": "surface", "at": [12.0, -0.2]}, {"name": "clay", "at": [3.0, -13.0]}]
     keys["buildings"] = [] if "axisymmetry" in features else [{"name": "house", "x": [12.5, 17], "height": 6}]
     is_whole = not features.isdisjoint(EARTHQUAKES) and "axisymmetry" not in features
-    return Site(seed, features, doubled(keys, ("plates", "regions", "props", "anchors")) if is_whole else keys)
+    return Site(seed, features, doubled(keys, ("plates", "regions", "props", "anchors", "bolts")) if is_whole else keys)
 
 
 def can_mix(first: str, second: str) -> bool:
     """Return whether one site is drawn with both features."""
     pair = {first, second}
-    return not (pair <= set(SOILS) or ("axisymmetry" in pair and not pair.isdisjoint(NEEDS_PLANE_STRAIN)))
+    return not (
+        pair <= set(SOILS)
+        or pair == {"fill history", "mesh file"}
+        or ("axisymmetry" in pair and not pair.isdisjoint(NEEDS_PLANE_STRAIN))
+    )
 
 
 def covering_sites(count: int, size: int = 6, seed: int = 0) -> list[Site]:

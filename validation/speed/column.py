@@ -36,7 +36,7 @@ def ours(folder: Path, sublayers: int) -> Work:
     )
 
 
-def strains(motion: Floats, layers: Floats, tolerance: float) -> tuple[Floats, float]:
+def strains(motion: Floats, layers: Floats, tolerance: float, dt: float = DT) -> tuple[Floats, float]:
     """pyStrata's, and its peak at the surface."""
     import pystrata
 
@@ -51,7 +51,7 @@ def strains(motion: Floats, layers: Floats, tolerance: float) -> tuple[Floats, f
     profile = pystrata.site.Profile(
         [*soils, pystrata.site.Layer(pystrata.site.SoilType("rock", 22, None, 0.0), 0, 760)]
     )
-    record = pystrata.motion.TimeSeriesMotion("", "", DT, motion / 9.80665)
+    record = pystrata.motion.TimeSeriesMotion("", "", dt, motion / 9.80665)
     solver = pystrata.propagation.EquivalentLinearCalculator(0.65, tolerance, 300, strain_limit=None)
     solver(record, profile, base := profile.location("outcrop", index=-1))
     peak = record.calc_peak(solver.calc_accel_tf(base, profile.location("outcrop", index=0)))
