@@ -1,4 +1,13 @@
-"""Hand formulas, in kN, m, kPa, seconds and degrees, with compression positive."""
+"""These are the hand formulas of geotechnics: closed-form solutions, design rules and laboratory constructions.
+
+They need no mesh and no case. Units are kN, m, kPa, seconds and degrees, and compression is positive, unless a function
+says otherwise. Ratios are fractions, not per cent. Several results come back together as a named tuple. Most functions
+do not check that their input is within the formula's range.
+
+In the equations, a space multiplies and ^ raises to a power. Authors are named for credit: the formulas were taken
+second-hand, from textbooks, manuals and worked examples. A note that starts with "Unconfirmed" marks a formula that is
+damaged or absent in its document, and could not be checked elsewhere.
+"""
 
 from fem.analytical.armour import (
     GabionShear,
@@ -15,23 +24,32 @@ from fem.analytical.armour import (
 )
 from fem.analytical.concrete import concrete_envelope, utilisation
 from fem.analytical.consolidation import (
-    Mandel,
-    Oedometer,
     asaoka,
     compression_settlement,
     constrained_modulus,
-    cryer_pressure,
-    drain_cell_diameter,
-    fit_oedometer,
-    hansbo_factor,
     isotache_strain,
-    mandel,
-    oedometer_cv,
-    radial_degree,
-    sealed_cell_pressure,
     terzaghi_degree,
     terzaghi_pressure,
     terzaghi_time_factor,
+)
+from fem.analytical.coupled_consolidation import Mandel, cryer_pressure, mandel, sealed_cell_pressure
+from fem.analytical.drains import drain_cell_diameter, hansbo_factor, radial_degree
+from fem.analytical.earth_pressure import (
+    EarthPressure,
+    Thrust,
+    coulomb,
+    earth_thrust,
+    jaky_at_rest,
+    rankine,
+    rough_wall,
+)
+from fem.analytical.faults import fault_axial_force, fault_bending
+from fem.analytical.foundations import (
+    BearingFactors,
+    bearing_capacity,
+    bearing_factors,
+    clay_pile_capacity,
+    pile_capacity,
 )
 from fem.analytical.ground_motion import (
     STANDARD_GRAVITY,
@@ -46,37 +64,38 @@ from fem.analytical.ground_motion import (
 )
 from fem.analytical.lengthwise import (
     Bending,
-    SegmentalLining,
     TubeForces,
-    TubeStress,
-    fault_axial_force,
-    fault_bending,
     oblique_wave,
-    segmental_lining,
     shear_layer,
-    tube_stress,
     wave_amplitudes,
     wave_axial_force,
     wave_bending,
     wave_springs,
     wave_strain,
 )
+from fem.analytical.linings import (
+    SegmentalLining,
+    TubeStress,
+    fibre_stresses,
+    jointed_ring_inertia,
+    muir_wood_inertia,
+    segmental_lining,
+    tube_stress,
+)
+from fem.analytical.newmark import sliding_block
+from fem.analytical.oedometer import Oedometer, RootTime, fit_oedometer, oedometer_cv, preconsolidation, root_time_cv
 from fem.analytical.openings import Kirsch, PlasticOpening, kirsch, plastic_opening
 from fem.analytical.ovaling import (
     Ovaling,
     Ring,
     bonded_ring,
     excavated_ring,
-    fibre_stresses,
     free_field_ovaling,
-    jointed_ring_inertia,
-    muir_wood_inertia,
     penzien,
-    racking_flexibility,
-    racking_ratio,
     unlined_ovaling,
     wang,
 )
+from fem.analytical.racking import racking_flexibility, racking_ratio
 from fem.analytical.railway import (
     Locomotive,
     RequiredDensity,
@@ -86,34 +105,23 @@ from fem.analytical.railway import (
     track_load,
     train_pressure,
 )
-from fem.analytical.readings import (
-    CompactionPeak,
-    Grading,
-    RootTime,
-    compaction_peak,
-    grading,
-    preconsolidation,
-    pycnometer_density,
-    root_time_cv,
-    soil_class,
-)
-from fem.analytical.roadway import (
-    BoltLayout,
-    ContourFrame,
-    arch_moment,
-    arch_reaction,
+from fem.analytical.readings import CompactionPeak, Grading, compaction_peak, grading, pycnometer_density, soil_class
+from fem.analytical.roadway import BoltLayout, arch_moment, arch_reaction, bolt_optimum
+from fem.analytical.roadway_details import (
     bolt_diameter,
-    bolt_optimum,
-    contour_frame,
-    contour_pressure,
     foot_plate_load,
     foot_restraint,
-    frame_contour_load,
-    frame_side_pressure,
     frame_spacing,
     rock_equivalent_stress,
     rock_strength,
     wedge_load,
+)
+from fem.analytical.roadway_loads import (
+    ContourFrame,
+    contour_frame,
+    contour_pressure,
+    frame_contour_load,
+    frame_side_pressure,
 )
 from fem.analytical.rock import HoekBrown, hoek_brown, hoek_brown_opening, rock_mass_modulus
 from fem.analytical.seepage import (
@@ -131,9 +139,10 @@ from fem.analytical.seepage import (
     unconfined_well_discharge,
     uplift_safety,
 )
-from fem.analytical.shaking import equivalent_linear, sliding_block
+from fem.analytical.shaking import equivalent_linear
 from fem.analytical.site import SiteResponse, rayleigh_frequencies, site_response, site_transfer
-from fem.analytical.slices import SlipCircle, SlopeSection, critical_circle
+from fem.analytical.slices import SlopeSection
+from fem.analytical.slip_search import SlipCircle, critical_circle
 from fem.analytical.slope_design import BermLevel, berm_level, equal_stability
 from fem.analytical.soil import (
     CriticalState,
@@ -150,21 +159,7 @@ from fem.analytical.soil import (
     zero_air_voids_density,
 )
 from fem.analytical.soil_curves import darendeli, tabled_curves, vucetic_dobry
-from fem.analytical.stability import (
-    BearingFactors,
-    EarthPressure,
-    Thrust,
-    bearing_capacity,
-    bearing_factors,
-    clay_pile_capacity,
-    coulomb,
-    earth_thrust,
-    infinite_slope_safety,
-    jaky_at_rest,
-    pile_capacity,
-    rankine,
-    taylor_height,
-)
+from fem.analytical.stability import infinite_slope_safety, taylor_height
 from fem.analytical.stresses import (
     Overburden,
     PlaneStress,
@@ -189,15 +184,7 @@ from fem.analytical.trench import (
     trench_wedge_safety,
 )
 from fem.analytical.troughs import Trough, building_damage, loganathan_poulos, mair_width, peck_trough, verruijt_booker
-from fem.analytical.walls import (
-    bjerrum_eide,
-    embedded_wall,
-    hetenyi,
-    peck_envelope,
-    rough_wall,
-    terzaghi_heave,
-    wall_in_sand,
-)
+from fem.analytical.walls import bjerrum_eide, embedded_wall, hetenyi, peck_envelope, terzaghi_heave, wall_in_sand
 from fem.analytical.waves import WindWave, backwater, wave_loss, wave_run_up, wind_setup, wind_wave
 
 __all__ = [

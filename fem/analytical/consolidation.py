@@ -1,174 +1,254 @@
-"""Consolidation: Terzaghi's column, the coupled benchmarks, drains and the oedometer. Times are in seconds."""
+"""These formulas give the size and the rate of the settlement of a clay layer that is compressed in one dimension.
+
+Terzaghi's solutions use the time factor Tv = cv t / d^2. Here cv is the coefficient of consolidation, t is the time,
+and d is the drainage path: the layer's thickness if one face drains, and half of it if both do.
+"""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import Floats, Values
+from fem.arrays import Values
 
+# The eigenvalues M of Terzaghi's series. So many terms are needed only at very small time factors.
 _M = np.pi * (np.arange(2000) + 0.5)
-
-
-def _roots(equation: Callable[[float], float], brackets: Floats) -> Floats:
-    from scipy.optimize import brentq
-
-    return np.array([brentq(equation, low, high) for low, high in brackets])
+_TIME_FACTOR_RANGE = (1e-9, 20.0)  # from the start of consolidation to well past its end
 
 
 def constrained_modulus(E: float, nu: float) -> float:
+    """Return the constrained (oedometer) modulus of an isotropic elastic soil.
+
+    Parameters
+    ----------
+    E
+        Young's modulus, in kPa.
+    nu
+        Poisson's ratio, below 0.5.
+
+    Returns
+    -------
+    float
+        The modulus, in kPa. It is the inverse of the coefficient of volume compressibility mv.
+
+    Notes
+    -----
+    Hooke's law with no lateral strain gives:
+
+        modulus = E (1 - nu) / ((1 + nu) (1 - 2 nu))
+    """
     return E * (1 - nu) / ((1 + nu) * (1 - 2 * nu))
 
 
 def terzaghi_degree(time_factor: Values, initial: str = "uniform") -> Values:
-    """Terzaghi (1925). The `initial` pressure is "uniform", "zero at drain" or "zero at seal" (both triangular)."""
-    uniform, rising = 2 / _M**2, 4 * np.sin(_M) / _M**3
-    weights = {"uniform": uniform, "zero at drain": rising, "zero at seal": 2 * uniform - rising}[initial]
-    return 1 - np.exp(-np.multiply.outer(time_factor, _M**2)) @ weights
+    """Return the average degree of consolidation of a layer at a time factor.
+
+    Parameters
+    ----------
+    time_factor
+        The time factor Tv = cv t / d^2, where d is the drainage path. It may be an array.
+    initial
+        The shape of the initial excess pore pressure: "uniform", or a triangle that is "zero at drain" (the drained
+        face) or "zero at seal" (the impermeable face).
+
+    Returns
+    -------
+    float or array
+        The degree U, from 0 to 1: the settlement so far over the final settlement.
+
+    Notes
+    -----
+    Terzaghi's (1925) series is summed over M = pi (n + 1/2), for n = 0 to 1999:
+
+        U = 1 - sum(w exp(-M^2 Tv))
+        w = 2 / M^2 (uniform),   4 sin(M) / M^3 (zero at drain),   4 / M^2 - 4 sin(M) / M^3 (zero at seal)
+
+    It assumes uniform saturated soil, vertical flow and strain, constant permeability and stiffness, and no creep.
+    """
+    uniform = 2 / _M**2
+    zero_at_drain = 4 * np.sin(_M) / _M**3
+    weights = {"uniform": uniform, "zero at drain": zero_at_drain, "zero at seal": 2 * uniform - zero_at_drain}[initial]
+    decay = np.exp(-np.multiply.outer(time_factor, _M**2))
+    return 1 - decay @ weights
 
 
 def terzaghi_time_factor(degree: float, initial: str = "uniform") -> float:
-    return float(_roots(lambda t: terzaghi_degree(t, initial) - degree, np.array([[1e-9, 20]]))[0])
+    """Return the time factor at which a layer reaches an average degree of consolidation.
+
+    Parameters
+    ----------
+    degree
+        The degree of consolidation U, between 0 and 1.
+    initial
+        The shape of the initial excess pore pressure, as in `terzaghi_degree`.
+
+    Returns
+    -------
+    float
+        The time factor Tv = cv t / d^2, where d is the drainage path.
+
+    Notes
+    -----
+    Terzaghi's (1925) series, `terzaghi_degree`, is inverted numerically. A uniform pressure gives Tv = 0.197 at
+    U = 0.5, and Tv = 0.848 at U = 0.9.
+    """
+    from scipy.optimize import brentq
+
+    return float(brentq(lambda time_factor: terzaghi_degree(time_factor, initial) - degree, *_TIME_FACTOR_RANGE))
 
 
 def terzaghi_pressure(depth_ratio: Values, time_factor: float) -> Values:
-    """Excess pressure over its uniform initial value, at a share of the drainage path from the drained face."""
-    return np.sin(np.multiply.outer(depth_ratio, _M)) @ (2 / _M * np.exp(-(_M**2) * time_factor))
+    """Return the excess pore pressure in a consolidating layer, as a fraction of its uniform initial value.
+
+    Parameters
+    ----------
+    depth_ratio
+        The distance z from the drained face, divided by the drainage path d. It may be an array.
+    time_factor
+        The time factor Tv = cv t / d^2.
+
+    Returns
+    -------
+    float or array
+        The ratio u / u0.
+
+    Notes
+    -----
+    Terzaghi's (1925) series has the assumptions of `terzaghi_degree`. It is summed over M = pi (n + 1/2):
+
+        u / u0 = sum((2 / M) sin(M z / d) exp(-M^2 Tv))
+    """
+    amplitudes = 2 / _M * np.exp(-(_M**2) * time_factor)
+    return np.sin(np.multiply.outer(depth_ratio, _M)) @ amplitudes
 
 
 def compression_settlement(thickness: float, e0: float, Cc: float, stress: Values, increase: Values) -> Values:
-    """Of normally consolidated clay."""
-    return thickness * Cc / (1 + e0) * np.log10(1 + increase / stress)
+    """Return the final primary settlement of a layer of normally consolidated clay.
 
+    Parameters
+    ----------
+    thickness
+        The layer's thickness H, in m.
+    e0
+        The initial void ratio.
+    Cc
+        The compression index: the fall in void ratio for a tenfold rise in stress.
+    stress
+        The initial vertical effective stress p0 at the middle of the layer, in kPa.
+    increase
+        The rise dp of that stress, in kPa.
 
-def sealed_cell_pressure(load: float, E: float, nu: float, water_modulus: float, porosity: float) -> float:
-    """In a confined, undrained sample with compressible water."""
-    return load / (1 + porosity * constrained_modulus(E, nu) / water_modulus)
+    Returns
+    -------
+    float or array
+        The settlement, in m.
 
+    Notes
+    -----
+    The clay follows its virgin compression line, with no lateral strain:
 
-class Mandel(NamedTuple):
-    centre_pressure: Values
-    strain: Values  # vertical, compression positive
+        settlement = H Cc / (1 + e0) log10((p0 + dp) / p0)
 
-
-def mandel(
-    time: Values,
-    half_width: float,
-    stress: float,
-    K: float,
-    G: float,
-    mobility: float,
-    biot: float = 1.0,
-    storage: float = 0.0,
-) -> Mandel:
-    """Mandel (1953), as Cheng and Detournay (1988) extended it. `storage` is the inverse of Biot's modulus."""
-    softness = storage / (K * storage + biot**2)  # 1 / undrained bulk modulus
-    nu, undrained = (3 * K - 2 * G) / (6 * K + 2 * G), (3 - 2 * G * softness) / (6 + 2 * G * softness)
-    skempton, cv = biot / (K * storage + biot**2), mobility / (storage + biot**2 / (K + 4 * G / 3))
-    starts = np.pi * np.arange(300) + 1e-6
-    a = _roots(
-        lambda a: math.sin(a) - (1 - nu) / (undrained - nu) * a * math.cos(a),
-        np.column_stack([starts, starts + np.pi / 2]),
-    )
-    terms = np.exp(-np.multiply.outer(time, a**2) * cv / half_width**2) * np.sin(a) / (a - np.sin(a) * np.cos(a))
-    return Mandel(
-        2 / 3 * stress * skempton * (1 + undrained) * (terms @ (1 - np.cos(a))),
-        stress / G * ((1 - nu) / 2 - (1 - undrained) * (terms @ np.cos(a))),
-    )
-
-
-def cryer_pressure(time_factor: Values, nu: float) -> Values:
-    """Cryer (1963): at a sphere's centre, over the load, at cv t / R^2. Water and grains are incompressible."""
-    eta, ends = (1 - nu) / (1 - 2 * nu), np.pi * np.arange(1, 300)
-    a = _roots(
-        lambda a: (1 - eta * a**2 / 2) * math.sin(a) - a * math.cos(a), np.column_stack([ends - np.pi + 0.05, ends])
-    )
-    return np.exp(-np.multiply.outer(time_factor, a**2)) @ (
-        eta * (np.sin(a) - a) / (eta * a * np.cos(a) / 2 + (eta - 1) * np.sin(a))
-    )
-
-
-def drain_cell_diameter(spacing: float, pattern: str = "triangular") -> float:
-    """Of the circle with one drain's share of the plan; `pattern` may be "square"."""
-    return spacing * math.sqrt({"triangular": math.sqrt(3) / 2, "square": 1.0}[pattern] * 4 / math.pi)
-
-
-def hansbo_factor(cell: float, diameter: float, smear_diameter: float | None = None, smear_ratio: float = 1.0) -> float:
-    """Hansbo's (1981) mu in full, without well resistance. With no smear it is Barron's (1948) F(n)."""
-    n2, s2 = (cell / diameter) ** 2, ((smear_diameter or diameter) / diameter) ** 2
-
-    def resistance(r2: float) -> float:
-        return n2 * math.log(r2) / 2 - r2 + r2**2 / (4 * n2)
-
-    return (resistance(n2) - resistance(s2) + smear_ratio * (resistance(s2) - resistance(1))) / (n2 - 1)
-
-
-def radial_degree(time: Values, ch: float, cell: float, factor: float) -> Values:
-    """Under equal strain, with `factor` from `hansbo_factor`."""
-    return 1 - np.exp(-8 * ch * time / (cell**2 * factor))
-
-
-def oedometer_cv(height: float, time: float, degree: float = 0.9) -> float:
-    """From the time to a degree of consolidation in a sample drained on both faces."""
-    return terzaghi_time_factor(degree) * (height / 2) ** 2 / time
-
-
-class Oedometer(NamedTuple):
-    mv: Floats  # of each load step
-    Cc: float
-    Cs: float
-    preconsolidation: float
-
-
-def fit_oedometer(pressures: Values, void_ratios: Values) -> Oedometer:
-    """The two straight lines in e against log p that fit a loading curve best, and where they meet."""
-    p, e = np.asarray(pressures, float), np.asarray(void_ratios, float)
-    if len(p) < 4 or p.min() <= 0 or (np.diff(p) <= 0).any():
-        raise ValueError("an oedometer curve needs four or more positive, rising pressures")
-    x = np.log10(p)
-    fits = [
-        [np.polyfit(x[part], e[part], 1, full=True) for part in (slice(k), slice(k, None))]
-        for k in range(2, len(p) - 1)
-    ]
-    (flat, *_), (steep, *_) = min(fits, key=lambda pair: sum(fit[1].sum() for fit in pair))
-    return Oedometer(
-        -np.diff(e) / np.diff(p) / (1 + e[:-1]),
-        -steep[0],
-        -flat[0],
-        10 ** ((steep[1] - flat[1]) / (flat[0] - steep[0])),
-    )
-
-
-class Asaoka(NamedTuple):
-    final: float
-    time_scale: float  # in which what is left falls by a factor of e
-
-
-def asaoka(times: Values, settlements: Values, interval: float | None = None) -> Asaoka:
-    """Asaoka's (1978) forecast, from readings under a constant load. The default `interval` is a tenth of their span.
-
-    It takes no account of creep, and is low until about 60 % of consolidation.
+    Divide a thick layer into thinner ones, because the stress is taken at one depth only.
     """
-    t, s = np.asarray(times, float), np.asarray(settlements, float)
-    if len(t) < 4 or len(t) != len(s) or (np.diff(t) <= 0).any():
-        raise ValueError("this needs four or more rising times, with a reading for each")
-    from scipy.interpolate import PchipInterpolator
-
-    interval = interval or float(np.ptp(t)) / 10
-    even = PchipInterpolator(t, s)(np.arange(t[-1], t[0] - 1e-9 * interval, -interval)[::-1])
-    if len(even) < 4 or not np.ptp(even[:-1]):
-        raise ValueError("the readings span fewer than three intervals, or do not change")
-    slope, start = np.polyfit(even[:-1], even[1:], 1)
-    if not 0 < slope < 1:
-        raise ValueError("the readings are not slowing down")
-    return Asaoka(float(start / (1 - slope)), -interval / math.log(slope))
+    return thickness * Cc / (1 + e0) * np.log10(1 + increase / stress)
 
 
 def isotache_strain(
     days: Values, start: Values, stress: Values, preconsolidation: Values, virgin: float, swelling: float, creep: float
 ) -> Values:
-    """Bjerrum's (1967) time lines as Vermeer and Neher (1999) write them, with lambda*, kappa* and mu*. The stress
-    steps from `start`, and is held."""
-    power = np.log(np.maximum(days, 1e-300)) + (virgin - swelling) / creep * np.log(stress / preconsolidation)
-    return swelling * np.log(stress / start) + creep * np.logaddexp(0, power)
+    """Return the strain of a creeping clay after its effective stress steps to a new value and is held there.
+
+    Parameters
+    ----------
+    days
+        The time t since the step, in days.
+    start
+        The effective stress p0 before the step, in kPa.
+    stress
+        The effective stress p after the step, in kPa.
+    preconsolidation
+        The preconsolidation pressure pc before the step, in kPa.
+    virgin
+        The modified compression index lambda*: the strain per unit of ln(p) on the virgin line.
+    swelling
+        The modified swelling index kappa*: the strain per unit of ln(p) in unloading and reloading.
+    creep
+        The modified creep index mu*: the strain per unit of ln(t) in secondary compression.
+
+    Returns
+    -------
+    float or array
+        The elastic strain plus the creep strain, positive in compression.
+
+    Notes
+    -----
+    These are Bjerrum's (1967) time lines (isotaches), as Vermeer and Neher (1999) write them. The virgin line belongs
+    to a time of one day. The sample is confined and fully drained:
+
+        strain = kappa* ln(p / p0) + mu* ln(1 + t (p / pc)^((lambda* - kappa*) / mu*))
+    """
+    # The power of p / pc is large, so the creep term is formed from logarithms to avoid an overflow.
+    log_days = np.log(np.maximum(days, 1e-300))
+    log_creep_term = log_days + (virgin - swelling) / creep * np.log(stress / preconsolidation)
+    return swelling * np.log(stress / start) + creep * np.logaddexp(0, log_creep_term)
+
+
+class Asaoka(NamedTuple):
+    """A forecast of settlement from readings.
+
+    Attributes
+    ----------
+    final
+        The settlement at the end of primary consolidation, in the unit of the readings.
+    time_scale
+        The time in which the remaining settlement falls by a factor of e (2.718), in the unit of the times.
+    """
+
+    final: float
+    time_scale: float
+
+
+def asaoka(times: Values, settlements: Values, interval: float | None = None) -> Asaoka:
+    """Forecast the final settlement from readings that were taken under a constant load.
+
+    Parameters
+    ----------
+    times
+        Four or more rising times, in any one unit.
+    settlements
+        The settlement at each time, in any one unit.
+    interval
+        The time step dt at which the readings are resampled, in the unit of `times`. The default is a tenth of their
+        span. The readings must span at least three steps.
+
+    Returns
+    -------
+    Asaoka
+        The final settlement, and how fast it is approached.
+
+    Notes
+    -----
+    Asaoka's (1978) method fits a straight line to each settlement against the one a step earlier:
+
+        s(t + dt) = b0 + b1 s(t)
+        final = b0 / (1 - b1),   time_scale = -dt / ln(b1)
+
+    The method takes no account of creep. Its forecast is too low until about 60 % of consolidation.
+    """
+    times = np.asarray(times, float)
+    settlements = np.asarray(settlements, float)
+    if len(times) < 4 or len(times) != len(settlements) or (np.diff(times) <= 0).any():
+        raise ValueError("Asaoka's method needs four or more rising times, with a reading for each")
+    from scipy.interpolate import PchipInterpolator
+
+    interval = interval or float(np.ptp(times)) / 10
+    # The steps count back from the last reading, so that the newest information is always used.
+    even_times = np.arange(times[-1], times[0] - 1e-9 * interval, -interval)[::-1]
+    resampled = PchipInterpolator(times, settlements)(even_times)
+    if len(resampled) < 4 or not np.ptp(resampled[:-1]):
+        raise ValueError("the readings span fewer than three intervals, or do not change; shorten the interval")
+    b1, b0 = np.polyfit(resampled[:-1], resampled[1:], 1)
+    if not 0 < b1 < 1:
+        raise ValueError("the readings are not slowing down, so they give no final settlement")
+    return Asaoka(final=float(b0 / (1 - b1)), time_scale=-interval / math.log(b1))

@@ -1,24 +1,35 @@
-"""Constructions on laboratory readings."""
+"""These functions interpret the readings of three laboratory tests: sieving, the pycnometer and compaction.
 
-import math
+Water contents and the parts of a soil are fractions, not per cent.
+"""
+
 from typing import NamedTuple
 
 import numpy as np
 
-from fem.analytical.consolidation import oedometer_cv
 from fem.arrays import Floats, Values
 
-
-class RootTime(NamedTuple):
-    cv: float
-    t90: float
-    start: float  # the corrected zero reading
-    end: float  # the reading at the end of primary consolidation
-    corrected_cv: float  # times primary over total compression
+_SAND_SIZES = (7.5e-5, 2e-3)  # m; fines are smaller, and gravel is larger
+_FINES_SIEVE_LIMIT = 7.6e-5  # m; a sieve of 0.075 mm, with room for rounding
+_SUM_TOLERANCE = 0.011  # lets three fractions be rounded to whole per cent
 
 
 class Grading(NamedTuple):
-    d10: float  # NaN if the curve does not reach it
+    """The measures of a grain-size distribution. One that the curve does not reach is NaN.
+
+    Attributes
+    ----------
+    d10, d30, d60
+        The sizes that 10 %, 30 % and 60 % of the mass pass, in m.
+    uniformity
+        The coefficient of uniformity, d60 / d10.
+    curvature
+        The coefficient of curvature, d30^2 / (d10 d60).
+    symbol
+        The soil's class, from `soil_class`.
+    """
+
+    d10: float
     d30: float
     d60: float
     uniformity: float
@@ -27,104 +38,159 @@ class Grading(NamedTuple):
 
 
 class CompactionPeak(NamedTuple):
+    """The peak of a compaction curve.
+
+    Attributes
+    ----------
+    water_content
+        The optimum water content, as a fraction.
+    dry_density
+        The maximum dry density, in the unit of the readings.
+    """
+
     water_content: float
     dry_density: float
 
 
-def _rising(x: Values, y: Values, least: int, what: str) -> tuple[Floats, Floats]:
-    x, y = np.asarray(x, float), np.asarray(y, float)
-    if len(x) < least or len(x) != len(y) or (np.diff(x) <= 0).any() or x[0] < 0:
-        raise ValueError(f"this needs {least} or more rising {what}, with a reading for each")
-    return x, y
+def checked_readings(x: Values, readings: Values, least_count: int, x_name: str) -> tuple[Floats, Floats]:
+    """Return `x` and the `readings` at each x as arrays.
 
-
-def preconsolidation(pressures: Values, void_ratios: Values, method: str = "casagrande") -> float:
-    """By "casagrande" (1936), drawn with a log cycle as long as a unit of void ratio, or by "mikasa". The virgin line
-    is the loading curve's steepest chord."""
-    from scipy.interpolate import PchipInterpolator
-
-    p, e = _rising(pressures, void_ratios, 5, "pressures")
-    x = np.log10(p)
-    slopes, curve = -np.diff(e) / np.diff(x), PchipInterpolator(x, e)
-    steepest = int(slopes.argmax())
-    Cc, fine = slopes[steepest], np.linspace(x[0], x[steepest + 1], 2000)
-    if method == "mikasa":
-        tangent = 0.1 + 0.25 * Cc
-        if not -curve(x[0], 1) < tangent < Cc:
-            raise ValueError(f"the curve does not bend through Mikasa's slope, {tangent:.3g}")
-        at, slope = fine[(-curve(fine, 1) >= tangent).argmax()], tangent / 2
-    elif method == "casagrande":
-        if not steepest:
-            raise ValueError("the curve has no bend before its virgin line")
-        chords = np.hypot(np.diff(x), np.diff(e))
-        at = x[1 + (np.diff(np.arctan(slopes)) / (chords[1:] + chords[:-1]))[:steepest].argmax()]
-        slope = math.tan(math.atan(-curve(at, 1)) / 2)
-    else:
-        raise ValueError('method must be "casagrande" or "mikasa"')
-    return float(10 ** ((e[steepest] + Cc * x[steepest] - curve(at) - slope * at) / (Cc - slope)))
-
-
-def root_time_cv(times: Values, readings: Values, height: float) -> RootTime:
-    """Taylor's (1948) construction, for a sample drained on both faces. The readings rise, from one at time 0."""
-    from scipy.interpolate import PchipInterpolator
-
-    t, d = _rising(times, readings, 6, "times")
-    root, end = np.sqrt(t), d[-1]
-    fine, start = np.linspace(root[0], root[-1], 20001), d[0]
-    curve = PchipInterpolator(root, d)(fine)
-    for _ in range(4):  # the straight part ends at half the primary compression, which the construction itself finds
-        early = (t > 0) & (d <= (start + end) / 2)
-        if early.sum() < 2:
-            raise ValueError("fewer than two readings lie on the early straight line")
-        slope, start = np.polyfit(root[early], d[early], 1)
-        below = (curve < start + slope / 1.15 * fine) & (fine > root[early][-1])
-        if not below.any():
-            raise ValueError("the readings stop before 90 % of consolidation")
-        end = start + (curve[below.argmax()] - start) / 0.9
-    t90 = float(fine[below.argmax()] ** 2)
-    cv = oedometer_cv(height, t90)
-    return RootTime(cv, t90, float(start), float(end), cv * float(min((end - start) / (d[-1] - d[0]), 1)))
+    Raise ValueError unless there are at least `least_count` pairs, and x rises from 0 or more. The message calls the
+    values of x by `x_name`, such as "pressures".
+    """
+    x = np.asarray(x, float)
+    readings = np.asarray(readings, float)
+    if len(x) < least_count or len(x) != len(readings) or (np.diff(x) <= 0).any() or x[0] < 0:
+        raise ValueError(f"the method needs {least_count} or more rising {x_name}, with a reading for each")
+    return x, readings
 
 
 def soil_class(gravel: float, sand: float, fines: float) -> str:
-    """The symbol of JGS 0051, such as "S-F" or "GFS"; "F" for a fine soil. A fraction from 0.05 comes after a dash, and
-    one from 0.15 before it."""
-    if abs(gravel + sand + fines - 1) > 0.011 or min(gravel, sand, fines) < 0:
-        raise ValueError("the three fractions must add up to 1")
+    """Return a soil's symbol in the Japanese classification JGS 0051, such as "S-F" or "GFS".
+
+    Parameters
+    ----------
+    gravel
+        The fraction of the mass that is coarser than 2 mm.
+    sand
+        The fraction from 0.075 to 2 mm.
+    fines
+        The fraction that is finer than 0.075 mm. The three fractions must add up to 1.
+
+    Returns
+    -------
+    str
+        The symbol. It is "F" for a fine soil, which has 0.5 or more of fines.
+
+    Notes
+    -----
+    A coarse soil's symbol starts with G (gravel) or S (sand), whichever fraction is larger. The letter of each other
+    fraction of 0.15 or more follows directly. The letter of each fraction from 0.05 up to 0.15 follows after a dash.
+    """
+    if abs(gravel + sand + fines - 1) > _SUM_TOLERANCE or min(gravel, sand, fines) < 0:
+        raise ValueError("the fractions of gravel, sand and fines must add up to 1, and none may be negative")
     if fines >= 0.5:
         return "F"
-    main, minor = ("G", {"F": fines, "S": sand}) if gravel > sand else ("S", {"F": fines, "G": gravel})
-    much, some = (
-        "".join(name for name, share in minor.items() if low <= share < high) for low, high in ((0.15, 1), (0.05, 0.15))
-    )
-    return main + much + f"-{some}" * bool(some)
+    if gravel > sand:
+        symbol = "G"
+        minor_fractions = {"F": fines, "S": sand}
+    else:
+        symbol = "S"
+        minor_fractions = {"F": fines, "G": gravel}
+    symbol += "".join(letter for letter, fraction in minor_fractions.items() if fraction >= 0.15)
+    traces = "".join(letter for letter, fraction in minor_fractions.items() if 0.05 <= fraction < 0.15)
+    if traces:
+        symbol += f"-{traces}"
+    return symbol
 
 
 def grading(sizes: Values, passing: Values) -> Grading:
-    """From the shares that pass each size, in m, which must span 0.075 to 2 mm."""
-    size, share = _rising(np.sort(sizes), np.asarray(passing)[np.argsort(sizes)], 3, "sizes")
-    if (
-        (np.diff(share) < 0).any()
-        or share[-1] > 1
-        or (size[0] > 7.6e-5 and share[0])
-        or (size[-1] < 2e-3 and share[-1] < 1)
-    ):
-        raise ValueError("the shares must rise to at most 1, and the sizes span 0.075 to 2 mm")
-    d10, d30, d60 = np.exp(np.interp([0.1, 0.3, 0.6], share, np.log(size), left=np.nan, right=np.nan)).tolist()
-    fines, no_gravel = np.interp(np.log([7.5e-5, 2e-3]), np.log(size), share).round(9).tolist()
-    return Grading(d10, d30, d60, d60 / d10, d30**2 / (d10 * d60), soil_class(1 - no_gravel, no_gravel - fines, fines))
+    """Return the characteristic grain sizes and the class of a soil, from a sieve analysis.
+
+    Parameters
+    ----------
+    sizes
+        Three or more sieve sizes, in m, in any order. They must span 0.075 to 2 mm, unless nothing passes the finest
+        sieve or everything passes the coarsest.
+    passing
+        The fraction of the mass that passes each sieve, from 0 to 1.
+
+    Returns
+    -------
+    Grading
+        The sizes d10, d30 and d60, their ratios, and the class.
+
+    Notes
+    -----
+    The grading curve is taken as straight between the sieves, against the logarithm of size.
+    """
+    passing_by_size = np.asarray(passing)[np.argsort(sizes)]
+    sizes, passing = checked_readings(np.sort(sizes), passing_by_size, 3, "sizes")
+    impossible = (np.diff(passing) < 0).any() or passing[-1] > 1
+    fines_unknown = sizes[0] > _FINES_SIEVE_LIMIT and passing[0] != 0
+    gravel_unknown = sizes[-1] < _SAND_SIZES[1] and passing[-1] < 1
+    if impossible or fines_unknown or gravel_unknown:
+        raise ValueError("the fractions that pass must rise to at most 1, and the sizes must span 0.075 to 2 mm")
+    log_sizes = np.log(sizes)
+    d10, d30, d60 = np.exp(np.interp([0.1, 0.3, 0.6], passing, log_sizes, left=np.nan, right=np.nan)).tolist()
+    # Rounding keeps a fraction that lies on the limit of a class from slipping below it.
+    fines, fines_and_sand = np.interp(np.log(_SAND_SIZES), log_sizes, passing).round(9).tolist()
+    symbol = soil_class(gravel=1 - fines_and_sand, sand=fines_and_sand - fines, fines=fines)
+    return Grading(d10, d30, d60, uniformity=d60 / d10, curvature=d30**2 / (d10 * d60), symbol=symbol)
 
 
 def pycnometer_density(dry_mass: float, with_water: float, with_soil: float, water_density: float = 1.0) -> float:
-    """Of the grains, from the bottle's mass when full of water, and of water and soil."""
+    """Return the density of a soil's grains, from a pycnometer test.
+
+    Parameters
+    ----------
+    dry_mass
+        The mass ms of the oven-dry soil, in g or any other unit that all three masses share.
+    with_water
+        The mass ma of the bottle when it is full of water.
+    with_soil
+        The mass mb of the bottle when it holds the soil and is topped up with water.
+    water_density
+        The density rho_w of the water, in g/cm3.
+
+    Returns
+    -------
+    float
+        The grain density rho_s, in g/cm3.
+
+    Notes
+    -----
+    The grains displace their own volume of water, provided that no air is trapped:
+
+        rho_s = rho_w ms / (ms + ma - mb)
+    """
     return water_density * dry_mass / (dry_mass + with_water - with_soil)
 
 
 def compaction_peak(water_contents: Values, dry_densities: Values) -> CompactionPeak:
-    """The top of a parabola through the densest point and its two neighbours."""
-    w, density = _rising(water_contents, dry_densities, 3, "water contents")
-    if not 0 < (top := int(density.argmax())) < len(w) - 1:
+    """Return the optimum water content and the maximum dry density of a compaction test.
+
+    Parameters
+    ----------
+    water_contents
+        Three or more rising water contents, as fractions.
+    dry_densities
+        The dry density at each water content, in any one unit. The greatest must be neither the first nor the last.
+
+    Returns
+    -------
+    CompactionPeak
+        The peak of the curve.
+
+    Notes
+    -----
+    The peak is the top of the parabola through the densest point and its two neighbours.
+    """
+    water_contents, dry_densities = checked_readings(water_contents, dry_densities, 3, "water contents")
+    densest = int(dry_densities.argmax())
+    if not 0 < densest < len(water_contents) - 1:
         raise ValueError("the test does not pass its peak; it needs a drier or a wetter point")
-    parabola = np.polyfit(w[top - 1 : top + 2], density[top - 1 : top + 2], 2)
-    best = -parabola[1] / (2 * parabola[0])
-    return CompactionPeak(float(best), float(np.polyval(parabola, best)))
+    near_peak = slice(densest - 1, densest + 2)
+    parabola = np.polyfit(water_contents[near_peak], dry_densities[near_peak], 2)
+    optimum = -parabola[1] / (2 * parabola[0])
+    return CompactionPeak(float(optimum), float(np.polyval(parabola, optimum)))

@@ -1,205 +1,183 @@
-"""The steel arch of a mine roadway, its bolts and its rock.
+"""These formulas give the bending of the symmetric steel arch of a mine roadway, and the best places for its bolts.
 
-The arch has legs of height `legs` under a vault of `radius`. Its loads are 1 on the plan and `beta` on the sides, so
-forces and moments are per unit of vertical load. A moment is positive with the rock's side in tension.
+They follow a monograph on coal-mine roadways in weak rock. The arch has two straight legs of height h, under a
+semicircular vault of radius r. It carries a vertical load q on its plan, in kN/m, and an inward load beta q on its
+sides. All results are divided by q, so a force is in m and a moment is in m2. A height counts up from the feet. A
+moment is positive when the face toward the rock is in tension.
 """
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fem.analytical.soil import Strength
-from fem.analytical.stability import rankine
-from fem.arrays import Values
+from fem.arrays import Floats, Values
+
+if TYPE_CHECKING:
+    from scipy.optimize import OptimizeResult
+
+_CHECKED_HEIGHTS = 400  # the sections, from foot to crown, among which the peak moment is sought
+# The peak moment has local minima, so the search starts from the best of several evenly spaced layouts. Each number is
+# the height of a layout's lowest bolt, as a fraction of the spacing.
+_STARTING_OFFSETS = (0.1, 0.2, 0.35, 0.5, 0.65, 0.8)
+_SEARCH_TOLERANCES = {"xatol": 1e-4, "fatol": 1e-7}  # on the heights in m, and on the peak moment in m2
 
 
 class BoltLayout(NamedTuple):
-    reaction: float  # outward, at each foot
+    """The horizontal bolts on each side of an arch. Forces and moments are divided by the vertical load q in kN/m.
+
+    Attributes
+    ----------
+    reaction
+        The outward horizontal force on each foot, over q, in m.
+    heights
+        The height of each bolt above the feet, in m, from the lowest up.
+    forces
+        The outward force of each bolt, over q, in m.
+    peak_moment
+        The size of the greatest bending moment, over q, in m2.
+    """
+
+    reaction: float
     heights: tuple[float, ...]
     forces: tuple[float, ...]
     peak_moment: float
 
 
 def arch_reaction(radius: float, legs: float, beta: float) -> float:
-    """Outward force on each pinned foot, from bending energy alone."""
-    r, h, pi = radius, legs, math.pi
-    second = h**3 / 3 + r * (pi * h**2 / 2 + 2 * h * r + pi * r**2 / 4)
-    third = h**4 / 4 + r * (pi * h**3 / 2 + 3 * h**2 * r + 3 * pi * h * r**2 / 4 + 2 * r**3 / 3)
-    return (beta * third - r**3 * (pi * h / 4 + 2 * r / 3)) / (2 * second)
+    """Return the horizontal reaction at each pinned foot of an arch that has no bolts.
+
+    Parameters
+    ----------
+    radius
+        The radius r of the vault, in m.
+    legs
+        The height h of the straight legs, in m.
+    beta
+        The side load divided by the vertical load q.
+
+    Returns
+    -------
+    float
+        The outward force X on each foot, divided by q, in m.
+
+    Notes
+    -----
+    The reaction makes the bending energy of the two-hinged arch least. The section is uniform, and axial strain is
+    neglected. I2 and I3 are the integrals of the height's square and cube along half of the arch:
+
+        I2 = h^3 / 3 + r (pi h^2 / 2 + 2 h r + pi r^2 / 4)
+        I3 = h^4 / 4 + r (pi h^3 / 2 + 3 h^2 r + 3 pi h r^2 / 4 + 2 r^3 / 3)
+        X / q = (beta I3 - r^3 (pi h / 4 + 2 r / 3)) / (2 I2)
+    """
+    r = radius
+    h = legs
+    I2 = h**3 / 3 + r * (math.pi * h**2 / 2 + 2 * h * r + math.pi * r**2 / 4)
+    I3 = h**4 / 4 + r * (math.pi * h**3 / 2 + 3 * h**2 * r + 3 * math.pi * h * r**2 / 4 + 2 * r**3 / 3)
+    return (beta * I3 - r**3 * (math.pi * h / 4 + 2 * r / 3)) / (2 * I2)
 
 
 def arch_moment(
     y: Values, legs: float, beta: float, reaction: float, bolts: Sequence[tuple[float, float]] = ()
 ) -> Values:
-    """At height y, with outward (height, force) bolts on both sides."""
-    loads = (beta * y**2 - np.maximum(y - legs, 0) ** 2) / 2
-    return loads - sum(force * np.maximum(y - height, 0) for height, force in ((0.0, reaction), *bolts))
+    """Return the bending moment at a height in a symmetric arch.
+
+    Parameters
+    ----------
+    y
+        The height of the section above the feet, in m, up to the crown. It may be an array.
+    legs
+        The height h of the straight legs, in m.
+    beta
+        The side load divided by the vertical load q.
+    reaction
+        The outward force X on each foot, divided by q, in m.
+    bolts
+        A pair (hj, Qj) for each horizontal bolt on one side: its height in m, and its outward force divided by q, in m.
+        The other side has the same bolts.
+
+    Returns
+    -------
+    float or array
+        The moment M divided by q, in m2. It is positive when the face toward the rock is in tension.
+
+    Notes
+    -----
+    The roadway monograph takes moments on the part of the arch below the section. With pos(a) = max(a, 0):
+
+        M / q = (beta y^2 - pos(y - h)^2) / 2 - X y - sum(Qj pos(y - hj))
+    """
+    load_moment = (beta * y**2 - np.maximum(y - legs, 0) ** 2) / 2
+    outward_forces = [(0.0, reaction), *bolts]
+    return load_moment - sum(force * np.maximum(y - height, 0) for height, force in outward_forces)
 
 
 def bolt_optimum(
     radius: float, legs: float, beta: float, count: int = 1, heave_friction: float | None = None, at_feet: bool = False
 ) -> BoltLayout:
-    """The `count` bolts a side that make the peak moment least, which is when all the peaks are equal.
+    """Find the heights and forces of the side bolts that make an arch's peak bending moment least.
 
-    On a heaving floor, friction drags the feet inward and fixes their reaction. `at_feet` puts one bolt in each foot.
+    Parameters
+    ----------
+    radius
+        The radius r of the vault, in m.
+    legs
+        The height of the straight legs, in m.
+    beta
+        The side load divided by the vertical load q.
+    count
+        The number of horizontal bolts on each side.
+    heave_friction
+        The coefficient f of friction between the feet and a heaving floor. The floor then drags each foot inward with a
+        force f q r. If this is omitted, the feet's reaction is optimised too.
+    at_feet
+        Whether to put a single bolt in each foot, and optimise only its force. `count` is then ignored.
+
+    Returns
+    -------
+    BoltLayout
+        The best layout. Its bolts only pull outward.
+
+    Notes
+    -----
+    The roadway monograph's design rule is that all the peaks of `arch_moment` are equal in size. Here the greatest peak
+    is minimised numerically, which gives the same layout. For given heights the forces follow from a linear programme,
+    and the Nelder-Mead method moves the heights.
     """
     from scipy.optimize import linprog, minimize
 
-    top = radius + legs
-    feet = (None, None) if heave_friction is None else (-heave_friction * radius,) * 2
+    crown = radius + legs
+    reaction_bounds: tuple[float | None, float | None] = (None, None)
+    if heave_friction is not None:
+        drag = -heave_friction * radius
+        reaction_bounds = (drag, drag)
 
-    def best(heights: Values) -> Values:
-        # With the heights fixed, the least peak is a linear programme in the reaction and the forces.
-        y = np.concatenate([np.linspace(0, top, 400), np.clip(heights, 0, top)])
-        levers, free, ones = (
-            np.maximum(y[:, None] - [0, *heights], 0),
-            arch_moment(y, legs, beta, 0),
-            np.ones((len(y), 1)),
-        )
+    def best_forces(heights: Floats) -> "OptimizeResult":
+        """Minimise the peak moment for bolts at `heights`. The unknowns are the reaction, the forces and the peak."""
+        y = np.concatenate([np.linspace(0, crown, _CHECKED_HEIGHTS), np.clip(heights, 0, crown)])
+        lever_arms = np.maximum(y[:, None] - [0, *heights], 0)
+        load_moment = arch_moment(y, legs, beta, 0)
+        ones = np.ones((len(y), 1))
+        force_count = len(heights) + 1
+        # At every section: -peak <= load_moment - lever_arms @ forces <= peak.
         return linprog(
-            [0] * (len(heights) + 1) + [1],
-            np.block([[levers, -ones], [-levers, -ones]]),
-            np.concatenate([free, -free]),
-            bounds=[feet] + [(0, None)] * (len(heights) + 1),
+            c=[0] * force_count + [1],
+            A_ub=np.block([[lever_arms, -ones], [-lever_arms, -ones]]),
+            b_ub=np.concatenate([load_moment, -load_moment]),
+            bounds=[reaction_bounds] + [(0, None)] * force_count,
         )
 
-    heights = np.zeros(1)
-    if not at_feet:
-        starts = [top * (np.arange(count) + shift) / (count + 1) for shift in (0.1, 0.2, 0.35, 0.5, 0.65, 0.8)]
-        start = min(starts, key=lambda heights: best(heights).fun)
-        heights = np.sort(
-            minimize(
-                lambda h: best(h).fun,
-                start,
-                method="Nelder-Mead",
-                bounds=[(0, top)] * count,
-                options={"xatol": 1e-4, "fatol": 1e-7},
-            ).x
-        )
-    reaction, *forces, peak = best(heights).x.tolist()
-    return BoltLayout(reaction, tuple(heights.tolist()), tuple(forces), peak)
+    def least_peak(heights: Floats) -> float:
+        return best_forces(heights).fun
 
-
-def foot_restraint(
-    side_pressure: float,
-    spacing: float,
-    capacity: float,
-    joint_height: float,
-    legs: float,
-    width: float,
-    friction: float = 0.0,
-) -> float:
-    """The force in kN that must hold a foot, where the frame has hinges at `joint_height`."""
-    return side_pressure * spacing * joint_height / 2 - capacity / 2 * (
-        (joint_height - legs) ** 2 / (width * joint_height) + friction
-    )
-
-
-def rock_equivalent_stress(major: Values, minor: Values, compressive: float, tensile: float) -> Values:
-    """By the curved criterion: the rock fails where this reaches its compressive strength."""
-    psi = tensile / compressive
-    mean = (1 - psi) * (major + minor)
-    return (np.sqrt(mean**2 + 4 * psi * (major - minor) ** 2) - mean) / (2 * psi)
-
-
-def rock_strength(compressive: float, tensile: float) -> Strength:
-    """The Mohr-Coulomb line through both uniaxial strengths."""
-    root = math.sqrt(tensile / compressive)
-    return Strength(compressive * root / 2, math.degrees(math.atan((1 - root**2) / (2 * root))))
-
-
-def wedge_load(depth: float, cohesion: float, friction: float) -> float:
-    """Per unit width, at which a smooth blade shears off a wedge of weightless rock."""
-    return 2 * cohesion * depth * math.sqrt(rankine(friction).passive)
-
-
-def frame_side_pressure(vertical: float, friction: float) -> float:
-    """From broken rock, a pack or a crushed pillar that carries `vertical`."""
-    return vertical * rankine(friction).active
-
-
-def frame_contour_load(angle: Values, vertical: float, side: float, increase: float = 0.0) -> Values:
-    """At `angle` from the crown. `increase` is the vertical load that mining adds; its term is a regression."""
-    theta = np.radians(angle)
-    shift, peak = math.radians(5 + 27 * side / vertical), math.radians(51.5 - 46 * side / vertical)
-    skew = (
-        (vertical * (1 - math.cos(peak)) + increase - side * math.sin(peak)) / math.sin(2 * (shift + peak))
-        if increase
-        else 0.0
-    )
-    return vertical * np.cos(theta) + side * np.sin(theta) + skew * np.sin(2 * (theta + shift))
-
-
-class ContourFrame(NamedTuple):
-    forces: tuple[float, ...]  # of the bolts, outward
-    peak_moment: float
-    left_reaction: float  # upward
-    right_reaction: float
-
-
-def contour_pressure(angle: Values, vertical: float, side: float, increase: float = 0.0) -> Values:
-    """`frame_contour_load` on both halves of a frame: the angle is positive on the right, where mining adds its
-    load."""
-    skew = frame_contour_load(angle, vertical, side, increase) - frame_contour_load(angle, vertical, side)
-    return frame_contour_load(np.abs(angle), vertical, side) + skew
-
-
-def contour_frame(
-    radius: float,
-    vertical: float,
-    side: float,
-    increase: float,
-    foot_friction: float,
-    angles: Sequence[float] = (),
-    forces: Sequence[float] | None = None,
-    reach: float = 112.5,
-) -> ContourFrame:
-    """An arc to `reach` on each side of the crown, under `contour_pressure`, with radial bolts at `angles`. Friction
-    drags its left foot inward, and its right foot is pinned. Without `forces`, they are those that make the peak moment
-    least."""
-    from scipy.optimize import linprog
-
-    edges = np.linspace(-reach, reach, 1801)
-    at = np.concatenate([(edges[1:] + edges[:-1]) / 2, angles])
-    outward, section = (1j * np.exp(-1j * np.radians(a)) for a in (at, np.unique([*edges[::4], *angles])))
-    left, right = radius * section[[0, -1]]
-
-    def turning(arm: Values, force: Values) -> Values:
-        return (np.conj(arm) * force).imag
-
-    # Of a unit outward force at each place: the left foot's reaction, and the moment at each section.
-    lift = turning(radius * outward - right, outward) / (right - left).real
-    before = at < np.unique([*edges[::4], *angles])[:, None]
-    arms = radius * (outward - section[:, None])
-    moments = before * turning(arms, outward) + turning(left - radius * section, 1j + foot_friction)[:, None] * lift
-    ground = -contour_pressure(at[:1800], vertical, side, increase) * radius * np.radians(edges[1] - edges[0])
-    free, levers, ones = moments[:, :1800] @ ground, moments[:, 1800:], np.ones((len(section), 1))
-    if forces is None:
-        best = linprog(
-            [0] * len(angles) + [1], np.block([[levers, -ones], [-levers, -ones]]), np.concatenate([-free, free])
-        )
-        forces = best.x[:-1].tolist()
-    loads = np.concatenate([ground, forces])
-    peak = float(np.abs(moments @ loads).max())
-    return ContourFrame(tuple(forces), peak, float(lift @ loads), float(-(outward.imag + lift) @ loads))
-
-
-def frame_spacing(section_modulus: float, yield_strength: float, moment: float) -> float:
-    """At which a frame first yields, under a moment per metre of roadway."""
-    return section_modulus * yield_strength / moment
-
-
-def foot_plate_load(
-    thickness: float, stop_height: float, stop_thickness: float, yield_strength: float, rock: float
-) -> float:
-    """Per metre of plate: the lesser of what shears rock of this compressive strength and what bends the stop. The
-    plate's length is `foot_restraint` over this."""
-    return min(
-        rock * stop_height / 3, (thickness**2 * yield_strength / 2 + stop_thickness**2 * rock / 3) / (2 * stop_height)
-    )
-
-
-def bolt_diameter(force: float, yield_strength: float) -> float:
-    return 2 * math.sqrt(force / (math.pi * yield_strength))
+    if at_feet:
+        heights = np.zeros(1)
+    else:
+        layouts = [crown * (np.arange(count) + offset) / (count + 1) for offset in _STARTING_OFFSETS]
+        start = min(layouts, key=least_peak)
+        bounds = [(0, crown)] * count
+        search = minimize(least_peak, start, method="Nelder-Mead", bounds=bounds, options=_SEARCH_TOLERANCES)
+        heights = np.sort(search.x)
+    reaction, *forces, peak_moment = best_forces(heights).x.tolist()
+    return BoltLayout(reaction, tuple(heights.tolist()), tuple(forces), peak_moment)
