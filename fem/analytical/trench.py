@@ -378,7 +378,7 @@ def trench_wedge_safety(depth: float, cohesion: float, unit_weight: float, slurr
 
     Notes
     -----
-    Nash and Jones (1963) let a plane wedge slide at 45 degrees. This is an upper bound, so the true factor may be lower:
+    Nash and Jones (1963) let a plane wedge slide at 45 degrees. This gives an upper bound on the true factor:
 
         F = 4 c / (H (gamma - gamma_f))
     """
