@@ -1,33 +1,38 @@
-"""Array types for annotations."""
+"""Names for array types in annotations, and two small helpers for arrays of indices and for tables."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-# The names tell the reader the kind. NumPy's stubs mistake it too often (bincount, sum) for it to be checked.
+# These names tell the reader what an array holds. The type checker does not enforce that, because NumPy's stubs often
+# infer the wrong kind of number (as for bincount and sum).
 Floats = NDArray[Any]
 Ints = NDArray[Any]
 Complexes = NDArray[Any]  # vectors in the plane, as x + iy
 Bools = NDArray[np.bool_]
-# A number or an array of them: closed forms broadcast.
+# A single number or an array of numbers, for formulas that broadcast.
 Values: TypeAlias = Any
-# Columns by their headings.
+# A table of results: columns of equal length, by their headings.
 Table = dict[str, np.ndarray]
-# What a TOML or JSON file holds, before or after it is checked against a schema.
+# The contents of a TOML or JSON file, before or after they are checked against a schema.
 Json: TypeAlias = Any
 
-NONE: Ints = np.zeros(0, int)
+NONE: Ints = np.zeros(0, int)  # an empty array of indices
 
 
 def union(sets: list[Ints]) -> Ints:
+    """Return the sorted indices that occur in any of the arrays. The list may be empty."""
     return np.unique(np.concatenate([NONE, *sets]))
 
 
 def stacked(tables: list[Table]) -> Table:
-    """A column that a table lacks is NaN in its rows."""
-    blanks = [np.full(len(next(iter(table.values()))), np.nan) for table in tables]
-    return {
-        name: np.concatenate([table.get(name, blank) for table, blank in zip(tables, blanks, strict=True)])
-        for name in dict.fromkeys(name for table in tables for name in table)
-    }
+    """Return one table with the rows of all the tables, in order. Where a table lacks a column, its rows hold NaN."""
+    headings = dict.fromkeys(heading for table in tables for heading in table)
+    pieces: dict[str, list[np.ndarray]] = {heading: [] for heading in headings}
+    for table in tables:
+        first_column = next(iter(table.values()))
+        blank = np.full(len(first_column), np.nan)
+        for heading in headings:
+            pieces[heading].append(table.get(heading, blank))
+    return {heading: np.concatenate(columns) for heading, columns in pieces.items()}

@@ -1,6 +1,10 @@
-"""The counts of the six-node triangle. Side k of element e is number SIDES * e + k, and its points go likewise."""
+"""The counts of the six-node triangle, which is the only solid element.
 
-NODES = 6  # the vertices first, then the middles of the sides
+The sides (edges) and the integration points of a mesh are numbered element by element. Side k of element e has the
+number SIDES * e + k, so `side // SIDES` is its element. Integration point k of element e has the number POINTS * e + k.
+"""
+
+NODES = 6  # the three vertices come first, and then the midpoints of the three sides
 VERTICES = 3
 SIDES = 3
-POINTS = 3  # of integration
+POINTS = 3  # integration points
