@@ -1,4 +1,4 @@
-"""Intel MKL's supernodal PARDISO: definite, indefinite and unsymmetric matrices alike."""
+"""Intel MKL's sparse direct solver PARDISO, for positive definite, indefinite and unsymmetric matrices."""
 
 import numpy as np
 
@@ -8,40 +8,74 @@ from pymklpardiso import _PardisoSolver
 from fem.arrays import Floats
 from fem.linalg.pattern import Pattern
 
-_DEFINITE, _INDEFINITE, _UNSYMMETRIC = 2, -2, 1
-_PERTURBED_PIVOTS = 13
+# PARDISO's codes for the type of a real matrix.
+POSITIVE_DEFINITE = 2
+_INDEFINITE = -2  # symmetric
+_UNSYMMETRIC = 1  # with a symmetric pattern
+
+# Places in PARDISO's array of options, iparm, counted from 0.
+IPARM_CUSTOM_OPTIONS = 0  # 1 tells PARDISO to read the other options, and not to use its defaults
+IPARM_ORDERING = 1
+_IPARM_GIVEN_ORDER = 4  # 1 tells it to eliminate the equations in the order that it is given
+IPARM_PIVOT_EXPONENT = 9
+_IPARM_PERTURBED_PIVOTS = 13  # an output: the number of pivots that were too small to use
+
+# Values of those options.
+_MINIMUM_DEGREE = 0
+NESTED_DISSECTION = 2
+PIVOT_EXPONENT = 16  # only a pivot below 1e-16 is perturbed
+
+_LEAST_SIZE_FOR_DISSECTION = 50_000  # equations: in a smaller system, the better order does not repay its cost
+NO_MESSAGES = 0  # PARDISO's level of printed output
 
 
 class Pardiso:
+    """Factorises matrices on one sparsity pattern, and keeps the symbolic analysis from one matrix to the next.
+
+    A symmetric matrix is first taken to be positive definite, since Cholesky's method is a quarter quicker. Once that
+    fails, this matrix and all later ones are factorised as indefinite.
+    """
+
     def __init__(self, pattern: Pattern) -> None:
-        self.pattern, self._kind = pattern, _DEFINITE if pattern.symmetric else _UNSYMMETRIC
+        self.pattern = pattern
+        self._matrix_type = POSITIVE_DEFINITE if pattern.symmetric else _UNSYMMETRIC
         self._solver: _PardisoSolver = None
 
     def factor(self, data: Floats) -> None:
+        """Factorise the matrix with the entries `data`. Raise RuntimeError if it is singular."""
         try:
             self._factor(data)
         except RuntimeError:
             self._solver = None
-            if self._kind != _DEFINITE:
+            if self._matrix_type != POSITIVE_DEFINITE:
                 raise
-            self._kind = _INDEFINITE  # Cholesky's method is a quarter quicker, where it works
+            self._matrix_type = _INDEFINITE
             self._factor(data)
-        if self._solver.get_iparm_value(_PERTURBED_PIVOTS):
+        if self._solver.get_iparm_value(_IPARM_PERTURBED_PIVOTS):
             raise RuntimeError("the matrix is singular")
 
     def _factor(self, data: Floats) -> None:
+        """Factorise the matrix as the present type, after a symbolic analysis if there is none yet."""
         if self._solver is None:
-            if self._kind == _DEFINITE and data[self.pattern.diagonal].min() <= 0:
-                self._kind = _INDEFINITE
+            if self._matrix_type == POSITIVE_DEFINITE and data[self.pattern.diagonal].min() <= 0:
+                self._matrix_type = _INDEFINITE
             self.analyse(data)
         self._solver.refactor_values(data)
 
     def analyse(self, data: Floats | None = None) -> None:
+        """Do the symbolic analysis, which finds the order of elimination and the pattern of the factors.
+
+        The entries `data` may be left out, so that the analysis can run before the matrix is assembled.
+        """
         pattern = self.pattern
-        self._solver = _PardisoSolver(self._kind, 0)
-        # iparm, from 0: own settings; minimum degree or, if large, dissection, unless already in order; perturb only
-        # pivots below 1e-16.
-        for index, value in {0: 1, 1: 2 * (pattern.size > 50_000), 4: int(pattern.ordered), 9: 16}.items():
+        options = {
+            IPARM_CUSTOM_OPTIONS: 1,
+            IPARM_ORDERING: NESTED_DISSECTION if pattern.size > _LEAST_SIZE_FOR_DISSECTION else _MINIMUM_DEGREE,
+            _IPARM_GIVEN_ORDER: int(pattern.ordered),
+            IPARM_PIVOT_EXPONENT: PIVOT_EXPONENT,
+        }
+        self._solver = _PardisoSolver(self._matrix_type, NO_MESSAGES)
+        for index, value in options.items():
             self._solver.set_iparm(index, value)
         self._solver.set_pattern(ia=pattern.indptr, ja=pattern.indices.astype(np.int64), n=pattern.size)
         if pattern.ordered:
@@ -50,4 +84,5 @@ class Pardiso:
         self._solver.analyze()
 
     def solve(self, load: Floats) -> Floats:
+        """Return the solution for the right-hand side `load`, from the latest factors."""
         return self._solver.solve(load)

@@ -1,4 +1,8 @@
-"""Stress updates."""
+"""Constitutive laws: the stress that follows a strain increment, in soil, rock, structures and contacts.
+
+`fem.materials.law` defines the interface that every law implements. The equations are set out in
+docs/theory/soils.md and docs/theory/elements.md.
+"""
 
 from fem.materials.cam_clay import CamClayLaw
 from fem.materials.elastic import ElasticLaw
@@ -8,7 +12,7 @@ from fem.materials.law import SoilLaw
 from fem.materials.mohr_coulomb import MohrCoulombLaw
 from fem.materials.soft_soil import SoftSoilLaw
 
-# The law of each `model` of the case file.
+# The law for each value that a material's `model` key can take in a case file.
 SOILS: dict[str, type[SoilLaw]] = {
     "elastic": ElasticLaw,
     "mohr-coulomb": MohrCoulombLaw,

@@ -1,64 +1,90 @@
-"""What the laws that work in principal stresses share. Here compression is positive, and s1 >= s2 >= s3.
+"""Principal stresses, for the soil laws that return a trial stress to their yield surface in principal axes.
 
-A plastic flow whose direction is ordered as the stresses are needs no case for the edges of its surface: the stress is
-returned as for the face, and any two principal stresses that have crossed are replaced by their mean.
+Principal stresses are sorted so that s1 >= s2 >= s3. The laws that use this module count compression as positive, so s1
+is the major compressive stress. The stress zz, out of the plane, is always one of the three.
+
+The yield surfaces have edges where two principal stresses are equal. If the plastic flow is sorted in the same order as
+the stresses, an edge needs no flow rule of its own: the stress is returned as for the face, and `restore_order` then
+replaces any two principal stresses that have crossed by their mean.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from fem.arrays import Floats
 from fem.compilation import compiled
 
-Vector = tuple[float, float, float]
-Tensor = tuple[float, float, float, float]
-Axes = tuple[int, float, float]  # the rank of the stress across the plane; cosine and sine of twice the turn in it
+Vector = tuple[float, float, float]  # three principal values
+Tensor = tuple[float, float, float, float]  # the components xx, yy, zz and xy
+
+_LEAST_RADIUS = 1e-150  # a smaller Mohr's circle has no direction, since the square of its radius underflows
+
+
+class Axes(NamedTuple):
+    """The directions of three sorted principal stresses.
+
+    theta is the angle from the x axis to the greater of the two principal stresses in the x-y plane.
+    """
+
+    zz_rank: int  # 0, 1 or 2, if zz is s1, s2 or s3
+    cos: float  # cos(2 theta)
+    sin: float  # sin(2 theta)
 
 
 def sorted_stresses(stress: Floats) -> tuple[Floats, Floats, Floats]:
-    """Of tension-positive [xx, yy, zz, xy]."""
-    centre, radius = -(stress[:, 0] + stress[:, 1]) / 2, np.hypot((stress[:, 0] - stress[:, 1]) / 2, stress[:, 3])
-    major, minor = np.maximum(centre + radius, -stress[:, 2]), np.minimum(centre - radius, -stress[:, 2])
-    return major, 2 * centre - stress[:, 2] - major - minor, minor
+    """Return s1, s2 and s3, positive in compression, of stresses (points, [xx, yy, zz, xy]) positive in tension."""
+    xx, yy, zz, xy = stress.T
+    centre = -(xx + yy) / 2
+    radius = np.hypot((xx - yy) / 2, xy)
+    major = np.maximum(centre + radius, -zz)
+    minor = np.minimum(centre - radius, -zz)
+    intermediate = 2 * centre - zz - major - minor
+    return major, intermediate, minor
 
 
 @compiled(inline="always")
-def principal(stress: Tensor) -> tuple[Vector, Axes]:
+def to_principal(stress: Tensor) -> tuple[Vector, Axes]:
+    """Return the principal values of one stress, from the greatest to the least, and their directions."""
     xx, yy, zz, xy = stress
     radius = math.sqrt(((xx - yy) / 2) ** 2 + xy * xy)
-    a, b = (xx + yy) / 2 + radius, (xx + yy) / 2 - radius
-    cos, sin = ((xx - yy) / (2 * radius), xy / radius) if radius > 1e-150 else (1.0, 0.0)
-    if zz > a:
-        return (zz, a, b), (0, cos, sin)
-    return ((a, zz, b), (1, cos, sin)) if zz > b else ((a, b, zz), (2, cos, sin))
+    greater = (xx + yy) / 2 + radius
+    lesser = (xx + yy) / 2 - radius
+    cos, sin = 1.0, 0.0
+    if radius > _LEAST_RADIUS:
+        cos = (xx - yy) / (2 * radius)
+        sin = xy / radius
+    if zz > greater:
+        return (zz, greater, lesser), Axes(0, cos, sin)
+    if zz > lesser:
+        return (greater, zz, lesser), Axes(1, cos, sin)
+    return (greater, lesser, zz), Axes(2, cos, sin)
 
 
 @compiled(inline="always")
-def cartesian(s: Vector, axes: Axes) -> Tensor:
-    rank, cos, sin = axes
-    a, b, zz = (s[1], s[2], s[0]) if rank == 0 else (s[0], s[2], s[1]) if rank == 1 else (s[0], s[1], s[2])
-    return (a + b) / 2 + (a - b) / 2 * cos, (a + b) / 2 - (a - b) / 2 * cos, zz, (a - b) / 2 * sin
+def to_cartesian(s: Vector, axes: Axes) -> Tensor:
+    """Return the components xx, yy, zz and xy of the stress with the principal values `s` along `axes`."""
+    if axes.zz_rank == 0:
+        zz, greater, lesser = s
+    elif axes.zz_rank == 1:
+        greater, zz, lesser = s
+    else:
+        greater, lesser, zz = s
+    centre = (greater + lesser) / 2
+    radius = (greater - lesser) / 2
+    return centre + radius * axes.cos, centre - radius * axes.cos, zz, radius * axes.sin
 
 
 @compiled(inline="always")
-def pooled(a: float, b: float, c: float) -> Vector:
-    """The nearest three values that are in order."""
-    if a < b:
-        a = b = (a + b) / 2
-        if b < c:
-            a = b = c = (a + b + c) / 3
-    elif b < c:
-        b = c = (b + c) / 2
-        if a < b:
-            a = b = c = (a + b + c) / 3
-    return a, b, c
-
-
-@compiled(inline="always")
-def narrow_bracket(a: float, fa: float, b: float, fb: float, x: float, f: float) -> Tensor:
-    """A root's bracket, after a further value: Anderson and Bjorck's (1973) regula falsi. b is the latest end."""
-    if f * fb < 0:
-        return b, fb, x, f
-    shrink = 1 - f / fb
-    return a, fa * (shrink if shrink > 0 else 0.5), x, f
+def restore_order(s1: float, s2: float, s3: float) -> Vector:
+    """Return the nearest three values with s1 >= s2 >= s3. Values that are out of order are replaced by their mean."""
+    if s1 < s2:
+        s1 = s2 = (s1 + s2) / 2
+        if s2 < s3:
+            s1 = s2 = s3 = (s1 + s2 + s3) / 3
+    elif s2 < s3:
+        s2 = s3 = (s2 + s3) / 2
+        if s1 < s2:
+            s1 = s2 = s3 = (s1 + s2 + s3) / 3
+    return s1, s2, s3

@@ -1,8 +1,22 @@
-"""Soft Soil, with or without creep (Vermeer and Neher 1999), by backward Euler.
+"""Soft Soil, with or without creep (Vermeer and Neher 1999).
 
-A step of creep is exact at constant stress, however long. A step that takes no time has no creep, and would be
-elastic; so there the cap yields as in Soft Soil, to the line that creep reaches in a day. That strain is a loan, which
-later creep repays before it adds any more.
+In these equations and in the compiled functions, compression is positive and stresses are effective, in kPa. p is the
+mean stress, s1 >= s2 >= s3 are the principal stresses, and a = c cot(phi) is the attraction.
+
+    elasticity    K = p / kappa*, with a constant Poisson's ratio
+    cap           p_eq = p + q^2 / (M^2 (p + a)), with associated flow
+                  q = s1 + (delta - 1) s2 - delta s3,    delta = (3 + sin(phi)) / (3 - sin(phi))
+    hardening     p_c = p_c_old exp(x / (lambda* - kappa*)), where x is the cap's volumetric strain in the step
+    failure       Mohr-Coulomb, with a tension cut-off
+
+Without creep, the cap yields when p_eq reaches the preconsolidation pressure p_c. With creep, the cap strains at any
+stress, at the rate (mu* / tau) (p_eq / p_c)^((lambda* - kappa*) / mu*), where tau is one day. A step is integrated by
+backward Euler, in a form that is exact at constant stress however long the step is. `fem.materials.soft_soil_return`
+has the stress return.
+
+A step that takes no time has no creep, and would be elastic. In such a step the cap yields as it does without creep, to
+the line that creep would reach in one day. The soil is then ahead of its creep by a strain e, and later creep adds
+nothing until it has caught up. The history holds this as the creep lead, 1 - exp(-e / mu*), which runs from 0 to 1.
 """
 
 import math
@@ -21,202 +35,165 @@ from fem.materials.law import (
     SoilPoints,
     mean_pressure,
 )
-from fem.materials.mohr_coulomb import NO_CUT_OFF, MohrCoulombLaw, stand_in, under_weight, undrained_strength
-from fem.materials.principal import Axes, Tensor, Vector, cartesian, narrow_bracket, pooled, principal, sorted_stresses
-from fem.materials.principal_return import face_return
-from fem.threads import in_halves
+from fem.materials.mohr_coulomb import (
+    GRAVITY_LOADING_STRESS,
+    MohrCoulombLaw,
+    equivalent_mohr_coulomb,
+    gravity_loading_law,
+    tensile_strength,
+    undrained_strength,
+)
+from fem.materials.principal import sorted_stresses, to_cartesian, to_principal
+from fem.materials.soft_soil_return import (
+    LEAST_CONFINEMENT,
+    LEAST_PRESSURE,
+    SoftSoilConstants,
+    cap_volumetric_strain,
+    return_to_cap,
+    return_to_failure_surface,
+)
+from fem.threads import run_in_halves
 
-PRECONSOLIDATION, LOAN = 1, 2
-DAY = 86400.0  # the time to which the preconsolidation belongs
-LEAST_PRESSURE = 1.0  # kPa: stiffness falls no further below it
+# The columns of the history, after the plastic shear strain.
+PRECONSOLIDATION = 1  # p_c, in kPa
+CREEP_LEAD = 2
+
+_REFERENCE_TIME = 86400.0  # s: tau, the age of the soil whose preconsolidation pressure is p_c
+_GREATEST_FAILURE_RATIO = 0.99  # of M: the flow rule is singular at the top of the cap, so failure stays short of it
+_GREATEST_CREEP_LEAD = 1 - 1e-12  # keeps ln(1 - lead) finite
+_UNDRAINED_TEST_STRAIN = 10  # times p / G, which is enough for the undrained shear test to reach failure
 
 
 class SoftSoilLaw(NumericalTangentLaw):
-    symmetric, unstable, stiffening = False, True, True
-    variables = ("plastic_strain", "preconsolidation", "loan")
+    """Soft Soil at `count` integration points."""
+
+    symmetric = False
+    unstable = True
+    stiffening = True
+    variables = ("plastic_strain", "preconsolidation", "creep_lead")
 
     @classmethod
     def of(cls, material: Material, points: SoilPoints) -> "SoftSoilLaw":
+        """Build the law of a case's Soft Soil material at the given points."""
         assert isinstance(material, materials.SoftSoil)
         return cls(material, len(points.xy))
 
     def __init__(self, material: materials.SoftSoil, count: int) -> None:
-        self.material, self.count = material, count
-        self.shear_ratio = 1.5 * (1 - 2 * material.nu) / (1 + material.nu)
-        # The cap is singular at its top, so failure stays just short of it.
-        self.failure_ratio = min(6 * material.sin_friction / (3 - material.sin_friction), 0.99 * material.cap_ratio)
-        self.sin_friction = 3 * self.failure_ratio / (6 + self.failure_ratio)
+        self.material = material
+        self.count = count
+        lambda_star, kappa_star = material.slopes
+        M = material.cap_ratio
+        M_f = min(6 * material.sin_friction / (3 - material.sin_friction), _GREATEST_FAILURE_RATIO * M)
+        sin_phi = 3 * M_f / (6 + M_f)
+        self.constants = SoftSoilConstants(
+            lambda_star=lambda_star,
+            kappa_star=kappa_star,
+            mu_star=material.creep,
+            G_over_K=1.5 * (1 - 2 * material.nu) / (1 + material.nu),
+            M=M,
+            M_f=M_f,
+            attraction=material.attraction,
+            sin_phi=sin_phi,
+            sin_psi=min(math.sin(math.radians(material.dilation)), sin_phi),
+            sigma_t=min(tensile_strength(material), material.attraction),
+        )
 
     @property
     def creeps(self) -> bool:
-        return bool(self.material.creep)
+        """Whether the material has a creep index."""
+        return bool(self.constants.mu_star)
 
     def moduli(self, state: PointState) -> tuple[Floats, Floats]:
-        bulk = np.maximum(mean_pressure(state.stress), LEAST_PRESSURE) / self.material.slopes[1]
-        return bulk, self.shear_ratio * bulk
+        """Return K = p / kappa* and G at each point, in kPa."""
+        bulk = np.maximum(mean_pressure(state.stress), LEAST_PRESSURE) / self.constants.kappa_star
+        return bulk, self.constants.G_over_K * bulk
 
     def at_rest(self, vertical: Floats) -> Floats:
+        """Return K0 after one-dimensional loading at K0nc to the greatest past stress, and elastic unloading."""
         return self.material.swollen(vertical, self.material.virgin_at_rest)
 
     def under_gravity(self) -> SoilLaw:
-        return under_weight(
-            self.material, self.count, 100 / self.material.slopes[0], self.at_rest(np.full(1, 100.0))[0]
-        )
+        """Return a Mohr-Coulomb substitute for gravity loading, with the virgin bulk modulus at a typical stress."""
+        return gravity_loading_law(self, self.material, self.count, GRAVITY_LOADING_STRESS / self.constants.lambda_star)
 
-    def _size(self, major: Floats, middle: Floats, minor: Floats) -> Floats:
-        """Of the cap through a stress."""
-        p, delta = (major + middle + minor) / 3, (3 + self.sin_friction) / (3 - self.sin_friction)
-        q = major + (delta - 1) * middle - delta * minor
-        return p + (q / self.material.cap_ratio) ** 2 / np.maximum(p + self.material.attraction, 1e-9)
+    def _equivalent_pressure(self, s1: Floats, s2: Floats, s3: Floats) -> Floats:
+        """Return p_eq, the size of the cap through the given principal stresses, in kPa."""
+        soil = self.constants
+        delta = (3 + soil.sin_phi) / (3 - soil.sin_phi)
+        p = (s1 + s2 + s3) / 3
+        q = s1 + (delta - 1) * s2 - delta * s3
+        return p + (q / soil.M) ** 2 / np.maximum(p + soil.attraction, LEAST_CONFINEMENT)
 
     def start(self, state: PointState) -> PointState:
-        vertical, history = self.material.past_stress(np.maximum(-state.stress[:, 1], 0)), state.history.copy()
-        past = self.material.preconsolidation or self._size(vertical, *[self.material.virgin_at_rest * vertical] * 2)
-        history[:, PRECONSOLIDATION] = np.maximum(
-            np.maximum(self._size(*sorted_stresses(state.stress)), past), LEAST_PRESSURE
-        )
+        """Return the initial state, with the cap through the greatest past stress, or the present one if greater."""
+        material = self.material
+        past_vertical = material.past_stress(np.maximum(-state.stress[:, 1], 0))
+        past_lateral = material.virgin_at_rest * past_vertical
+        past_p_c = material.preconsolidation or self._equivalent_pressure(past_vertical, past_lateral, past_lateral)
+        present_p_eq = self._equivalent_pressure(*sorted_stresses(state.stress))
+        history = state.history.copy()
+        history[:, PRECONSOLIDATION] = np.maximum(np.maximum(present_p_eq, past_p_c), LEAST_PRESSURE)
         return PointState(state.stress, history)
 
     def advance(self, old: PointState, strain: Floats, seconds: float = 0.0) -> PointState:
-        soil, history = self.material, old.history.copy()
-        constants = (*soil.slopes, soil.creep, self.shear_ratio, soil.cap_ratio, self.failure_ratio, soil.attraction)
-        cut_off = min(NO_CUT_OFF if soil.tension is None else soil.tension, soil.attraction)
-        dilation = min(math.sin(math.radians(soil.dilation)), self.sin_friction)
-        days = seconds / DAY * self.creeps
-        return PointState(
-            in_halves(_advance, (old.stress, history, strain), days, constants, dilation, cut_off), history
-        )
+        """Return the state after a strain increment that takes `seconds`."""
+        dt_days = seconds / _REFERENCE_TIME if self.creeps else 0.0
+        history = old.history.copy()
+        stress = run_in_halves(_advance, (old.stress, history, strain), dt_days, self.constants)
+        return PointState(stress, history)
 
     def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
-        strength = np.zeros(self.count)
+        """Return a Mohr-Coulomb law, with no cap, for a limit analysis.
+
+        Undrained points get the strength that they reach from `state` in undrained shear without dilation.
+        """
+        su = np.zeros(self.count)
         if rule.undrained.any():
-            level = SoftSoilLaw(self.material.model_copy(update={"dilation": 0.0}), self.count)
-            strength = undrained_strength(level, state, 10 * self.material.slopes[1] / self.shear_ratio)
-        bulk, shear = (np.full(self.count, values.mean()) for values in self.moduli(state))
-        return stand_in(self.material, bulk, shear).under(rule, strength)
-
-
-_Constants = tuple[float, float, float, float, float, float, float]
-
-
-@compiled(error_model="numpy", inline="always")
-def _ratio(trial: float, drag: float, M: float, most: float) -> tuple[float, float]:
-    """The stress ratio eta that solves eta + drag u = trial, up to `most`; and u, the cap's shear over its volume
-    strain."""
-    if trial >= most + drag * 2 * most / (M * M - most * most):
-        return most, 2 * most / (M * M - most * most)
-    eta = 0.0
-    for _ in range(30):  # the cubic is convex here, so Newton's method comes up to its root
-        gap = M * M - eta * eta
-        step = ((trial - eta) * gap - 2 * drag * eta) / (gap + 2 * eta * (trial - eta) + 2 * drag)
-        eta += step
-        if abs(step) < 1e-6:
-            break
-    return eta, 2 * eta / (M * M - eta * eta)
+            non_dilating = SoftSoilLaw(self.material.model_copy(update={"dilation": 0.0}), self.count)
+            test_strain = _UNDRAINED_TEST_STRAIN * self.constants.kappa_star / self.constants.G_over_K
+            su = undrained_strength(non_dilating, state, test_strain)
+        bulk, shear = (np.full(self.count, modulus.mean()) for modulus in self.moduli(state))
+        return equivalent_mohr_coulomb(self.material, bulk, shear).with_limit_rule(rule, su)
 
 
 @compiled(error_model="numpy", inline="always")
-def _compacted(
-    x: float, old: Tensor, p0: float, level: float, strain: Tensor, constants: _Constants
-) -> tuple[float, Vector, Axes, float, float]:
-    """After the cap's volume strain x: the cap's size, the stress, its axes, the shear modulus, and the shear
-    strain."""
-    _, kappa, _, shear_ratio, M, most, attraction = constants
-    volume = strain[0] + strain[1] + strain[2]
-    rise = (volume - x) / kappa
-    p = math.exp(min(level + rise, 40.0)) if level + rise > 0 else 1 + level + rise
-    G = shear_ratio / kappa * ((p - p0) / rise if abs(rise) > 1e-6 else max((p + p0) / 2, 1.0))
-    shift = p0 + 2 * G * volume / 3
-    trial = (
-        old[0] + 2 * G * strain[0] - shift,
-        old[1] + 2 * G * strain[1] - shift,
-        old[2] + 2 * G * strain[2] - shift,
-        old[3] + G * strain[3],
-    )
-    (t1, t2, t3), axes = principal(trial)
-    confined, delta = p + attraction, 1 + most / 3
-    if confined <= 1e-9:
-        return p, (p + t1, p + t2, p + t3), axes, G, 0.0
-    n2, drag = delta - 1, 2 * G * x / confined
-    eta, u = _ratio((t1 + n2 * t2 - delta * t3) / confined, drag * (1 + n2 * n2 + delta * delta), M, most)
-    flow = 2 * G * x * u
-    if t1 - flow < t2 - flow * n2:
-        eta, u = _ratio(-1.5 * delta * t3 / confined, drag * 1.5 * delta * delta, M, most)
-    if t2 - flow * n2 < t3 + flow * delta:
-        other = _ratio(1.5 * t1 / confined, drag * 1.5, M, most)
-        eta, u = other if other[1] > u or t1 - flow >= t2 - flow * n2 else (eta, u)
-    flow = 2 * G * x * u
-    s = pooled(p + t1 - flow, p + t2 - flow * n2, p + t3 + flow * delta)
-    return p + confined * (eta / M) ** 2, s, axes, G, 1.5 * x * u
-
-
-@compiled(error_model="numpy", inline="always")
-def _called_for(size: float, yielding: float, days: float, loan: float, constants: _Constants) -> float:
-    """The volume strain that goes with ending a step on a cap of this size; negative if the cap is not reached."""
-    plastic, mu = constants[0] - constants[1], constants[2]
-    beyond = plastic * math.log(max(size, 1e-9) / yielding)
-    if not days:
-        return beyond
-    power = math.log(days) + beyond / mu
-    return mu * (power if power > 35 else math.log1p(math.exp(power) - loan))
+def _new_creep_lead(lead: float, x: float, p_eq: float, p_c: float, dt_days: float, soil: SoftSoilConstants) -> float:
+    """Return the creep lead of a creeping soil, after a step in which the cap's volumetric strain was `x`."""
+    if not dt_days:  # all of x was taken ahead of creep
+        return min(1 - (1 - lead) * math.exp(-x / soil.mu_star), _GREATEST_CREEP_LEAD)
+    if x or not lead:  # creep has caught up
+        return 0.0
+    shortfall = cap_volumetric_strain(p_eq, p_c, dt_days, lead, soil)  # negative: the strain that is still ahead
+    return max(-math.expm1(shortfall / soil.mu_star), 0.0)
 
 
 @compiled(error_model="numpy", nogil=True)
-def _advance(
-    stress: Floats,
-    history: Floats,
-    strains: Floats,
-    days: float,
-    constants: _Constants,
-    dilation: float,
-    cut_off: float,
-) -> Floats:
-    virgin, kappa, mu, _, M, most, attraction = constants
-    new, tangent, sin = np.empty_like(stress), np.empty((3, 3)), 3 * most / (6 + most)
-    passive, flow = (1 + sin) / (1 - sin), (1 + dilation) / (1 - dilation)
-    for k in range(len(stress)):
-        old = -stress[k, 0], -stress[k, 1], -stress[k, 2], -stress[k, 3]
-        strain = -strains[k, 0], -strains[k, 1], -strains[k, 2], -strains[k, 3]
-        p0, yielding, loan = (old[0] + old[1] + old[2]) / 3, history[k, PRECONSOLIDATION], history[k, LOAN]
-        level = math.log(p0) if p0 > 1 else p0 - 1
-        if mu and not days and p0 + attraction > 0:  # quick loading may have left the stress beyond the day's line
-            s = principal(old)[0]
-            q = s[0] + most / 3 * s[1] - (1 + most / 3) * s[2]
-            yielding = max(yielding, p0 + (q / M) ** 2 / (p0 + attraction))
-        size, s, axes, G, slip = _compacted(0.0, old, p0, level, strain, constants)
-        x, a, fa = 0.0, 0.0, -_called_for(size, yielding, days, loan, constants)
-        if fa < -1e-13:
-            # The cap shrinks as x grows, at about the rate of the elastic line.
-            x = b = -fa * kappa / virgin
-            fb, bracketed = fa, False
-            for _ in range(80):
-                size, s, axes, G, slip = _compacted(x, old, p0, level, strain, constants)
-                f = x - _called_for(size, yielding, days, loan, constants)
-                if abs(f) < 1e-9 * virgin:
-                    break
-                if bracketed:
-                    a, fa, b, fb = narrow_bracket(a, fa, b, fb, x, f)
-                elif f > 0:
-                    b, fb, bracketed = x, f, True
-                else:
-                    step = min(1.1 * f * (x - a) / (fa - f), 8 * x) if f > fa else x
-                    a, fa, x = x, f, x + step
-                    continue
-                x = b - fb * (b - a) / (fb - fa)
-        history[k, PRECONSOLIDATION] *= math.exp(x / (virgin - kappa))
-        if mu and not days:
-            history[k, LOAN] = min(1 - (1 - loan) * math.exp(-x / mu), 1 - 1e-12)
-        elif mu and loan:
-            history[k, LOAN] = (
-                0.0 if x else max(-math.expm1(_called_for(size, yielding, days, loan, constants) / mu), 0.0)
-            )
-        if s[0] - passive * s[2] > (passive - 1) * attraction or s[2] < -cut_off:
-            bulk = max((s[0] + s[1] + s[2]) / 3, 1.0) / kappa
-            crush = (passive - 1) * attraction
-            back = face_return((-s[2], -s[1], -s[0]), bulk - 2 * G / 3, G, passive, flow, crush, cut_off, tangent)
-            slip += max(s[0] - s[2] - back[0] + back[2], 0.0) / (2 * G)
-            s = -back[2], -back[1], -back[0]
-        history[k, PLASTIC_STRAIN] += slip
-        for i, value in enumerate(cartesian(s, axes)):
-            new[k, i] = -value
-    return new
+def _advance(old_stress: Floats, history: Floats, strain: Floats, dt_days: float, soil: SoftSoilConstants) -> Floats:
+    """Return the stress after a strain increment that takes `dt_days`, and update `history` in place.
+
+    The arrays of stress and strain have the shape (points, [xx, yy, zz, xy]), with tension positive.
+    """
+    stress = np.empty_like(old_stress)
+    unused_tangent = np.empty((3, 3))
+    for k in range(len(old_stress)):
+        old = -old_stress[k, 0], -old_stress[k, 1], -old_stress[k, 2], -old_stress[k, 3]
+        increment = -strain[k, 0], -strain[k, 1], -strain[k, 2], -strain[k, 3]
+        p_c = history[k, PRECONSOLIDATION]
+        lead = history[k, CREEP_LEAD]
+        p_old = (old[0] + old[1] + old[2]) / 3
+        if soil.mu_star and not dt_days and p_old + soil.attraction > 0:
+            # Quick loading may have left the stress outside the one-day cap. It then yields only if it goes further.
+            s_old, _ = to_principal(old)
+            q_old = s_old[0] + soil.M_f / 3 * s_old[1] - (1 + soil.M_f / 3) * s_old[2]
+            p_c = max(p_c, p_old + (q_old / soil.M) ** 2 / (p_old + soil.attraction))
+
+        x, end = return_to_cap(old, increment, p_c, dt_days, lead, soil)
+        s, failure_shear = return_to_failure_surface(end.s, end.G, soil, unused_tangent)
+
+        history[k, PRECONSOLIDATION] *= math.exp(x / (soil.lambda_star - soil.kappa_star))
+        history[k, PLASTIC_STRAIN] += end.plastic_shear + failure_shear
+        if soil.mu_star:
+            history[k, CREEP_LEAD] = _new_creep_lead(lead, x, end.p_eq, p_c, dt_days, soil)
+        for i, component in enumerate(to_cartesian(s, end.axes)):
+            stress[k, i] = -component
+    return stress

@@ -1,4 +1,12 @@
-"""Uncoupled springs: the law of beams, bars, joints and subgrades. Its history is elastic strain, then plastic."""
+"""Uncoupled elastic-plastic springs: the law of beam sections, bars, props, joints and subgrade reactions.
+
+Each component of the "stress" (a force, a moment or a traction) depends only on the same component of the "strain" (a
+stretch, a curvature or a relative displacement). The element that uses the law sets the units. With the stiffness k,
+
+    force = k * elastic strain,    |force - back force| <= limit,    back force = k * plastic strain * r / (1 - r)
+
+This is linear kinematic hardening, in which the stiffness after yield is r k.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,43 +17,58 @@ from fem.arrays import Floats, Values
 from fem.materials.law import Law, PointState
 
 
-def _diagonal(values: Floats) -> Floats:
+def _diagonal_matrices(values: Floats) -> Floats:
+    """Return a diagonal matrix for each row of `values`, with shape (points, components, components)."""
     return values[:, :, None] * np.eye(values.shape[1])
 
 
 @dataclass(frozen=True)
 class Springs(Law):
-    stiffness: Floats  # (points, components)
-    limit: Values = np.inf
-    hardening: Values = 0.0  # stiffness after yield over that before; kinematic
-    compression: Values = None  # the stiffness when shortened, if it differs
+    """Springs at a set of points. The history holds the elastic strain of every component, then the plastic strain."""
+
+    stiffness: Floats  # (points, components): k
+    limit: Values = np.inf  # the force at first yield, in either direction
+    hardening: Values = 0.0  # r, the stiffness after yield over the stiffness before it
+    compression: Values = None  # k while the elastic strain is negative, if it differs; 0 lets a spring go slack
 
     @cached_property
     def linear(self) -> bool:
+        """Whether the springs never yield, and are as stiff in compression as in tension."""
         return self.compression is None and bool(np.isinf(self.limit).all())
 
     @cached_property
     def capacity(self) -> Values:
+        """The least yield force among the components of each point."""
         return (self.limit + np.zeros_like(self.stiffness)).min(axis=1)
 
     def installed(self, stress: Values = 0.0) -> PointState:
+        """Return the state of springs that are installed with the force `stress`, such as a prestress."""
         stress = stress + np.zeros_like(self.stiffness)
-        elastic = np.divide(stress, self.stiffness, out=np.zeros_like(stress), where=self.stiffness > 0)
-        return PointState(stress, np.hstack([elastic, np.zeros_like(stress)]))
+        elastic_strain = np.divide(stress, self.stiffness, out=np.zeros_like(stress), where=self.stiffness > 0)
+        return PointState(stress, np.hstack([elastic_strain, np.zeros_like(stress)]))
 
     def elastic(self, state: PointState) -> Floats:
-        return _diagonal(self.stiffness if self.compression is None else np.maximum(self.stiffness, self.compression))
+        """Return diagonal matrices of the stiffness in tension or in compression, whichever is greater."""
+        if self.compression is None:
+            return _diagonal_matrices(self.stiffness)
+        return _diagonal_matrices(np.maximum(self.stiffness, self.compression))
 
     def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
-        width = strain.shape[1]
-        elastic, plastic = old.history[:, :width] + strain, old.history[:, width:]
+        """Return the state after a strain increment, and the tangent stiffness."""
+        components = strain.shape[1]
+        elastic_strain = old.history[:, :components] + strain
+        plastic_strain = old.history[:, components:]
         k = tangent = self.stiffness
         if not self.linear:
             if self.compression is not None:
-                k = np.where(elastic < 0, self.compression, k)
-            relative = k * (elastic - plastic * self.hardening / (1 - self.hardening))
-            excess = relative - np.clip(relative, -self.limit, self.limit)
-            flow = np.divide(excess * (1 - self.hardening), k, out=np.zeros_like(excess), where=excess != 0)
-            elastic, plastic = elastic - flow, plastic + flow
-            tangent = np.where(excess != 0, self.hardening * k, k)
-        return PointState(k * elastic, np.hstack([elastic, plastic])), _diagonal(tangent)
+                k = np.where(elastic_strain < 0, self.compression, k)
+            r = self.hardening
+            relative_force = k * (elastic_strain - plastic_strain * r / (1 - r))  # the force minus the back force
+            excess = relative_force - np.clip(relative_force, -self.limit, self.limit)
+            is_yielding = excess != 0
+            plastic_increment = np.divide(excess * (1 - r), k, out=np.zeros_like(excess), where=is_yielding)
+            elastic_strain = elastic_strain - plastic_increment
+            plastic_strain = plastic_strain + plastic_increment
+            tangent = np.where(is_yielding, r * k, k)
+        history = np.hstack([elastic_strain, plastic_strain])
+        return PointState(k * elastic_strain, history), _diagonal_matrices(tangent)

@@ -1,3 +1,8 @@
+"""Properties that every constitutive law must have, checked on random materials and random strain increments.
+
+Stresses are in kPa and positive in tension, with the components [xx, yy, zz, xy].
+"""
+
 import numpy as np
 import pytest
 from hypothesis import assume, given
@@ -11,11 +16,12 @@ from fem.materials.law import LimitRule, PointState, SoilPoints, invariants
 from fem.materials.springs import Springs
 
 seeds = st.integers(0, 2**32 - 1)
-POINTS = 60
+POINTS = 60  # integration points in each example, each with its own stress and strain
 
 
 @st.composite
 def mohr_coulomb(draw):
+    """Draw a Mohr-Coulomb soil, with or without friction, dilation and a tension cut-off."""
     friction = draw(st.sampled_from([0, 5, 20, 35, 55]))
     return fem.Material(
         model="mohr-coulomb",
@@ -31,6 +37,7 @@ def mohr_coulomb(draw):
 
 @st.composite
 def cam_clay(draw):
+    """Draw a Cam-clay, with either a constant Poisson's ratio or a constant shear modulus."""
     stiffness = draw(st.sampled_from([{"nu": 0.3}, {"G": 2000}]))
     return fem.Material(
         model="cam-clay",
@@ -47,6 +54,7 @@ def cam_clay(draw):
 
 @st.composite
 def hardening_soil(draw):
+    """Draw a Hardening Soil, with or without friction and small-strain stiffness."""
     friction = draw(st.sampled_from([0, 25, 38]))
     return fem.Material(
         model="hardening-soil",
@@ -64,6 +72,7 @@ def hardening_soil(draw):
 
 @st.composite
 def soft_soil(draw):
+    """Draw a Soft Soil, with or without creep."""
     return fem.Material(
         model="soft-soil",
         lambda_star=0.1,
@@ -78,6 +87,7 @@ def soft_soil(draw):
 
 @st.composite
 def hoek_brown(draw):
+    """Draw a Hoek-Brown rock that is weak enough to yield under the strains of these tests."""
     return fem.Material(
         model="hoek-brown",
         E=5e4,
@@ -90,6 +100,7 @@ def hoek_brown(draw):
     )
 
 
+# How to draw a material of each model. A new soil needs an entry here.
 STRATEGIES = {
     "elastic": st.builds(fem.Material, E=st.just(1e4), nu=st.sampled_from([0, 0.45]), unit_weight=st.just(0)),
     "mohr-coulomb": mohr_coulomb(),
@@ -106,82 +117,108 @@ def test_every_soil_has_a_strategy():
 
 
 def loaded(material, seed):
-    """A law, a state inside its surface, and strains that mostly leave it."""
-    random, law = np.random.default_rng(seed), SOILS[material.model].of(material, SoilPoints(np.zeros((POINTS, 2))))
-    old = law.start(
-        PointState(-random.uniform(5, 50, (POINTS, 1)) * [1, 1, 1, 0.0], np.zeros((POINTS, len(law.variables))))
-    )
-    return law, old, random.normal(size=(POINTS, 4)) * 10 ** random.uniform(-3.5, -1.5, (POINTS, 1))
+    """Return a material's law, an isotropic initial state, and strain increments of which most cause yield."""
+    random = np.random.default_rng(seed)
+    law = SOILS[material.model].of(material, SoilPoints(np.zeros((POINTS, 2))))
+    stress = -random.uniform(5, 50, (POINTS, 1)) * [1, 1, 1, 0.0]
+    old = law.start(PointState(stress, np.zeros((POINTS, len(law.variables)))))
+    strain = random.normal(size=(POINTS, 4)) * 10 ** random.uniform(-3.5, -1.5, (POINTS, 1))
+    return law, old, strain
 
 
-def principal(stress):
-    radius, centre = np.hypot((stress[:, 0] - stress[:, 1]) / 2, stress[:, 3]), stress[:, :2].mean(axis=1)
+def stress_after(law, old, strain):
+    """Return the stress at the end of a strain increment from the state `old`."""
+    new, _ = law.update(old, strain)
+    return new.stress
+
+
+def principal_stresses(stress):
+    """Return the principal stresses (points, 3), from the most compressive to the most tensile."""
+    centre = stress[:, :2].mean(axis=1)
+    radius = np.hypot((stress[:, 0] - stress[:, 1]) / 2, stress[:, 3])
     return np.sort(np.column_stack([centre - radius, centre + radius, stress[:, 2]]), axis=1)
 
 
-def turned(tensor, angle, shear=1):
-    xx, yy, zz, xy = (tensor / [1, 1, 1, shear]).T
-    z = ((xx - yy) / 2 + 1j * xy) * np.exp(2j * angle)
-    return np.column_stack([(xx + yy) / 2 + z.real, (xx + yy) / 2 - z.real, zz, shear * z.imag])
+def mohr_coulomb_function(material, stress):
+    """Return the Mohr-Coulomb yield function at each point, in kPa. It is positive outside the yield surface."""
+    least, _, greatest = principal_stresses(stress).T
+    phi = np.radians(material.friction)
+    return greatest - least + (greatest + least) * np.sin(phi) - 2 * material.cohesion * np.cos(phi)
+
+
+def turned(tensor, angle, shear_factor=1):
+    """Return tensors turned about z by `angle` radians. `shear_factor` is 2 for an engineering shear strain."""
+    xx, yy, zz, xy = (tensor / [1, 1, 1, shear_factor]).T
+    centre = (xx + yy) / 2
+    deviator = ((xx - yy) / 2 + 1j * xy) * np.exp(2j * angle)
+    return np.column_stack([centre + deviator.real, centre - deviator.real, zz, shear_factor * deviator.imag])
 
 
 @given(mohr_coulomb(), seeds, st.booleans())
 def test_mohr_coulomb_never_ends_outside_its_surface(material, seed, on_edge):
     law, old, strain = loaded(material, seed)
-    if on_edge:
-        strain[:, 2], strain[:, 3] = strain[:, 0], 0
-    low, _, high = principal(law.update(old, strain)[0].stress).T
-    phi = np.radians(material.friction)
-    assert (high - low + (high + low) * np.sin(phi) - 2 * material.cohesion * np.cos(phi)).max() < 1e-6
-    assert material.tension is None or high.max() < material.tension + 1e-6
+    if on_edge:  # two principal stresses stay equal
+        strain[:, 2] = strain[:, 0]
+        strain[:, 3] = 0
+    stress = stress_after(law, old, strain)
+    assert mohr_coulomb_function(material, stress).max() < 1e-6
+    assert material.tension is None or principal_stresses(stress).max() < material.tension + 1e-6
 
 
 @given(mohr_coulomb(), seeds)
 def test_an_associated_return_is_the_nearest_point(material, seed):
-    """In the energy norm, no other admissible stress is nearer the trial: so the right edge or vertex was found."""
+    """No admissible stress is nearer to the trial stress in the energy norm, so the right edge or vertex was found.
+
+    This is the principle of maximum plastic work. The other points' results serve as the admissible stresses.
+    """
     assume(material.dilation == material.friction)
     law, old, strain = loaded(material, seed)
-    stiffness, new = law.elastic(old)[0], law.update(old, strain)[0].stress
-    plastic = strain - (new - old.stress) @ np.linalg.inv(stiffness)
-    assert (plastic @ new.T - (plastic * new).sum(axis=1, keepdims=True)).max() < 1e-8
+    stress = stress_after(law, old, strain)
+    compliance = np.linalg.inv(law.elastic(old)[0])
+    plastic_strain = strain - (stress - old.stress) @ compliance
+    work_of_own_stress = (plastic_strain * stress).sum(axis=1, keepdims=True)
+    work_of_every_stress = plastic_strain @ stress.T
+    assert (work_of_every_stress - work_of_own_stress).max() < 1e-8
 
 
 @given(cam_clay(), seeds)
 def test_cam_clay_never_ends_outside_its_surface(material, seed):
     law, old, strain = loaded(material, seed)
-    new = law.update(old, strain)[0]
-    (p, q), pc = invariants(new.stress), new.history[:, PRECONSOLIDATION]
+    new, _ = law.update(old, strain)
+    p, q = invariants(new.stress)
+    p_c = new.history[:, PRECONSOLIDATION]
     assert p.min() > 0
-    assert (((q / material.M) ** 2 + p * (p - pc)) / pc**2).max() < 1e-8
+    assert (((q / material.M) ** 2 + p * (p - p_c)) / p_c**2).max() < 1e-8
 
 
 @given(st.one_of(hardening_soil(), soft_soil()), seeds)
 def test_capped_soils_never_end_beyond_mohr_coulomb(material, seed):
-    law, old, strain = loaded(material, seed)
-    low, _, high = principal(law.update(old, strain)[0].stress).T
-    phi = np.radians(material.friction)
-    assert (high - low + (high + low) * np.sin(phi) - 2 * material.cohesion * np.cos(phi)).max() < 1e-3
+    stress = stress_after(*loaded(material, seed))
+    assert mohr_coulomb_function(material, stress).max() < 1e-3
 
 
 @given(hoek_brown(), seeds)
 def test_hoek_brown_never_ends_outside_its_surface(material, seed):
-    law, old, strain = loaded(material, seed)
-    major, _, minor = -principal(law.update(old, strain)[0].stress).T
-    (mb, s, a), intact = material.constants, material.compressive_strength
-    confinement = mb * minor / intact + s
-    assert confinement.min() > -1e-7
-    assert (major - minor - intact * np.maximum(confinement, 0) ** a).max() < 1e-2
+    stress = stress_after(*loaded(material, seed))
+    s1, _, s3 = -principal_stresses(stress).T  # positive in compression
+    mb, s, a = material.constants
+    sigma_ci = material.compressive_strength
+    w = mb * s3 / sigma_ci + s
+    assert w.min() > -1e-7
+    assert (s1 - s3 - sigma_ci * np.maximum(w, 0) ** a).max() < 1e-2
 
 
 @given(soils, seeds)
 def test_no_strain_changes_no_stress(material, seed):
     law, old, strain = loaded(material, seed)
-    yielded = law.update(old, strain)[0]
-    assert law.update(yielded, 0 * strain)[0].stress == pytest.approx(
-        yielded.stress, abs=0.05
-    )  # kPa; Hardening Soil lags by a substep
+    yielded, _ = law.update(old, strain)
+    tolerance = 0.05  # kPa: the moduli of Hardening Soil lag by a substep
+    assert stress_after(law, yielded, 0 * strain) == pytest.approx(yielded.stress, abs=tolerance)
 
 
+# Hardening Soil misses the tolerances of the next two tests at rare points: with the seed 4294967295 and the angle 1.75
+# in the first, and with the seed 7064 in the second. Hypothesis derives its examples from a test's source, so an edit
+# can bring such a point to light.
 @given(soils, seeds, st.floats(0, 3.2))
 def test_rotation_changes_nothing(material, seed, angle):
     law, old, strain = loaded(material, seed)
@@ -192,12 +229,19 @@ def test_rotation_changes_nothing(material, seed, angle):
 
 
 def check_tangent(law, old, strain):
-    """Each column matches the difference on at least one side, since a point may sit on a corner."""
+    """Assert that each column of the tangent matches the forward or the backward finite difference.
+
+    One of the two is enough, since a point may lie on a corner of the yield surface.
+    """
+    step = 1e-9
     new, tangent = law.update(old, strain)
-    for j, nudge in enumerate(1e-9 * np.eye(strain.shape[1])):
-        sides = [(law.update(old, strain + sign * nudge)[0].stress - new.stress) / (sign * 1e-9) for sign in (1, -1)]
-        misses = np.min([np.abs(side - tangent[:, :, j]).max(axis=1) for side in sides], axis=0)
-        assert (misses < 2e-3 * (np.abs(law.elastic(new)) + np.abs(tangent)).max(axis=(1, 2))).all()
+    tolerance = 2e-3 * (np.abs(law.elastic(new)) + np.abs(tangent)).max(axis=(1, 2))
+    for j, perturbation in enumerate(step * np.eye(strain.shape[1])):
+        forward = (stress_after(law, old, strain + perturbation) - new.stress) / step
+        backward = (new.stress - stress_after(law, old, strain - perturbation)) / step
+        forward_error = np.abs(forward - tangent[:, :, j]).max(axis=1)
+        backward_error = np.abs(backward - tangent[:, :, j]).max(axis=1)
+        assert (np.minimum(forward_error, backward_error) < tolerance).all()
 
 
 @given(soils, seeds)
@@ -206,34 +250,41 @@ def test_tangent_matches_finite_differences(material, seed):
 
 
 @given(seeds, st.sampled_from([0.0, 0.5]))
-def test_contact_obeys_coulomb_and_has_its_tangent(seed, dilation):
-    law = Contact(np.full((POINTS, 2), [1e5, 3e4]), np.full(POINTS, 5.0), 0.5, np.full(POINTS, 2.0), dilation)
-    old, strain = law.installed(np.array([-20.0, 3.0])), np.random.default_rng(seed).normal(size=(POINTS, 2)) * 5e-4
-    normal, shear = law.update(old, strain)[0].stress.T
+def test_contact_obeys_coulomb_and_has_its_tangent(seed, tan_dilation):
+    law = Contact(
+        stiffness=np.full((POINTS, 2), [1e5, 3e4]),
+        cohesion=np.full(POINTS, 5.0),
+        tan_friction=0.5,
+        tension=np.full(POINTS, 2.0),
+        tan_dilation=tan_dilation,
+    )
+    old = law.installed(np.array([-20.0, 3.0]))
+    strain = np.random.default_rng(seed).normal(size=(POINTS, 2)) * 5e-4
+    normal, shear = stress_after(law, old, strain).T
     assert normal.max() <= 2 + 1e-9
     assert (np.abs(shear) + 0.5 * normal).max() <= 5 + 1e-9
     check_tangent(law, old, strain)
 
 
 def test_an_open_contact_carries_nothing_until_it_closes():
-    law = Contact(np.full((1, 2), 1e5), np.full(1, 5.0), 0.5, np.full(1, 2.0))
-    opened = law.update(law.installed(), np.array([[0.01, 0.0]]))[0]
-    assert law.update(opened, np.array([[-0.009, 0.01]]))[0].stress == pytest.approx(np.zeros((1, 2)))
-    assert law.update(opened, np.array([[-0.011, 0.01]]))[0].stress == pytest.approx(np.array([[-100, 50]]))
+    law = Contact(stiffness=np.full((1, 2), 1e5), cohesion=np.full(1, 5.0), tan_friction=0.5, tension=np.full(1, 2.0))
+    opened, _ = law.update(law.installed(), np.array([[0.01, 0.0]]))
+    assert stress_after(law, opened, np.array([[-0.009, 0.01]])) == pytest.approx(np.zeros((1, 2)))
+    assert stress_after(law, opened, np.array([[-0.011, 0.01]])) == pytest.approx(np.array([[-100, 50]]))
 
 
 def test_a_bilinear_spring_hardens_and_unloads():
-    law = Springs(np.array([[100.0]]), 10.0, 0.2)
-    pulled = law.update(law.installed(), np.array([[0.3]]))[0]
+    law = Springs(stiffness=np.array([[100.0]]), limit=10.0, hardening=0.2)
+    pulled, _ = law.update(law.installed(), np.array([[0.3]]))
     assert pulled.stress[0, 0] == pytest.approx(14)
-    assert law.update(pulled, np.array([[-0.25]]))[0].stress[0, 0] == pytest.approx(-7)
+    assert stress_after(law, pulled, np.array([[-0.25]]))[0, 0] == pytest.approx(-7)
 
 
 def test_davis_reduction_without_dilation_is_the_cosine():
     material = fem.Material(model="mohr-coulomb", E=1e4, nu=0.3, unit_weight=0, cohesion=10, friction=45)
     law, old, _ = loaded(material, 0)
     reduced = law.at_limit(old, LimitRule("davis")).reduced(2.0)
-    beta = np.cos(np.arctan(0.5))
-    assert (reduced.cohesion[0], reduced.tan_friction[0], reduced.tan_dilation[0]) == pytest.approx(
-        (5 * beta, beta / 2, beta / 2)
-    )
+    beta = np.cos(np.arctan(0.5))  # the cosine of the reduced friction angle
+    assert reduced.cohesion[0] == pytest.approx(5 * beta)
+    assert reduced.tan_friction[0] == pytest.approx(beta / 2)
+    assert reduced.tan_dilation[0] == pytest.approx(beta / 2)
