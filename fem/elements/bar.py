@@ -1,4 +1,12 @@
-"""Bars embedded in the elements that they cross, so that the mesh need not follow them."""
+"""Elements that carry only an axial force: embedded bars, bonded bars and single springs.
+
+Bolts, geotextiles and the grouted lengths of anchors are embedded in the triangles that they cross, so the mesh need
+not follow them. A bar is a row of evenly spaced points on a straight line. The ground's displacement at each point is
+interpolated in the triangle that holds it, which is called its host.
+
+Tension is positive, and forces are those in one bar, in kN. The bars repeat every `spacing` metres out of the plane, so
+their integration weights are divided by the spacing.
+"""
 
 from collections.abc import Callable
 
@@ -12,51 +20,81 @@ from fem.meshing.locate import locate
 from fem.meshing.mesh import Mesh, shape_functions
 from fem.triangle import NODES
 
+# A point may lie outside its host by this fraction of an element, as the head of a bolt on a curved wall does.
+_HOST_TOLERANCE = 0.2
+
 
 def bar(
     mesh: Mesh, points: Floats, active: Bools, spacing: float, law: Callable[[int], Law], head: Ints | None
 ) -> Discrete:
-    """Between evenly spaced `points`: the segments that have both ends in the ground. Forces are those in one bar.
+    """Return a bar that does not slip in the ground, as segments between its `points` (n, 2).
 
-    `law` is given their number. The first point may be held by the unknowns `head`, in place of the ground.
+    A segment from point a to point b, with the length L and the unit direction t, has the strain t . (u_b - u_a) / L.
+    Only segments with both ends in `active` elements are included, and `law` is called with their count. If `head` is
+    given, the first point moves with those two unknowns (ux, uy), such as a lining's, instead of with the ground.
     """
-    hosts, local = locate(mesh, points, active, slack=0.2)
-    values, dofs, held = shape_functions(local)[0], node_dofs(mesh.cells[hosts]), hosts >= 0
+    hosts, local = locate(mesh, points, active, slack=_HOST_TOLERANCE)
+    shapes, _ = shape_functions(local)
+    dofs = node_dofs(mesh.cells[hosts])
+    is_held = hosts >= 0
     if head is not None:
-        values[0], dofs[0], held[0] = np.eye(NODES)[0], head, True
-    rows = np.flatnonzero(held[:-1] & held[1:])
+        shapes[0] = np.eye(NODES)[0]
+        dofs[0] = head
+        is_held[0] = True
+    segments = np.flatnonzero(is_held[:-1] & is_held[1:])
     span = points[1] - points[0]
     length = float(np.linalg.norm(span))
-    B = np.hstack([-values[rows], values[rows + 1]])[:, :, None] * span / length**2
+    B = np.hstack([-shapes[segments], shapes[segments + 1]])[:, :, None] * span / length**2
+    segment_dofs = np.hstack([dofs[segments], dofs[segments + 1]])
     return Discrete(
-        np.hstack([dofs[rows], dofs[rows + 1]]).reshape(-1, 4 * NODES),
-        B.reshape(-1, 1, 1, 4 * NODES),
-        np.full(len(rows), length / spacing),
-        law(len(rows)),
-        rows,
+        dofs=segment_dofs.reshape(-1, 4 * NODES),
+        B=B.reshape(-1, 1, 1, 4 * NODES),
+        weights=np.full(len(segments), length / spacing),
+        law=law(len(segments)),
+        rows=segments,
     )
 
 
 def bonded_bar(
-    mesh: Mesh, points: Floats, own: Ints, active: Bools, spacing: float, axial: Law, bond: Callable[[Ints], Law]
+    mesh: Mesh, points: Floats, bar_dofs: Ints, active: Bools, spacing: float, axial: Law, bond: Callable[[Ints], Law]
 ) -> tuple[Discrete, Discrete]:
-    """A bar that moves along itself by its `own` unknowns, and its bond to the ground at each point that is in it.
+    """Return a bar that can slip along the ground, as two operators: its segments, and its bond to the ground.
 
-    `bond` is given the elements that hold those points. Its stress is a force on unit length of one bar.
+    Each of the `points` (n, 2) has one unknown in `bar_dofs`, the bar's displacement w along its unit direction t. A
+    segment of length L has the strain (w_b - w_a) / L and the law `axial`.
+
+    Each point in an `active` element has a bond spring. Its strain is the slip w - t . u, in m, and its stress is the
+    force on a unit length of one bar, in kN/m. `bond` is called with the hosts of those points, and returns their law.
     """
-    hosts, local = locate(mesh, points, active, slack=0.2)
-    length, rows = float(np.linalg.norm(points[1] - points[0])), np.flatnonzero(hosts >= 0)
-    along = (shape_functions(local[rows])[0][:, :, None] * (points[1] - points[0]) / length).reshape(-1, 2 * NODES)
-    shares = np.where((rows == 0) | (rows == len(points) - 1), 0.5, 1.0) * length / spacing
-    slip = np.column_stack([np.ones(len(rows)), -along])[:, None, None]
-    dofs = np.column_stack([own[rows], node_dofs(mesh.cells[hosts[rows]]).reshape(-1, 2 * NODES)])
-    stretch = np.broadcast_to(np.array([-1, 1]) / length, (len(own) - 1, 1, 1, 2))
-    return (
-        Discrete(np.column_stack([own[:-1], own[1:]]), stretch, np.full(len(own) - 1, length / spacing), axial),
-        Discrete(dofs, slip, shares, bond(hosts[rows]), rows),
+    span = points[1] - points[0]
+    length = float(np.linalg.norm(span))
+    segment_count = len(bar_dofs) - 1
+    segments = Discrete(
+        dofs=np.column_stack([bar_dofs[:-1], bar_dofs[1:]]),
+        B=np.broadcast_to(np.array([-1, 1]) / length, (segment_count, 1, 1, 2)),
+        weights=np.full(segment_count, length / spacing),
+        law=axial,
     )
+
+    hosts, local = locate(mesh, points, active, slack=_HOST_TOLERANCE)
+    embedded = np.flatnonzero(hosts >= 0)
+    shapes, _ = shape_functions(local[embedded])
+    ground_along_bar = (shapes[:, :, None] * span / length).reshape(-1, 2 * NODES)
+    ground_dofs = node_dofs(mesh.cells[hosts[embedded]]).reshape(-1, 2 * NODES)
+    is_end = (embedded == 0) | (embedded == len(points) - 1)
+    bond_springs = Discrete(
+        dofs=np.column_stack([bar_dofs[embedded], ground_dofs]),
+        B=np.column_stack([np.ones(len(embedded)), -ground_along_bar])[:, None, None],
+        weights=np.where(is_end, 0.5, 1.0) * length / spacing,  # the trapezoidal rule
+        law=bond(hosts[embedded]),
+        rows=embedded,
+    )
+    return segments, bond_springs
 
 
 def spring(dofs: Ints, stretch: Floats, law: Law, spacing: float = 1.0) -> Discrete:
-    """One spring, which lengthens by `stretch` times its unknowns."""
+    """Return one spring, such as a prop or the free length of an anchor.
+
+    Its strain is a movement in m: the sum of the unknowns `dofs`, each times its coefficient in `stretch`.
+    """
     return Discrete(dofs[None], stretch[None, None, None], np.full(1, 1 / spacing), law)

@@ -1,4 +1,13 @@
-"""What Newton's method needs of any set of elements: kinematics and a law."""
+"""The interface between a set of finite elements and the equilibrium solver.
+
+An operator is a set of elements of one kind, together with their constitutive law. With the strain matrix B, the
+integration weight w and the tangent stiffness D of each integration point, it computes
+
+    strain = B x,    internal forces = sum of w B^T stress,    element stiffness = sum of w B^T D B
+
+Here x is the vector of all the model's unknowns (degrees of freedom, or "dofs"). "Stress" and "strain" are generalised:
+in a beam they are forces and deformations, and in seepage they are flows and heads.
+"""
 
 from abc import ABC, abstractmethod
 from typing import NamedTuple
@@ -9,65 +18,91 @@ from scipy import sparse
 from fem.arrays import Floats, Ints
 from fem.materials.law import Law
 
+# An open contact or a slack bolt carries nothing. So the scale of a point's overstress also has this share of the
+# operator's mean stress, and this constant in the unit of the stress.
+_MEAN_STRESS_SHARE = 0.1
+_LEAST_STRESS_SCALE = 1.0
+
 
 class Member(NamedTuple):
-    """Names an operator, and the state of its points: what it is, and the part that it belongs to."""
+    """The key under which an operator, and the state of its integration points, are stored."""
 
-    role: str
-    part: str = ""
+    role: str  # what the elements are, such as "lining", "contact" or "bond"
+    part: str = ""  # the name of the item of the case that they belong to, such as a tunnel or a bolt
 
 
 class Operator(ABC):
-    dofs: Ints  # (elements, local unknowns)
-    weights: Floats  # of each point
+    """A set of elements and their law. Arrays of stress and strain have the shape (points, components)."""
+
+    dofs: Ints  # (elements, unknowns of one element): the places of each element's unknowns in x
+    weights: Floats  # the integration weight of each point: the volume, area or length that it stands for
     law: Law
-    rows: Ints | slice = slice(None)  # its points among those that the state keeps under its name
-    continuum = False  # whether it is the ground itself
+    rows: Ints | slice = slice(None)  # its points' rows in the stored state, which also has those of absent elements
+    continuum = False  # whether the elements are the ground itself
 
     @abstractmethod
-    def strains(self, x: Floats) -> Floats: ...
+    def strains(self, x: Floats) -> Floats:
+        """Return the strain at each point, from the vector of unknowns `x` or from an increment of it."""
 
     @abstractmethod
-    def forces(self, stress: Floats, size: int) -> Floats: ...
+    def forces(self, stress: Floats, size: int) -> Floats:
+        """Return the internal forces of a stress, as a vector over all the model's `size` unknowns."""
 
     @abstractmethod
-    def matrices(self, tangent: Floats) -> Floats: ...
+    def matrices(self, tangent: Floats) -> Floats:
+        """Return the stiffness matrix of each element, from the tangent (points, components, components)."""
 
     def intensity(self, stress: Floats) -> Floats:
-        """Each point's stress as one number."""
+        """Return the size of each point's stress as one number: the Euclidean norm of its components."""
         return np.linalg.norm(stress, axis=1)
 
     def carried(self, stress: Floats) -> Floats:
-        """What an overstress is judged against. An open contact or a slack bolt carries nothing, hence the floor."""
+        """Return the stress by which the solver divides each point's excess over yield, to get a relative overstress.
+
+        It is a little more than the stress that the point carries, and at most the point's capacity.
+        """
         intensity = self.intensity(stress)
-        return np.minimum(intensity + 0.1 * intensity.mean() + 1.0, self.law.capacity)
+        return np.minimum(intensity + _MEAN_STRESS_SHARE * intensity.mean() + _LEAST_STRESS_SCALE, self.law.capacity)
 
     def shearing(self, stress: Floats, strain: Floats) -> tuple[Floats, Floats]:
-        """The sizes of the stress and the strain in which it slips: its last components, unless it is the ground."""
+        """Return the magnitudes of each point's shear stress and shear strain: in an interface, the last components."""
         return np.abs(stress[:, -1]), np.abs(strain[:, -1])
 
 
 class Discrete(Operator):
-    """Elements given by their strain matrices B (elements, points, strains, local unknowns)."""
+    """Elements whose strain matrices are given explicitly, as those of beams, bars, springs and interfaces are.
+
+    `B` has the shape (elements, points of one element, strain components, unknowns of one element). The other arguments
+    are the attributes of `Operator`.
+    """
 
     def __init__(self, dofs: Ints, B: Floats, weights: Floats, law: Law, rows: Ints | slice = slice(None)) -> None:
-        self.dofs, self.B, self.weights, self.law, self.rows = dofs, B, weights.ravel(), law, rows
+        self.dofs = dofs
+        self.B = B
+        self.weights = weights.ravel()
+        self.law = law
+        self.rows = rows
+        # B is also kept as one sparse matrix, with a column for each unknown up to the last that these elements use.
+        self._column_count = int(dofs.max(initial=0)) + 1
+        row_length = B.shape[3]
         columns = np.broadcast_to(dofs[:, None, None, :], B.shape).ravel()
-        self._reach = int(dofs.max(initial=0)) + 1
-        self._strain = sparse.csr_array(
-            (B.ravel(), columns, np.arange(0, B.size + 1, B.shape[3])), shape=(B.size // B.shape[3], self._reach)
-        )
-        self._force = self._strain.T.tocsr()
+        row_starts = np.arange(0, B.size + 1, row_length)
+        shape = (B.size // row_length, self._column_count)
+        self._sparse_B = sparse.csr_array((B.ravel(), columns, row_starts), shape=shape)
+        self._sparse_B_transposed = self._sparse_B.T.tocsr()
 
     def strains(self, x: Floats) -> Floats:
-        return (self._strain @ x[: self._reach]).reshape(-1, self.B.shape[2])
+        """Return B x, with shape (points, components)."""
+        return (self._sparse_B @ x[: self._column_count]).reshape(-1, self.B.shape[2])
 
     def forces(self, stress: Floats, size: int) -> Floats:
+        """Return the sum of w B^T stress, as a vector over all the model's `size` unknowns."""
         forces = np.zeros(size)
-        forces[: self._reach] = self._force @ (stress * self.weights[:, None]).ravel()
+        forces[: self._column_count] = self._sparse_B_transposed @ (stress * self.weights[:, None]).ravel()
         return forces
 
     def matrices(self, tangent: Floats) -> Floats:
-        count, points, strains, _ = self.B.shape
-        weighted = (tangent * self.weights[:, None, None]).reshape(count, points, strains, strains)
+        """Return the sum of w B^T D B over the points of each element, with shape (elements, unknowns, unknowns)."""
+        elements, points, components, _ = self.B.shape
+        weighted = (tangent * self.weights[:, None, None]).reshape(elements, points, components, components)
         return (self.B.swapaxes(2, 3) @ weighted @ self.B).sum(axis=1)

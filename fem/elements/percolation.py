@@ -1,8 +1,17 @@
-"""Steady flow with a free surface, on the vertices.
+"""Steady seepage with a free surface, on linear triangles. The unknown is the total head h at each vertex, in m.
 
-Linear elements pass water along each edge in proportion to its fall of head. Here an edge conducts only as far as the
-water level covers it. That leaves saturated flow as it is and still water still, and the flow rises steadily with the
-head however sharply the permeability jumps, so water can trickle down from a core through a dry shell.
+In saturated soil, a linear triangle is the same as three pipes along its edges. The flow from vertex i to vertex j is
+C (h_i - h_j), where the conductance C is minus the entry (i, j) of the element's matrix for Darcy's law.
+
+Here an edge conducts only as far as the water level covers it:
+
+    flow = C (P(h_i) - P(h_j)),    dP/dh = r + (1 - r) * (the fraction of the edge that lies below the level h)
+
+where r is the small share of the conductance that dry soil keeps. Saturated flow is unchanged by this, and still water
+stays still. The flow rises steadily with the head however sharply the permeability jumps, so water can trickle down
+from a dam's core through its dry shell.
+
+Flows are in m3/s per metre in plane strain, and in m3/s for the whole circle in axisymmetry.
 """
 
 from dataclasses import dataclass
@@ -17,59 +26,78 @@ from fem.elements.space import Space
 from fem.materials.law import Law, PointState
 from fem.triangle import SIDES, VERTICES
 
-_ENDS = np.array([[0, 1], [1, 2], [2, 0]])
-_OUT = np.eye(VERTICES)[_ENDS[:, 0]] - np.eye(VERTICES)[_ENDS[:, 1]]  # from each edge's flow to each vertex's outflow
-_FALL = np.array([1.0, -1.0])
-_SCATTER = np.einsum("ki,ksj->ksij", _OUT, np.eye(VERTICES)[_ENDS]).reshape(2 * SIDES, VERTICES**2)
+_EDGE_ENDS = np.array([[0, 1], [1, 2], [2, 0]])  # the vertices at the start and the end of each edge
+_START_MINUS_END = np.array([1.0, -1.0])
+# (edges, vertices): turns the flow along each edge into the outflow from each vertex.
+_INCIDENCE = np.eye(VERTICES)[_EDGE_ENDS[:, 0]] - np.eye(VERTICES)[_EDGE_ENDS[:, 1]]
+# Turns the derivatives of the edges' flows by the heads at their ends into the element's 3 x 3 matrix.
+_TO_MATRIX = np.einsum("ki,ksj->ksij", _INCIDENCE, np.eye(VERTICES)[_EDGE_ENDS]).reshape(2 * SIDES, VERTICES**2)
+_LEAST_HEIGHT = 1e-9  # m: is added to the height of an edge, which is a divisor and may be zero
 
 
 @BilinearForm
 def darcy_form(p: DiscreteField, q: DiscreteField, w: FormExtraParams) -> Floats:
-    """The weak form of saturated flow, with the horizontal and vertical permeabilities kx and ky."""
+    """Return the weak form of saturated flow, with the horizontal and vertical permeabilities `w.kx` and `w.ky`."""
     return w.kx * p.grad[0] * q.grad[0] + w.ky * p.grad[1] * q.grad[1]
 
 
 @dataclass(frozen=True)
 class Percolation(Law):
-    """An element's stress is its outflow at each vertex, and its history is the head there."""
+    """The flow in the elements, in the form of a constitutive law, so that the equilibrium solver can solve seepage.
 
-    conductance: Floats  # of each edge
-    levels: Floats  # elevations (elements, edges, [low, high])
-    dry: Floats  # (elements, 1): the share of the conductance that is left above the water; 1 is confined flow
+    One "point" is a whole element. Its "strain" is the change of head at its three vertices, its "stress" is the flow
+    from each vertex into the element, and its history is the head at each vertex.
+    """
+
+    conductance: Floats  # (elements, edges): C, the flow for one metre of head
+    levels: Floats  # (elements, edges, 2): the elevations of each edge's lower and upper end, in m
+    dry: Floats  # (elements, 1): r, the share of the conductance that is left above the water; 1 gives confined flow
     symmetric = False
 
     def elastic(self, state: PointState) -> Floats:
-        return np.einsum("ek,ki,kj->eij", self.conductance, _OUT, _OUT)
+        """Return the conductance matrix of each element when it is saturated, with shape (elements, 3, 3)."""
+        return np.einsum("ek,ki,kj->eij", self.conductance, _INCIDENCE, _INCIDENCE)
 
     def dried(self, state: PointState, dry: Floats) -> "Percolation":
-        """Drier above the water, and without negative conductances in the elements that the water no longer covers.
+        """Return the law with the new shares `dry`, and no negative conductance in elements that are partly dry.
 
-        Anisotropy or an obtuse angle makes an edge's conductance negative, and such an edge would draw from dry soil.
+        Anisotropy or an obtuse angle makes an edge's conductance negative, and such an edge would draw water out of dry
+        soil. `state` gives the heads that decide which elements are partly dry.
         """
-        uncovered = (state.history.min(axis=1) < self.levels.max(axis=(1, 2)))[:, None] & (dry < 1)
-        return Percolation(np.where(uncovered, np.maximum(self.conductance, 0), self.conductance), self.levels, dry)
+        lowest_head = state.history.min(axis=1)
+        top = self.levels.max(axis=(1, 2))
+        is_partly_dry = (lowest_head < top)[:, None] & (dry < 1)
+        conductance = np.where(is_partly_dry, np.maximum(self.conductance, 0), self.conductance)
+        return Percolation(conductance, self.levels, dry)
 
     def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
+        """Return the flows and heads after the heads change by `strain`, and the derivatives of the flows by them."""
         head = old.history + strain
-        ends, (low, high), wet = head[:, _ENDS], self.levels.T.swapaxes(1, 2)[..., None], 1 - self.dry[..., None]
-        rise = high - low + 1e-9
-        covered = np.clip((ends - low) / rise, 0, 1)
-        # The integral of the covered share over the head.
-        potential = (1 - wet) * ends + wet * (covered**2 * rise / 2 + np.maximum(ends - high, 0))
-        flow = self.conductance * (potential @ _FALL)
-        slope = self.conductance[..., None] * (1 - wet + wet * covered) * _FALL
-        return PointState(flow @ _OUT, head), (slope.reshape(-1, 2 * SIDES) @ _SCATTER).reshape(-1, VERTICES, VERTICES)
+        end_heads = head[:, _EDGE_ENDS]  # (elements, edges, 2)
+        bottom, top = self.levels[..., :1], self.levels[..., 1:]
+        height = top - bottom + _LEAST_HEIGHT
+        wet_share = 1 - self.dry[..., None]
+        covered = np.clip((end_heads - bottom) / height, 0, 1)
+        covered_integral = covered**2 * height / 2 + np.maximum(end_heads - top, 0)
+        potential = (1 - wet_share) * end_heads + wet_share * covered_integral
+        edge_flow = self.conductance * (potential @ _START_MINUS_END)
+        derivatives = self.conductance[..., None] * (1 - wet_share + wet_share * covered) * _START_MINUS_END
+        tangent = (derivatives.reshape(-1, 2 * SIDES) @ _TO_MATRIX).reshape(-1, VERTICES, VERTICES)
+        return PointState(edge_flow @ _INCIDENCE, head), tangent
 
 
 def percolation(space: Space, active: Bools, permeability: Floats) -> Discrete:
-    """Saturated throughout. `permeability` is each element's [horizontal, vertical]."""
-    gradients = np.array([field.grad for (field,) in space.linear.basis])[
-        :, :, active
-    ]  # (vertex, axis, element, point)
+    """Return the seepage operator of the `active` elements, saturated throughout. `Percolation.dried` lets them drain.
+
+    `permeability` has a row [horizontal, vertical] for every element of the mesh, in m/s.
+    """
+    all_gradients = np.array([field.grad for (field,) in space.linear.basis])  # (vertex, axis, element, point)
+    gradients = all_gradients[:, :, active]
     weighted = gradients * permeability[active].T[:, :, None] * space.weights[active]
-    conductance = -np.einsum("kaeq,kaeq->ek", weighted[_ENDS[:, 0]], gradients[_ENDS[:, 1]])
-    cells = space.mesh.cells[active, :VERTICES]
-    law = Percolation(conductance, np.sort(space.mesh.points[cells[:, _ENDS], 1]), np.ones((len(cells), 1)))
-    return Discrete(
-        cells, np.broadcast_to(np.eye(VERTICES), (len(cells), 1, VERTICES, VERTICES)), np.ones(len(cells)), law
-    )
+    conductance = -np.einsum("kaeq,kaeq->ek", weighted[_EDGE_ENDS[:, 0]], gradients[_EDGE_ENDS[:, 1]])
+    vertices = space.mesh.cells[active, :VERTICES]
+    count = len(vertices)
+    levels = np.sort(space.mesh.points[vertices[:, _EDGE_ENDS], 1])
+    law = Percolation(conductance, levels, dry=np.ones((count, 1)))
+    B = np.broadcast_to(np.eye(VERTICES), (count, 1, VERTICES, VERTICES))
+    return Discrete(vertices, B, np.ones(count), law)
