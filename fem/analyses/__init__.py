@@ -1,4 +1,12 @@
-"""One module a stage type, named after it: a state in, a state out."""
+"""The analyses of the stages. Each takes the state that the last stage left, and returns a result and a new state.
+
+A state is the displacements, stresses and pore pressures, with the list of the parts that are in place. A part is an
+item of the case, such as a fill, a tunnel, a wall or a load.
+
+Each type of stage has a module of the same name, with a function `analyse`: static, consolidation, seepage, safety,
+collapse, shear, dynamic, newmark, lengthwise, frame and history. `geostatic` comes before all stages, and `records`
+gathers an earthquake stage that has several motions. The other modules hold what those share.
+"""
 
 from importlib import import_module
 
@@ -9,13 +17,15 @@ from fem.results.gather import capacity_warnings, state_warnings
 
 
 def analyse(context: Context, stage: Stage, state: State | None) -> Outcome:
-    """Run one stage, and add the warnings that every type of stage gets.
+    """Run one stage from `state`, and add the warnings that every type of stage gets.
 
-    Only the types that a case uses are loaded, so that a small run starts quickly.
+    `state` is None in a case without ground. A stage's module is imported only when it is needed, so that a small run
+    starts quickly.
     """
-    outcome: Outcome = import_module(f"{__name__}.{stage.analysis}").analyse(context, stage, state)
+    module = import_module(f"{__name__}.{stage.analysis}")
+    outcome: Outcome = module.analyse(context, stage, state)
     warnings = capacity_warnings(outcome.result) + outcome.result.warnings
     if stage.needs_ground and state is not None:
-        warnings = state_warnings(context.model, state, outcome.reached or outcome.state) + warnings
-    outcome.result.summary["warnings"] = list(dict.fromkeys(warnings))
+        warnings = state_warnings(context.model, state, outcome.end_state or outcome.state) + warnings
+    outcome.result.summary["warnings"] = list(dict.fromkeys(warnings))  # in order, without repeats
     return outcome

@@ -1,22 +1,30 @@
-"""A time history, in movement relative to the input motion.
+"""The dynamic stage: a time history of the ground and its structures under an earthquake.
 
-In that frame a rigid base stands still, a compliant one is a bed of dashpots, and both load the ground by its inertia.
+The unknowns u are displacements relative to the input motion, whose acceleration is a_g(t):
+
+    M u'' + C u' + R(u) = -M r a_g + f_sides
+
+R is the change of the internal forces, and r is a unit rigid translation. In this frame a rigid base stands still, and
+a compliant base is a bed of dashpots. C is Rayleigh damping plus all the dashpots. f_sides comes from a column of free
+field (level ground with no structure) beside each side of the model. docs/theory/earthquakes.md has the details.
 """
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from fem.analyses.context import Context, Outcome, StageFailure
-from fem.analyses.free_field import FreeFieldResponse, reference_point, site, state_before_earthquake, strain_warnings
-from fem.arrays import Floats
+from fem.analyses.free_field import element_means, reference_point, state_before_earthquake, strain_warnings
+from fem.analyses.site_response import FreeFieldResponse, free_field_response
+from fem.arrays import Floats, Ints
 from fem.case import Dynamic
 from fem.case.stages.seismic import Newmark
 from fem.elements.space import node_dofs
 from fem.errors import InputError
-from fem.model.far_ends import FAR_ENDS, far_ends, sway_of_sides
+from fem.model.far_ends import FAR_ENDS, FarEnds, far_ends, sway_of_sides
 from fem.model.inertia import assembled, dashpots, mass_matrix
 from fem.model.loads import densities
 from fem.model.model import Model
@@ -31,212 +39,300 @@ from fem.results.capture import capture
 from fem.results.shaking import Recorder
 from fem.results.summary import Summary
 from fem.solvers.newmark import Trapezoidal
-from fem.triangle import POINTS
 
-_SETTLED, _PASSES = 0.03, 20  # the change of modulus at which the elements' iteration ends, and its limit
-_SLIDING = 0.3  # of the mechanism's peak speed, above which ground belongs to the sliding mass
+_SECOND_FREQUENCY = 5  # times the first, for Rayleigh damping: it is the third mode of a uniform layer
+_TOLERANCE_DIVISOR = 10  # on the solver's tolerance, since what a time step leaves unbalanced is a false acceleration
+_LEVEL_BASE = 0.9999  # the least downward component of a level base's normal: a slope of under one degree
+_TIME_STRETCH = 1 + 1e-12  # on a record's times, so that rounding does not put the last step beyond its end
+_SLIDING_SPEED = 0.3  # of a mechanism's peak speed: faster ground is the sliding mass, and slower is its shear band
 
+# The resolution that a motion needs.
+_RESOLVED_POWER = 0.9  # the mesh and the time step must carry the frequencies that hold this fraction of its power
+_ELEMENTS_PER_WAVE = 4  # quadratic elements, so eight nodes, to a wavelength (Kuhlemeyer and Lysmer 1973)
+_MAX_STEP_PER_PERIOD = 0.1  # ten steps to a period, which the trapezoidal rule then lengthens by 3 %
+_MIN_DENSITY = 1e-12  # t/m3: keeps the wave speed of weightless soil finite
 
-def _frequencies(stage: Dynamic, found: FreeFieldResponse, where: str) -> tuple[float, float]:
-    profile, speed = found.profile, found.profile.speed(where)
-    if stage.equivalent_linear and not stage.frequencies and profile.damping.any():
-        return stage.matching_frequencies(found.record, profile.thickness, speed, profile.density, profile.damping)
-    first = float(1 / (4 * (profile.thickness / speed).sum()))
-    return stage.frequencies or (first, 5 * first)
-
-
-def _resolution(problem: Problem, acceleration: Floats, dt: float) -> list[str]:
-    """Warn unless the mesh and the step resolve the frequency below which lies nine tenths of the motion's power."""
-    power = np.cumsum(np.abs(np.fft.rfft(acceleration)) ** 2)
-    highest = float(np.fft.rfftfreq(len(acceleration), dt)[np.searchsorted(power, 0.9 * power[-1])])
-    active, found = problem.start.active, []
-    speed = np.sqrt(problem.shear_modulus[active] / np.maximum(densities(problem.model, problem.start)[active], 1e-12))
-    # Four quadratic elements, or eight nodes, to a wavelength (Kuhlemeyer and Lysmer 1973).
-    carried = float((speed / (4 * problem.model.mesh.sizes[active])).min())
-    if carried < highest:
-        found.append(
-            f"The mesh is too coarse for this motion: it carries {carried:.3g} Hz, and the motion reaches "
-            f"{highest:.3g} Hz. Multiply mesh.refinement by {highest / carried:.2g} or more."
-        )
-    if highest * dt > 0.1:
-        found.append(f"The time step is too long for {highest:.3g} Hz. Raise substeps.")
-    return found
+# The equivalent-linear iteration on the elements.
+_MODULUS_TOLERANCE = 0.03  # an element has converged if the logarithm of its modulus changes by less in a pass
+_MAX_UNCONVERGED = 0.02  # of the ground's volume: a few elements at corners may never converge
+_MAX_PASSES = 20  # each is a whole time history
+_WORK_LEFT = 0.7  # for the progress bar: each pass is taken to leave this fraction of the work
 
 
-def _input(model: Model, stage: Dynamic, record: Record) -> Floats:
-    """The acceleration (steps, [x, y])."""
+class _Excitation(NamedTuple):
+    """The input motion at each time step, and the frequencies at which the damping is matched."""
+
+    acceleration: Floats  # (steps + 1, [x, y]), in m/s2
+    dt: float  # the time step, in s
+    frequencies: tuple[float, float]  # in Hz
+
+
+def _damping_frequencies(stage: Dynamic, response: FreeFieldResponse, where: str) -> tuple[float, float]:
+    """Return the two frequencies, in Hz, at which Rayleigh damping equals the damping ratio."""
+    profile = response.profile
+    speed = profile.speed(where)
+    if stage.frequencies:
+        return stage.frequencies
+    if stage.equivalent_linear and profile.damping.any():
+        return stage.matching_frequencies(response.record, profile.thickness, speed, profile.density, profile.damping)
+    travel_time = (profile.thickness / speed).sum()
+    fundamental = float(1 / (4 * travel_time))
+    return fundamental, _SECOND_FREQUENCY * fundamental
+
+
+def _input_acceleration(model: Model, stage: Dynamic, record: Record) -> Floats:
+    """Return the input acceleration (steps + 1, [x, y]) in m/s2, from the horizontal `record` and any vertical one."""
     time = np.arange((len(record.acceleration) - 1) * stage.substeps + 1) * record.dt / stage.substeps
-    vertical = stage.one_motion and stage.one_motion.vertical and stage.one_motion.vertical.record(model.case.folder)
-    return np.column_stack(
-        [
-            np.interp(time, np.arange(len(r.acceleration)) * r.dt * (1 + 1e-12), r.acceleration, right=0)
-            if r
-            else 0 * time
-            for r in (record, vertical)
-        ]
-    )
+
+    def resampled(component: Record) -> Floats:
+        sample_times = np.arange(len(component.acceleration)) * component.dt * _TIME_STRETCH
+        return np.interp(time, sample_times, component.acceleration, right=0)
+
+    vertical = stage.one_motion.vertical if stage.one_motion else None
+    upward = resampled(vertical.record(model.case.folder)) if vertical else np.zeros(len(time))
+    return np.column_stack([resampled(record), upward])
 
 
-def _sliding_mass(context: Context, stage: Dynamic, state: State, mass: sparse.sparray) -> Floats | None:
-    """Weights on the unknowns, for the mean of its horizontal motion."""
-    found = context.earlier[stage.newmark] if stage.newmark else None
-    if not (found and found.fields and found.summary.get("yield_coefficient")):
+def _rayleigh_factors(frequencies: tuple[float, float]) -> tuple[float, float]:
+    """Return the factors on mass (1/s) and on stiffness (s) that give a damping ratio of 1 at both `frequencies`."""
+    omega_1, omega_2 = 2 * np.pi * np.array(frequencies)
+    return 2 * omega_1 * omega_2 / (omega_1 + omega_2), 2 / (omega_1 + omega_2)
+
+
+def _rock_impedance(model: Model, stage: Dynamic, base: Ints) -> Floats | None:
+    """Return the rock's impedances [rho Vs, rho Vp] in kPa s/m under the element sides `base`; None if it is rigid."""
+    if not stage.rock:
         return None
-    mesh, inside = context.model.mesh, np.zeros(context.model.size)
-    speed = np.linalg.norm(np.nan_to_num(found.sample(mesh.points)["mechanism"]), axis=1)
-    inside[: 2 * len(speed) : 2] = speed > _SLIDING * speed.max()
-    return (mass @ inside) / (mass @ inside).sum()
+    if (model.mesh.normals(base)[:, 1] > -_LEVEL_BASE).any():
+        message = "a compliant base must be level. Level it, or remove rock."
+        raise InputError(message, f"{model.case.key_of(stage)}.rock")
+    nu = stage.rock.nu
+    speed_ratio = np.sqrt((2 - 2 * nu) / (1 - 2 * nu))  # Vp / Vs
+    return stage.rock.impedance * np.array([1, speed_ratio])
 
 
-def _shake(
-    context: Context,
-    stage: Dynamic,
-    state: State,
-    shaken: SeismicMaterials,
-    ground: Floats,
-    dt: float,
-    frequencies: tuple[float, float],
-) -> Recorder:
-    model, mesh, where = context.model, context.model.mesh, context.case.key_of(stage)
-    a, b = 2 * np.pi * np.array(frequencies)
-    rayleigh = 2 * a * b / (a + b), 2 / (a + b)
-    base, rock = model.boundary("base", state.active, where), None
-    if stage.rock:
-        if (mesh.normals(base)[:, 1] > -0.9999).any():
-            raise InputError("a compliant base must be level. Level it, or remove rock.", f"{where}.rock")
-        rock = stage.rock.impedance * np.array([1, np.sqrt((2 - 2 * stage.rock.nu) / (1 - 2 * stage.rock.nu))])
-    mass = mass_matrix(model, state)
-    props = far_ends(model, state)
+def _dynamic_problem(
+    model: Model, stage: Dynamic, state: State, materials: SeismicMaterials, base: Ints, props: FarEnds
+) -> Problem:
+    """Return the equations with the earthquake's stiffness, and its supports in place of the static ones."""
+    held = {FAR_ENDS: props.dofs}
+    if not stage.rock:
+        held["base"] = np.unique(node_dofs(model.mesh.side_nodes(base)))
+    tied = []
+    if stage.sides == "tied":
+        tied.append(tie_nodes(side_pairs(model, state.active, f"{model.case.key_of(stage)}.sides")))
     problem = Problem(
         model,
         state,
         "undrained" if stage.drainage == "undrained" else "held",
-        held={FAR_ENDS: props.dofs} | ({} if stage.rock else {"base": np.unique(node_dofs(mesh.side_nodes(base)))}),
-        tied=[tie_nodes(side_pairs(model, state.active, f"{where}.sides"))] if stage.sides == "tied" else [],
+        held=held,
+        tied=tied,
         joined=props.ties,
-        structure=sparse.eye_array(model.size),
-        adapt=shaken.adapt,
+        structure=sparse.eye_array(model.size),  # room in the matrix for lumped masses and dashpots
+        adapt=materials.adapt,
     )
-    system, solid = problem.system, problem.solid
-    # What a time step leaves unbalanced becomes a false acceleration.
-    system.settings = replace(system.settings, tolerance=system.settings.tolerance / 10)
-    columns = SideColumns(problem, shaken, rayleigh, rock, ground[0]) if stage.sides == "free-field" else None
-    viscous = (
-        np.zeros(model.size)
-        + (columns.dashpots if columns else 0)
-        + (0 if rock is None else dashpots(model, base, rock))
-    )
-    damping = sparse.diags_array(viscous)
-    if shaken.damping.any():
-        stiffness = assembled(
-            solid.dofs, solid.matrices(shaken.damping[solid.rows, None, None] * system.elastic[SOIL]), model.size
-        )
-        damping = (
-            damping
-            + rayleigh[0] * mass_matrix(model, state, shaken.damping.reshape(-1, POINTS).mean(axis=1))
-            + rayleigh[1] * stiffness
-        )
+    settings = problem.system.settings
+    problem.system.settings = replace(settings, tolerance=settings.tolerance / _TOLERANCE_DIVISOR)
+    return problem
+
+
+def _damping_matrix(
+    problem: Problem, materials: SeismicMaterials, rayleigh: tuple[float, float], boundary_dashpots: Floats
+) -> sparse.sparray:
+    """Return C: the dashpot on each unknown, plus Rayleigh damping at each point's own damping ratio."""
+    model, solid = problem.model, problem.solid
+    damping = sparse.diags_array(boundary_dashpots)
+    if not materials.damping.any():
+        return damping
+    damped_moduli = materials.damping[solid.rows, None, None] * problem.system.elastic[SOIL]
+    damped_stiffness = assembled(solid.dofs, solid.matrices(damped_moduli), model.size)
+    damped_mass = mass_matrix(model, problem.start, element_means(materials.damping))
+    mass_factor, stiffness_factor = rayleigh
+    return damping + mass_factor * damped_mass + stiffness_factor * damped_stiffness
+
+
+def _unit_inertia(model: Model, state: State, mass: sparse.sparray) -> Floats:
+    """Return -M r, as (unknowns, [x, y]): the inertia forces under a unit input acceleration in each direction."""
+    ground_dofs = node_dofs(np.arange(len(model.mesh.points)))
+    translations = np.vstack([ground_dofs, *(nodes.dofs for nodes in model.structures(state))])  # (nodes, [ux, uy])
     rigid = np.zeros((model.size, 2))
-    rigid[
-        np.vstack([node_dofs(np.arange(len(mesh.points))), *(nodes.dofs for nodes in model.structures(state))]), [0, 1]
-    ] = 1
-    inertia = -(mass @ rigid)
-    motion = Trapezoidal(
-        system,
-        mass,
-        damping,
-        inertia @ ground[0],
-        lambda: problem.external,
-        problem.flow and problem.flow.coupling(0.0),
-    )
-    recorder = Recorder(
-        problem,
-        ground,
-        dt,
-        stage.frames,
-        _sliding_mass(context, stage, state, mass),
-        stage.equivalent_linear == "elements",
-    )
-    following = sway_of_sides(model, state, props.levels, where)
-    for step in range(1, len(ground)):
-        moved = None
-        if len(props.dofs):
-            ahead = system.x - state.x + dt * motion.velocity
-            moved = np.zeros(model.size)
-            moved[props.dofs] = following @ ahead - (system.x - state.x)[props.dofs]
-        beside = columns is None or columns.motion.step(columns.inertia @ ground[step], dt)
-        if not (beside and motion.step(inertia @ ground[step] + (columns.forces() if columns else 0), dt, moved)):
-            raise StageFailure(
-                f"no equilibrium beyond {(step - 1) * dt:.3f} s of the motion. Raise substeps.",
-                (step - 1) / len(ground),
-                problem.state(),
-            )
-        recorder.record(step, motion)
-        context.progress(step / len(ground))
+    rigid[translations, [0, 1]] = 1
+    return -(mass @ rigid)
+
+
+def _sliding_mass_weights(context: Context, stage: Dynamic, mass: sparse.sparray) -> Floats | None:
+    """Return weights on the unknowns that give the mean horizontal motion of the sliding mass, or None.
+
+    The sliding mass is the ground that moves in the mechanism of the newmark stage that this stage names.
+    """
+    if not stage.newmark:
+        return None
+    newmark = context.earlier[stage.newmark]
+    if not (newmark.fields and newmark.summary.get("yield_coefficient")):
+        return None
+    mechanism = np.nan_to_num(newmark.sample(context.model.mesh.points)["mechanism"])
+    speed = np.linalg.norm(mechanism, axis=1)
+    is_sliding = np.zeros(context.model.size)
+    is_sliding[: 2 * len(speed) : 2] = speed > _SLIDING_SPEED * speed.max()
+    nodal_masses = mass @ is_sliding
+    return nodal_masses / nodal_masses.sum()
+
+
+def _prop_motion(props: FarEnds, sway: sparse.sparray, integrator: Trapezoidal, start: State, dt: float) -> Floats:
+    """Return the increment of every unknown that moves the props' fixed ends with the free field in the next step.
+
+    `sway` gives the free field's displacement at those ends from the unknowns, which are extrapolated over `dt`.
+    """
+    displacement = integrator.system.x - start.x
+    expected = displacement + dt * integrator.velocity
+    motion = np.zeros(len(displacement))
+    motion[props.dofs] = sway @ expected - displacement[props.dofs]
+    return motion
+
+
+def _time_history(
+    context: Context, stage: Dynamic, state: State, materials: SeismicMaterials, excitation: _Excitation
+) -> Recorder:
+    """Integrate the whole motion from `state`, and return the recorder that holds its results."""
+    model = context.model
+    where = context.case.key_of(stage)
+    acceleration, dt, frequencies = excitation
+    rayleigh = _rayleigh_factors(frequencies)
+    base = model.boundary("base", state.active, where)
+    rock = _rock_impedance(model, stage, base)
+    props = far_ends(model, state)
+    problem = _dynamic_problem(model, stage, state, materials, base, props)
+
+    boundary_dashpots = np.zeros(model.size)
+    columns = None
+    if stage.sides == "free-field":
+        columns = SideColumns(problem, materials, rayleigh, rock, acceleration[0])
+        boundary_dashpots += columns.dashpots
+    if rock is not None:
+        boundary_dashpots += dashpots(model, base, rock)
+    damping = _damping_matrix(problem, materials, rayleigh, boundary_dashpots)
+    mass = mass_matrix(model, state)
+    inertia = _unit_inertia(model, state, mass)
+    water = problem.flow.coupling(0.0) if problem.flow else None
+    integrator = Trapezoidal(problem.system, mass, damping, inertia @ acceleration[0], lambda: problem.external, water)
+
+    sliding_mass = _sliding_mass_weights(context, stage, mass)
+    needs_strains = stage.equivalent_linear == "elements"
+    recorder = Recorder(problem, acceleration, dt, stage.frames, sliding_mass, needs_strains)
+    prop_sway = sway_of_sides(model, state, props.levels, where)
+
+    def take_step(step: int) -> bool:
+        force = inertia @ acceleration[step]
+        if columns:  # they do not feel the model, so they can go first
+            if not columns.motion.step(columns.inertia @ acceleration[step], dt):
+                return False
+            force += columns.forces()
+        motion = _prop_motion(props, prop_sway, integrator, state, dt) if len(props.dofs) else None
+        return integrator.step(force, dt, motion)
+
+    for step in range(1, len(acceleration)):
+        if not take_step(step):
+            message = f"no equilibrium beyond {(step - 1) * dt:.3f} s of the motion. Raise substeps."
+            raise StageFailure(message, (step - 1) / len(acceleration), problem.state())
+        recorder.record(step, integrator)
+        context.progress(step / len(acceleration))
     return recorder
 
 
-def _by_elements(
-    context: Context, shaken: SeismicMaterials, ratio: float, shake: Callable[[Context, SeismicMaterials], Recorder]
+def _iterate_on_elements(
+    context: Context,
+    materials: SeismicMaterials,
+    strain_ratio: float,
+    time_history: Callable[[Context, SeismicMaterials], Recorder],
 ) -> tuple[Recorder, int]:
-    """Each pass takes the strains of the last (Idriss and co-workers' QUAD-4, 1973)."""
-    for passes in range(1, _PASSES + 1):
+    """Repeat `time_history` until each element's modulus suits its strain. Return the last pass, and the count.
 
-        def progress(share: float, passes: int = passes) -> None:
-            context.progress(1 - 0.7 ** (passes - 1 + share))
+    Each pass reads the soils' curves at `strain_ratio` times the peak strains of the pass before, as in QUAD-4 (Idriss
+    and co-workers 1973).
+    """
+    for passes in range(1, _MAX_PASSES + 1):
 
-        recorder = shake(replace(context, progress=progress), shaken)
-        following, solid = shaken.strained(ratio * recorder.peak_strain), recorder.problem.solid
-        assert following.secant is not None and shaken.secant is not None
-        change = np.abs(np.log(following.secant / shaken.secant))[solid.rows]
-        if solid.weights[change > _SETTLED].sum() < 0.02 * solid.weights.sum():
+        def progress(fraction: float, passes: int = passes) -> None:
+            context.progress(1 - _WORK_LEFT ** (passes - 1 + fraction))
+
+        recorder = time_history(replace(context, progress=progress), materials)
+        updated = materials.strained(strain_ratio * recorder.peak_strain)
+        assert updated.secant is not None and materials.secant is not None
+        solid = recorder.problem.solid
+        change = np.abs(np.log(updated.secant / materials.secant))[solid.rows]
+        unconverged_volume = solid.weights[change > _MODULUS_TOLERANCE].sum()
+        if unconverged_volume < _MAX_UNCONVERGED * solid.weights.sum():
             return recorder, passes
-        shaken = following
+        materials = updated
     raise StageFailure(
-        f"the elements' strains have not settled in {_PASSES} passes. Lower the motion, or set equivalent_linear = "
-        "true."
+        f"the elements' strains have not settled in {_MAX_PASSES} passes. Lower the motion, or set "
+        "equivalent_linear = true."
     )
+
+
+def _resolution_warnings(problem: Problem, acceleration: Floats, dt: float) -> list[str]:
+    """Warn unless the mesh and the time step resolve the frequencies that hold most of the power of `acceleration`."""
+    power = np.cumsum(np.abs(np.fft.rfft(acceleration)) ** 2)
+    frequencies = np.fft.rfftfreq(len(acceleration), dt)
+    needed = float(frequencies[np.searchsorted(power, _RESOLVED_POWER * power[-1])])
+    active = problem.start.active
+    density = np.maximum(densities(problem.model, problem.start)[active], _MIN_DENSITY)
+    speed = np.sqrt(problem.shear_modulus[active] / density)
+    carried = float((speed / (_ELEMENTS_PER_WAVE * problem.model.mesh.sizes[active])).min())
+    warnings = []
+    if carried < needed:
+        warnings.append(
+            f"The mesh is too coarse for this motion: it carries {carried:.3g} Hz, and the motion reaches "
+            f"{needed:.3g} Hz. Multiply mesh.refinement by {needed / carried:.2g} or more."
+        )
+    if needed * dt > _MAX_STEP_PER_PERIOD:
+        warnings.append(f"The time step is too long for {needed:.3g} Hz. Raise substeps.")
+    return warnings
+
+
+def _block_slip(newmark: Summary, acceleration_g: Floats, dt: float) -> Summary:
+    """Return the slips in m of a rigid block, from the mass's mean acceleration and a newmark stage's summary."""
+    ky = newmark["yield_coefficient"]
+    sign = 1 if newmark["direction"] == "left" else -1  # ground that accelerates one way leaves the mass behind
+    slips = Newmark.slips(acceleration_g * STANDARD_GRAVITY * sign, dt, ky)
+    return {"slip": max(slips), "slips": list(slips), "yield_coefficient": ky}
 
 
 def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
-    model, where, state = context.model, context.case.key_of(stage), state_before_earthquake(context, stage, state)
-    x, y = reference_point(model, state)
-    found = site(model, stage, state, float(model.mesh.points[:, 0].mean()))
-    ground, dt, frequencies = (
-        _input(model, stage, found.record),
-        found.record.dt / stage.substeps,
-        _frequencies(stage, found, where),
-    )
+    """Run a dynamic stage. The next stage starts from the state before the shaking, with this stage's parts built."""
+    model = context.model
+    state = state_before_earthquake(context, stage, state)
+    response = free_field_response(model, stage, state, float(model.mesh.points[:, 0].mean()))
+    acceleration = _input_acceleration(model, stage, response.record)
+    dt = response.record.dt / stage.substeps
+    frequencies = _damping_frequencies(stage, response, context.case.key_of(stage))
 
-    def shake(context: Context, shaken: SeismicMaterials) -> Recorder:
-        return _shake(context, stage, state, shaken, ground, dt, frequencies)
+    def time_history(context: Context, materials: SeismicMaterials) -> Recorder:
+        return _time_history(context, stage, state, materials, _Excitation(acceleration, dt, frequencies))
 
     values: Summary = {
-        "steps": len(ground) - 1,
+        "steps": len(acceleration) - 1,
         "time_step": dt,
         "damping_frequencies": list(frequencies),
-        "motion": found.record.source,
+        "motion": response.record.source,
     }
     if stage.equivalent_linear == "elements":
-        recorder, values["passes"] = _by_elements(context, found.shaken, stage.strain_ratio, shake)
+        recorder, passes = _iterate_on_elements(context, response.materials, stage.strain_ratio, time_history)
+        values["passes"] = passes
     else:
-        recorder = shake(context, found.shaken)
+        recorder = time_history(context, response.materials)
     problem = recorder.problem
-    values |= {"factorisations": problem.system.factors.count, "free_field": found.free_field(x, y)}
+    values["factorisations"] = problem.system.factors.count
+    values["free_field"] = response.summary(*reference_point(model, state))
+
     end = problem.state()
     result = capture(stage.name, stage.type, model, end, values, state, recorder.histories)
     recorder.report(result)
-    result.tables["site"] = found.table()
-    if stage.newmark and (mean := result.tables["input"].get("sliding mass [g]")) is not None:
-        earlier = context.earlier[stage.newmark].summary
-        # Ground that accelerates one way leaves the mass sliding the other.
-        slips = Newmark.slips(
-            mean * STANDARD_GRAVITY * (1 if earlier["direction"] == "left" else -1), dt, earlier["yield_coefficient"]
-        )
-        result.summary |= {"slip": max(slips), "slips": list(slips), "yield_coefficient": earlier["yield_coefficient"]}
-    result.warnings.extend(
-        _resolution(problem, ground[:, 0], dt)
-        + hydrodynamic_warnings(model, state)
-        + strain_warnings(model, stage, state, values["free_field"]["max_strain"])
-    )
+    result.tables["site"] = response.table()
+    mass_acceleration = result.tables["input"].get("sliding mass [g]")
+    if stage.newmark and mass_acceleration is not None:
+        result.summary |= _block_slip(context.earlier[stage.newmark].summary, mass_acceleration, dt)
+    result.warnings.extend(_resolution_warnings(problem, acceleration[:, 0], dt))
+    result.warnings.extend(hydrodynamic_warnings(model, state))
+    result.warnings.extend(strain_warnings(model, stage, state, values["free_field"]["max_strain"]))
     return Outcome(result, state, end)

@@ -1,4 +1,8 @@
-"""The end of a construction history: what its stages found, gathered in one place."""
+"""The end of a history stage: it gathers the results of the stages that the history was expanded into.
+
+A history gives a programme of construction against time. The case expands it into consolidation and safety stages,
+which have all been run by now. Nothing is solved here.
+"""
 
 import numpy as np
 
@@ -10,36 +14,55 @@ from fem.model.model import Model
 from fem.model.state import State
 from fem.results import StageResult
 from fem.results.capture import capture
+from fem.results.summary import Summary
+
+_SAME_DAY = 1e-6  # days: two times that differ by less differ only by rounding
+
+
+def _result_at(context: Context, day: float) -> StageResult | None:
+    """Return the last static or consolidation result up to `day`, or None if no such stage had ended by then."""
+    for result in reversed(list(context.earlier.values())):
+        moves_ground = result.fields and result.type in ("static", "consolidation")
+        if moves_ground and result.summary["time_days"] <= day + _SAME_DAY:
+            return result
+    return None
+
+
+def _add_settlement_since(handover: StageResult | None, result: StageResult, model: Model, state: State) -> None:
+    """Add to `result` the settlement in m between the handover and `state`: the surface's greatest, and each probe's.
+
+    `handover` is None if the handover is at the very start, when nothing had moved.
+    """
+    nodes = np.unique(model.mesh.side_nodes(model.boundary("top", state.active, "")))
+    uy_at_handover = np.zeros(len(nodes))
+    if handover:
+        uy_at_handover = np.nan_to_num(handover.sample(model.mesh.points[nodes])["displacement"][:, 1])
+    result.summary["settlement_after_handover"] = float((uy_at_handover - state.x[2 * nodes + 1]).max())
+    for name, probe in result.probes.items():
+        earlier_uy = handover.probes[name]["uy"] if handover else None  # None too if it lay in fill not yet placed
+        probe["settlement_after_handover"] = None if probe["uy"] is None else (earlier_uy or 0.0) - probe["uy"]
 
 
 def analyse(context: Context, stage: History, state: State) -> Outcome:
+    """Return the whole history's curves, its factors of safety and its settlement after handover."""
     case, model = context.case, context.model
-    done = [context.earlier[part.name] for part in case.sequence if case.written(part) is stage and part is not stage]
-    waits = [result for result in done if result.type == "consolidation"]
-    start = waits[0].summary["time_days"] - waits[0].summary["duration_days"]
-    factors = [
+    substages = [other for other in case.sequence if case.written(other) is stage and other is not stage]
+    results = [context.earlier[substage.name] for substage in substages]
+    consolidations = [result for result in results if result.type == "consolidation"]
+    start_day = consolidations[0].summary["time_days"] - consolidations[0].summary["duration_days"]
+    safety = [
         {"time_days": result.summary["time_days"], "factor_of_safety": result.factor_of_safety}
-        for result in done
+        for result in results
         if result.type == "safety"
     ]
-    result = capture(
-        stage.name, stage.type, model, state, {"duration_days": state.time / DAY - start, "safety": factors}
-    )
-    result.summary["factor_of_safety"] = min(filter(None, (row["factor_of_safety"] for row in factors)), default=None)
-    result.summary["warnings"] = []  # its stages have given them
-    result.tables["history"] = stacked([wait.tables["history"] for wait in waits])
+    factors = [row["factor_of_safety"] for row in safety]
+
+    values: Summary = {"duration_days": state.time / DAY - start_day, "safety": safety}
+    result = capture(stage.name, stage.type, model, state, values)
+    result.summary["factor_of_safety"] = min(filter(None, factors), default=None)
+    result.summary["warnings"] = []  # the stages of the history have given them already
+    result.tables["history"] = stacked([consolidation.tables["history"] for consolidation in consolidations])
     if stage.handover is not None:
-        day = start + stage.seconds(stage.handover) / DAY
-        before = [r for r in context.earlier.values() if r.fields and r.type in ("static", "consolidation")]
-        _since([r for r in before if r.summary["time_days"] <= day + 1e-6][-1:], result, model, state)
+        handover_day = start_day + stage.seconds(stage.handover) / DAY
+        _add_settlement_since(_result_at(context, handover_day), result, model, state)
     return Outcome(result, state)
-
-
-def _since(handover: list[StageResult], result: StageResult, model: Model, state: State) -> None:
-    """No stage ends at a handover that is at the very start."""
-    nodes = np.unique(model.mesh.side_nodes(model.boundary("top", state.active, "")))
-    then = sum(np.nan_to_num(stage.sample(model.mesh.points[nodes])["displacement"][:, 1]) for stage in handover)
-    result.summary["settlement_after_handover"] = float((then - state.x[2 * nodes + 1]).max())
-    for name, values in result.probes.items():
-        was = (handover[0].probes[name]["uy"] if handover else None) or 0.0
-        values["settlement_after_handover"] = None if values["uy"] is None else was - values["uy"]

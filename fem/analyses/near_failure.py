@@ -1,4 +1,4 @@
-"""Whether ground that slid in the last step of a static stage is really at the point of failure."""
+"""Tests whether ground that slid in the last load step of a static stage is really at the point of failure."""
 
 from fem.analyses.limit import limit_problem
 from fem.case import Safety
@@ -6,20 +6,20 @@ from fem.model.model import Model
 from fem.model.state import State
 from fem.solvers.reduction import stands_at
 
-_MARGIN = 1.05  # ground that stands with its strength divided by this is not at the point of failure
+_TRIAL_FACTOR = 1.05  # ground that stands with its strength divided by this has a margin beyond the error of the mesh
 
 
 def sliding_warnings(model: Model, state: State) -> list[str]:
-    """Return the warning for a stage whose last step moved the ground with hardly any change of stress.
+    """Return the warning, if any, for a stage whose last step moved the ground with hardly any change of stress.
 
     Soft soil does that long before it fails, and so does a joint that opens. So the ground is tried with a little less
     strength. If it stands, there is no warning.
     """
-    trial = Safety(name="trial", drainage="undrained" if state.undrained else "drained")
-    problem = limit_problem(model, trial, state, "non-associated", proportioned=True)
-    if stands_at(problem.system, problem.external, _MARGIN):
+    trial_stage = Safety(name="trial", drainage="undrained" if state.undrained else "drained")
+    problem = limit_problem(model, trial_stage, state, "non-associated", proportioned=True)
+    if stands_at(problem.system, problem.external, _TRIAL_FACTOR):
         return []
     return [
-        f"The ground is at the point of failure: it slid in the last step, and it does not stand with its strength "
-        f"divided by {_MARGIN}. Its movements depend on the mesh, and it may not stand on a finer one."
+        "The ground is at the point of failure: it slid in the last step, and it does not stand with its strength "
+        f"divided by {_TRIAL_FACTOR}. Its movements depend on the mesh, and it may not stand on a finer one."
     ]

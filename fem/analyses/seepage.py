@@ -1,4 +1,10 @@
-"""Steady seepage, and the ground's response to its pore pressures."""
+"""The seepage stage: steady groundwater flow, and then the ground's drained response to its pore pressures.
+
+Darcy's law gives div(k grad h) = 0 for the total head h, in m, which is linear between the vertices of the mesh. The
+pore pressure is the unit weight of water times (h - y). With a free surface, soil above the water keeps only a trace of
+its conductance (see elements/percolation.py). That makes the problem nonlinear, so the trace is lowered in steps, and
+Newton's method solves each. In the `System`, the unknowns are heads, and the "forces" are flows in m3/s.
+"""
 
 import math
 from dataclasses import replace
@@ -7,25 +13,21 @@ import numpy as np
 
 from fem.analyses.construction import constructed
 from fem.analyses.context import Context, Outcome, StageFailure
-from fem.analyses.static import settle
-from fem.arrays import Floats, Ints, union
+from fem.analyses.seepage_boundaries import Conditions
+from fem.analyses.static import solve_changes
+from fem.arrays import Bools, Floats, Ints
 from fem.case import Seepage
-from fem.elements.edges import Boundary
-from fem.elements.operator import Discrete, Member
+from fem.elements.operator import Discrete, Member, Operator
 from fem.elements.percolation import Percolation, percolation
 from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.materials.springs import Springs
-from fem.meshing.boundaries import along
-from fem.meshing.mesh import components, on_sides
-from fem.model.flow import drained_openings, require_permeability
+from fem.meshing.mesh import components
+from fem.model.flow import require_permeability
 from fem.model.model import Model
 from fem.model.state import SOIL, State
-from fem.model.water.barriers import barriers, connected, dug_cells, open_sides, pressure_ties
+from fem.model.water.barriers import barriers, connected, dug_cells, pressure_ties
 from fem.model.water.field import with_water
-from fem.model.water.free import pressure_beyond, rule_beyond
-from fem.model.water.rules import GENERAL, water_rules
-from fem.parts.surface import find_sides
 from fem.results.capture import capture
 from fem.results.flow_net import SeepageSolution, describe_flow
 from fem.results.summary import Summary
@@ -34,199 +36,182 @@ from fem.solvers.newton import newton
 from fem.solvers.system import System
 from fem.triangle import SIDES
 
-_DRY, _BARELY = 1e-5, 1 - 1e-9
-_HEAD_STEP = 1e-3  # m: two heads that differ by less are the same
-_LEAK = 1e5  # a seepage face's conductance over that of the soil behind it
+_FACES = Member("faces")  # names the operator of the seepage faces
+_FACE_PENALTY = 1e5  # a seepage face's conductance over that of the soil behind it, so that it holds no pressure
+
+# The trace is the fraction of its conductance that soil keeps above the water.
+_DRY_CONDUCTANCE = 1e-5  # at the end, as a fraction of the tightest soil's: too little to show in a discharge
+_NEARLY_SATURATED = 1 - 1e-9  # a trace that only removes negative conductances, which is still a linear step
+_MAX_DRYING = 10.0  # the most by which one step divides the trace
+_DRYING_GROWTH = 1.5  # that divisor is raised to this power after a step that converges,
+_DRYING_CUT = 0.4  # and to this power after one that does not
+_MIN_DRYING = 1.02  # with a smaller divisor the steps would never end
+_MAX_ITERATIONS = 50  # in one step; it is generous because the water table moves only a little in each
+_MAX_HEAD_CHANGE = 0.5  # of an element's size in one iteration, so that the water table skips no element
+_TOLERANCE = 1e-7  # of the model's height, times the trace, since the dry soil's flows shrink with the trace
+_MIN_TOLERANCE_TRACE = 1e-4  # the tolerance shrinks no further, or rounding would defeat it
+
+_NO_POND = -1e3  # m: the water level of a dry pit, which is meant to lie below the whole mesh
+_MIN_POND_DEPTH = 0.01  # m: a shallower head on a pit's floor is only the error of a seepage face
 
 
-class Conditions:
-    """The stage's boundary conditions, on the vertices."""
+def _require_fixed_heads(model: Model, state: State, cells: Ints, in_soil: Bools, fixed: Ints, where: str) -> None:
+    """Raise an `InputError` if a body of soil has no `fixed` vertex. `cells` has the vertices of each element."""
+    links = np.vstack([cells[:, :2], cells[:, 1:], pressure_ties(model, state)])
+    body = components(len(in_soil), links)
+    is_cut_off = in_soil & ~np.isin(body, body[fixed])
+    if is_cut_off.any():
+        x, y = model.mesh.points[: len(in_soil)][is_cut_off].mean(axis=0)
+        raise InputError(f"no fixed head reaches the ground near [{x:.4g}, {y:.4g}]. Add one.", f"{where}.heads")
 
-    def __init__(self, model: Model, stage: Seepage, state: State) -> None:
-        self.model, self.free_surface = model, stage.free_surface
-        mesh, where = model.mesh, model.case.key_of(stage)
-        self.head, self.inflow = np.full(mesh.vertex_count, np.nan), np.zeros(mesh.vertex_count)
-        self.faces = np.zeros(mesh.vertex_count, bool)
-        self.warnings: list[str] = []
-        self.fixed: list[Ints] = []  # the vertices of each head, then of each well that keeps a level
-        self.open = [np.zeros(0, int)]  # sides through which water may leave
-        rules, pits = water_rules(model, state), open_sides(model, state)
-        pits = np.setdiff1d(pits[rule_beyond(model, rules, pits) != GENERAL], barriers(model, state))
-        for number, head in enumerate(stage.heads, 1):
-            sides = find_sides(model, state, head.stretch, f"{where}.heads[{number}]")
-            self._stand(np.setdiff1d(sides, np.union1d(pits, barriers(model, state))), head.head)
-        self._pump(pits, pressure_beyond(model, state, rules, pits))
-        self.open.append(pits)
-        undug = np.flatnonzero(np.repeat(rules.in_pit & state.active, SIDES))
-        self._pump(undug, on_sides(state.steady, undug))
-        for number, flux in enumerate(stage.fluxes, 1):
-            self._feed(find_sides(model, state, flux.stretch, f"{where}.fluxes[{number}]"), flux.rate)
-        for number, well in enumerate(stage.wells, 1):
-            sides = along(mesh, np.column_stack([(well.x, well.x), well.screen]))
-            sides = sides[state.active[sides // SIDES]]
-            if not len(sides):
-                raise InputError("follows no edges in the ground. Move it.", f"{where}.wells[{number}]")
-            if well.head is not None:
-                self._stand(sides, well.head)
-            else:  # each layer yields in proportion to its transmissivity
-                k = model.per_element(state.material[sides // SIDES], lambda soil: soil.conductivity[0])[:, None]
-                self._feed(sides, -(well.rate or 0) * k / (k * Boundary(model.space, sides).weights).sum())
-        self.faces[mesh.side_nodes(drained_openings(model, state))[:, :2]] = True
-        if stage.free_surface:
-            self.open.append(np.setdiff1d(model.boundary("top", state.active, where), barriers(model, state)))
-            self.faces[mesh.side_nodes(self.open[-1])[:, :2]] = True
-        self.faces &= np.isnan(self.head)
-        if np.isnan(self.head).all():
-            raise InputError(
-                "every water level lies below its boundary, so no water enters. Raise one.", f"{where}.heads"
-            )
 
-    def face_outflow(self, inflow: Floats) -> float:
-        """Return the net flow out through seepage faces and into pits, from the soil's `inflow` at each vertex.
+def _flow_system(model: Model, state: State, soil: Operator, conditions: Conditions, where: str) -> System:
+    """Return the equations of flow through `soil`, starting from zero pressure wherever the head is not fixed."""
+    count = model.mesh.vertex_count
+    y = model.mesh.points[:count, 1]
+    fixed = np.flatnonzero(np.isfinite(conditions.head))
+    in_soil = np.zeros(count, bool)
+    in_soil[soil.dofs] = True
+    _require_fixed_heads(model, state, soil.dofs, in_soil, fixed, where)
+    constraints = Constraints(in_soil, [fixed], [pressure_ties(model, state)])
+    head = np.where(constraints.equations < 0, constraints.spread(fixed, conditions.head[fixed]), y)
 
-        Water that is fed to a vertex whose head is fixed runs straight off, so it is counted too.
-        """
-        of_heads = np.zeros(len(inflow), bool)
-        of_heads[union(self.fixed)] = True
-        is_open = self.faces | np.isfinite(self.head)
-        return float(self.inflow[is_open].sum() - inflow[is_open & ~of_heads].sum())
+    operators = {SOIL: soil}
+    points = {SOIL: PointState(np.zeros(soil.dofs.shape), head[soil.dofs])}
+    diagonals = np.einsum("eii->ei", soil.law.elastic(points[SOIL]))
+    conductance = np.bincount(soil.dofs.ravel(), diagonals.ravel(), count)  # of each vertex
+    faces = np.flatnonzero(conditions.on_seepage_face & in_soil)
+    if len(faces):
+        # A one-way spring lets water out, and never in, as soon as the head would pass the elevation.
+        valve = Springs(_FACE_PENALTY * conductance[faces, None], compression=0.0)
+        operators[_FACES] = Discrete(faces[:, None], np.ones((len(faces), 1, 1, 1)), np.ones(len(faces)), valve)
+        points[_FACES] = valve.installed()
+    system = System(operators, points, head, constraints)
+    system.residual_weight = 1 / constraints.reduce(conductance)  # residuals as heads, so clay counts as much as gravel
+    system.regularisation = 0.0
+    return system
 
-    def _stand(self, sides: Ints, head: float) -> None:
-        mesh = self.model.mesh
-        vertices = np.unique(mesh.side_nodes(sides)[:, :2])
-        under = (mesh.points[vertices, 1] <= head + mesh.tolerance) | (not self.free_surface)
-        for vertex in vertices[under & (np.abs(self.head[vertices] - head) > _HEAD_STEP)][:1]:
-            x, y = mesh.points[vertex]
-            self.warnings.append(
-                f"The heads {self.head[vertex]:g} m and {head:g} m meet at ({x:.1f}, {y:.1f}). The flow between them "
-                "has no finite value there, so the discharge grows as the mesh is refined. Leave a gap between "
-                "the two boundaries, or do not use the discharge."
-            )
-        self.head[vertices[under]], self.faces[vertices[~under]] = head, True
-        self.fixed = [*(np.setdiff1d(earlier, vertices[under]) for earlier in self.fixed), vertices[under]]
-        self.open.append(sides)
 
-    def _pump(self, sides: Ints, pressure: Floats) -> None:
-        """Hold the sides of a pit at the `pressure` of its own water. Above that water they are seepage faces."""
-        mesh, pond = self.model.mesh, np.maximum(pressure[:, :2], 0)
-        vertices = mesh.side_nodes(sides)[:, :2]
-        under = (pond > 0) | (not self.free_surface)
-        self.head[vertices[under]] = (mesh.points[vertices, 1] + pond / self.model.case.water.unit_weight)[under]
-        self.faces[vertices[~under]] = True
+def _max_head_change(model: Model, state: State, system: System) -> Floats:
+    """Return the greatest change of each vertex's head that one iteration may make, in m."""
+    cells = system.operators[SOIL].dofs
+    change = np.zeros(system.size)
+    change[cells] = _MAX_HEAD_CHANGE * model.mesh.sizes[state.active, None]
+    vertices = np.unique(cells)
+    return system.constraints.spread(vertices, change[vertices])
 
-    def _feed(self, sides: Ints, rate: Floats | float) -> None:
-        edge, space = Boundary(self.model.space, sides), self.model.space
-        shares = np.einsum("eqi,eq->ei", edge.points.values, edge.weights * rate)
-        self.inflow += space.to_nodes.T @ np.bincount(edge.nodes.ravel(), shares.ravel(), len(space.mesh.points))
+
+def _dry_out(model: Model, state: State, system: System, inflow: Floats, final_trace: Floats) -> None:
+    """Solve for saturated flow, and then lower the trace in steps to `final_trace`, which is (elements, 1)."""
+    soil = system.operators[SOIL]
+    height = float(np.ptp(model.mesh.points[: system.size, 1]))
+    max_change = _max_head_change(model, state, system)
+    no_change = np.zeros(system.size)
+    solved_trace = math.inf
+    drying = _MAX_DRYING
+    while solved_trace > final_trace.min():
+        if solved_trace > 1:
+            trace = 1.0
+        elif solved_trace == 1:
+            trace = _NEARLY_SATURATED
+        else:
+            trace = solved_trace / drying
+        assert isinstance(soil.law, Percolation)
+        soil.law = soil.law.dried(system.points[SOIL], np.maximum(trace, final_trace))
+        start = system.respond(no_change)  # the flows that the present heads drive under the new law
+        system.restore(system.checkpoint()._replace(internal=start.internal))
+        system.tangents = start.tangents
+        system.reference_force = height
+        solution = newton(
+            system,
+            inflow,
+            iterations=_MAX_ITERATIONS,
+            tolerance=_TOLERANCE * max(trace, _MIN_TOLERANCE_TRACE),
+            max_increment=max_change if trace < _NEARLY_SATURATED else np.inf,
+        )
+        if solution:
+            system.commit(solution.trial)
+            solved_trace = trace
+            drying = min(drying**_DRYING_GROWTH, _MAX_DRYING)
+            continue
+        drying = drying**_DRYING_CUT
+        if drying < _MIN_DRYING or solved_trace >= 1:
+            raise StageFailure("the free surface does not settle. Refine the mesh where it meets a change of material.")
 
 
 def _solve(model: Model, state: State, conditions: Conditions, where: str) -> SeepageSolution:
-    mesh = model.mesh
-    permeability = model.per_element(state.material, lambda soil: soil.conductivity)
+    """Return the steady heads and flows under the boundary `conditions`. `where` is the stage's key, for errors."""
+    permeability = model.per_element(state.material, lambda soil: soil.conductivity)  # (elements, [kx, ky])
     soil = percolation(model.space, state.active, permeability)
-    law = soil.law
-    assert isinstance(law, Percolation)
-    y, fixed = mesh.points[: mesh.vertex_count, 1], np.flatnonzero(np.isfinite(conditions.head))
-    alive = np.zeros(len(y), bool)
-    alive[soil.dofs] = True
-    body = components(len(y), np.vstack([soil.dofs[:, :2], soil.dofs[:, 1:], pressure_ties(model, state)]))
-    if (cut_off := alive & ~np.isin(body, body[fixed])).any():
-        x, level = mesh.points[: len(y)][cut_off].mean(axis=0)
-        raise InputError(f"no fixed head reaches the ground near [{x:.4g}, {level:.4g}]. Add one.", f"{where}.heads")
-    constraints = Constraints(alive, [fixed], [pressure_ties(model, state)])
-    head = np.where(constraints.equations < 0, constraints.spread(fixed, conditions.head[fixed]), y)
-    operators, points = {SOIL: soil}, {SOIL: PointState(np.zeros(soil.dofs.shape), head[soil.dofs])}
-    conductance = np.bincount(soil.dofs.ravel(), np.einsum("eii->ei", law.elastic(points[SOIL])).ravel(), len(y))
-    if len(faces := np.flatnonzero(conditions.faces & alive)):
-        # A seepage face lets water out, and never in, as soon as the head there would pass the elevation.
-        leak = Springs(_LEAK * conductance[faces, None], compression=0.0)
-        operators[Member("faces")] = Discrete(faces[:, None], np.ones((len(faces), 1, 1, 1)), np.ones(len(faces)), leak)
-        points[Member("faces")] = leak.installed()
-    system = System(dict(operators), points, head, constraints)
-    system.weight = 1 / constraints.reduce(conductance)  # residuals as heads, so that clay counts as much as gravel
-    system.regularisation = 0.0
-
-    # The ground above the water is dried out by degrees, until it passes a small share of what the tightest soil does.
+    system = _flow_system(model, state, soil, conditions, where)
     k = permeability[state.active].max(axis=1, keepdims=True)
-    driest = _DRY * k.min() / k if conditions.free_surface else np.ones_like(k)
-    reached, drop = math.inf, 10.0
-    max_increment = np.zeros(len(y))
-    max_increment[soil.dofs] = 0.5 * mesh.sizes[state.active, None]
-    max_increment = constraints.spread(np.flatnonzero(alive), max_increment[alive])
-    while reached > driest.min():
-        # Saturated first; then with only the negative conductances gone, which is still a linear step.
-        share = 1.0 if reached > 1 else _BARELY if reached == 1 else reached / drop
-        soil.law = law = law.dried(system.points[SOIL], np.maximum(share, driest))
-        system.restore(system.checkpoint()._replace(internal=system.respond(0 * y).internal))
-        system.reference, system.tangents = float(np.ptp(y)), system.respond(0 * y).tangents
-        if solution := newton(
-            system,
-            conditions.inflow,
-            iterations=50,
-            tolerance=1e-7 * max(share, 1e-4),
-            max_increment=max_increment if share < _BARELY else np.inf,
-        ):
-            system.commit(solution.trial)
-            reached, drop = share, min(drop**1.5, 10.0)
-        elif (drop := drop**0.4) < 1.02 or reached >= 1:
-            raise StageFailure("the free surface does not settle. Refine the mesh where it meets a change of material.")
-    drawn = conditions.inflow < 0
-    if conditions.free_surface and (system.x[drawn] < y.min()).any():
+    final_trace = _DRY_CONDUCTANCE * k.min() / k if conditions.free_surface else np.ones_like(k)
+    _dry_out(model, state, system, conditions.inflow, final_trace)
+
+    head = system.x
+    base_level = model.mesh.points[: len(head), 1].min()
+    if conditions.free_surface and (head[conditions.inflow < 0] < base_level).any():
         raise StageFailure(
             "the ground cannot supply the water that is drawn: the water table falls below a well's screen. "
             "Lower the rate, shorten the screen, or give the well a head."
         )
-    return SeepageSolution(
-        system.x,
-        soil.forces(system.points[SOIL].stress, len(y)),
-        permeability,
-        conditions.free_surface,
-        float(conditions.inflow[conditions.inflow > 0].sum()),
-    )
+    soil_inflow = soil.forces(system.points[SOIL].stress, len(head))
+    total_fed = float(conditions.inflow[conditions.inflow > 0].sum())
+    return SeepageSolution(head, soil_inflow, permeability, conditions.free_surface, total_fed)
 
 
-def _flooded(model: Model, state: State, pressure: Floats) -> Floats:
-    """With the water that stands on each pit's floor carried up through the pit, where it presses on the walls."""
-    mesh, body, weight = model.mesh, connected(model, state, dug_cells(model, state)), model.case.water.unit_weight
+def _with_ponds(model: Model, state: State, pressure: Floats) -> Floats:
+    """Return the nodal `pressure`, in kPa, with hydrostatic water in each open pit, where it presses on the walls.
+
+    A pit's water level is the highest head on the soil that it exposes. The nodes of the soil keep their pressure.
+    """
+    mesh = model.mesh
+    unit_weight = model.case.water.unit_weight
+    pit = connected(model, state, dug_cells(model, state))  # a label for each open pit's elements; -1 for the rest
     sides = np.setdiff1d(mesh.rim(state.active), barriers(model, state))
-    sides = sides[(mesh.across[sides] >= 0) & (body[mesh.across[sides] // SIDES] >= 0)]
-    middles, level = mesh.side_nodes(sides)[:, 2], np.full(len(body), -1e3)
-    wet = pressure[middles] > 0.01 * weight
-    np.maximum.at(
-        level, body[mesh.across[sides[wet]] // SIDES], (pressure[middles] / weight + mesh.points[middles, 1])[wet]
-    )
-    nodes, found = mesh.cells[body >= 0], pressure.copy()
-    found[nodes] = weight * (level[body[body >= 0], None] - mesh.points[nodes, 1])
-    found[mesh.cells[state.active]] = pressure[mesh.cells[state.active]]
-    return found
+    sides = sides[(mesh.across[sides] >= 0) & (pit[mesh.across[sides] // SIDES] >= 0)]
+    middles = mesh.side_nodes(sides)[:, 2]
+    is_wet = pressure[middles] > _MIN_POND_DEPTH * unit_weight
+    head = pressure[middles] / unit_weight + mesh.points[middles, 1]
+    level = np.full(len(pit), _NO_POND)  # by label
+    np.maximum.at(level, pit[mesh.across[sides[is_wet]] // SIDES], head[is_wet])
+
+    pit_nodes = mesh.cells[pit >= 0]
+    soil_nodes = mesh.cells[state.active]
+    with_ponds = pressure.copy()
+    with_ponds[pit_nodes] = unit_weight * (level[pit[pit >= 0], None] - mesh.points[pit_nodes, 1])
+    with_ponds[soil_nodes] = pressure[soil_nodes]
+    return with_ponds
 
 
 def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
-    model, where = context.model, context.case.key_of(stage)
+    """Run a seepage stage from `state`. Later stages keep its pore pressures."""
+    model = context.model
     built = constructed(model, stage, state)
     require_permeability(model, built, built.active)
     conditions = Conditions(model, stage, built)
-    seeping = _solve(model, built, conditions, where)
-    steady = model.case.water.unit_weight * (
-        model.space.to_nodes @ (seeping.head - model.mesh.points[: len(seeping.head), 1])
-    )
-    steady = _flooded(model, built, steady)
+    solution = _solve(model, built, conditions, context.case.key_of(stage))
+    pressure_head = solution.head - model.mesh.points[: len(solution.head), 1]
+    steady = _with_ponds(model, built, model.case.water.unit_weight * (model.space.to_nodes @ pressure_head))
+
     values: Summary = {}
     if stage.deform:
         try:
-            ramp = settle(context, stage, state, "held", steady)
-        except StageFailure as stall:
-            stall.message += " With deform = false this stage gives the flow, and a safety stage can follow it."
+            stepper = solve_changes(context, stage, state, "held", steady)
+        except StageFailure as failure:
+            failure.message += " With deform = false this stage gives the flow, and a safety stage can follow it."
             raise
-        end, values = ramp.state(), ramp.report()
+        end = stepper.state()
+        values = stepper.report()
     else:
         x = built.x.copy()
         x[model.pressures] = 0
         end = with_water(model, replace(built, x=x, water=steady), drained=True)
     end = replace(end, full_excess=0.0)
+
     result = capture(stage.name, stage.type, model, end, values)
-    describe_flow(result, model, end, seeping, conditions.fixed, np.concatenate(conditions.open))
-    result.summary["face_outflow"] = conditions.face_outflow(seeping.inflow)
+    describe_flow(result, model, end, solution, conditions.head_vertices, np.concatenate(conditions.exit_sides))
+    result.summary["face_outflow"] = conditions.face_outflow(solution.inflow)
     result.warnings.extend(conditions.warnings)
     if not stage.deform:
         result.warnings.append("Only the flow was solved: stresses and movements are those from before this stage.")

@@ -1,52 +1,73 @@
-"""The part that structures play in a mechanism."""
+"""Finds which structures move or yield in a failure mechanism, and writes the warnings about them.
+
+A mechanism is the velocity of every unknown as the model fails. Its scale is arbitrary, so only ratios are used.
+"""
 
 import numpy as np
 
 from fem.arrays import Floats
+from fem.case.part import PartKeys
 from fem.errors import quoted
 from fem.model.assembly import part_of, solid_of, structures
 from fem.model.model import Model
+from fem.model.part import Nodes
 from fem.model.roles import BeamStructure
 from fem.model.state import SOIL, State
 
-# Shares of a mechanism's greatest speed: what moves more is part of it, and ground that moves less stands still.
-MOVING, _STILL = 0.2, 0.05
-_YIELDING = 0.03  # the share of a mechanism's work from which a structure is named as yielding in it
+MOVING = 0.2  # whatever moves at more than this fraction of the greatest speed is part of the mechanism
+_STILL = 0.05  # ground that moves at less than this fraction of a structure's speed stands still
+_YIELDING = 0.03  # a structure that takes more than this fraction of the plastic work matters to the factor
+_UPRIGHT = 0.5  # a structure whose height is over this fraction of its width has sides for the soil to grip
+_VERTICAL = 2  # a structure moves vertically if it rises or sinks this many times faster than it moves sideways
+
+
+def _greatest_speed(nodes: Nodes, mechanism: Floats) -> float:
+    """Return the speed of the fastest of a structure's nodes."""
+    return float(np.hypot(*mechanism[nodes.dofs].T).max(initial=0))
+
+
+def _installed_beams(model: Model, state: State) -> list[BeamStructure[PartKeys]]:
+    """Return the plates and linings that have been installed."""
+    return [part for part in model.having(BeamStructure) if part.members(state)]
 
 
 def speeds(model: Model, state: State, mechanism: Floats) -> tuple[Floats, float]:
-    """Return how far each node of the ground moves in a mechanism, and the most that any structure's node does."""
-    ground = np.hypot(*mechanism[: 2 * len(model.mesh.points)].reshape(-1, 2).T)
-    framed = [np.hypot(*mechanism[nodes.dofs].T).max(initial=0) for nodes in model.structures(state)]
-    return ground, float(max(framed, default=0.0))
+    """Return the speed of each node of the ground in a mechanism, and the greatest speed of any structure's node."""
+    ground_speed = np.hypot(*mechanism[: 2 * len(model.mesh.points)].reshape(-1, 2).T)
+    structure_speed = max((_greatest_speed(nodes, mechanism) for nodes in model.structures(state)), default=0.0)
+    return ground_speed, structure_speed
 
 
 def moving_structures(model: Model, state: State, mechanism: Floats) -> list[str]:
     """Return the names of the structures that move while the ground stays still; none if the ground moves too."""
-    ground, fastest = speeds(model, state, mechanism)
-    if ground.max() >= _STILL * fastest:
+    ground_speed, structure_speed = speeds(model, state, mechanism)
+    if ground_speed.max() >= _STILL * structure_speed:
         return []
-    framed = [part for part in model.having(BeamStructure) if part.members(state)]
-    return [part.name for part in framed if np.hypot(*mechanism[part.nodes.dofs].T).max(initial=0) > MOVING * fastest]
+    beams = _installed_beams(model, state)
+    return [part.name for part in beams if _greatest_speed(part.nodes, mechanism) > MOVING * structure_speed]
 
 
 def yielding_structures(model: Model, state: State, mechanism: Floats) -> list[str]:
-    """Return the names of the structures whose hinges, tendons or bonds take up some of a mechanism's work."""
+    """Return the names of the structures whose hinges, tendons or bonds take up some of a mechanism's plastic work.
+
+    The soil's work is its shear stress times its shear strain rate. A structure's is its capacity times its rate.
+    """
     solid = solid_of(model, state)
     stress, strain = solid.shearing(part_of(state, SOIL, solid).stress, solid.strains(mechanism))
-    work = {"": float(solid.weights @ (stress * strain))}
+    work_by_part = {SOIL.part: float(solid.weights @ (stress * strain))}
     for member, operator in structures(model, state).items():
         capacity = operator.law.capacity + np.zeros(len(operator.weights))
-        if (limited := np.isfinite(capacity)).any():
+        can_yield = np.isfinite(capacity)
+        if can_yield.any():
             rate = np.abs(operator.strains(mechanism)).max(axis=1)
-            work[member.part] = work.get(member.part, 0.0) + float(
-                (operator.weights * rate)[limited] @ capacity[limited]
-            )
-    return [name for name, share in work.items() if name and share > _YIELDING * sum(work.values())]
+            work = float((operator.weights * rate)[can_yield] @ capacity[can_yield])
+            work_by_part[member.part] = work_by_part.get(member.part, 0.0) + work
+    total = sum(work_by_part.values())
+    return [name for name, work in work_by_part.items() if name != SOIL.part and work > _YIELDING * total]
 
 
 def mechanism_warnings(model: Model, state: State, mechanism: Floats) -> list[str]:
-    """Return what a limit stage must say about the structures in its mechanism."""
+    """Return what a safety or collapse stage must say about the structures in its mechanism."""
     if names := moving_structures(model, state, mechanism):
         return [f"The ground stands: only {quoted(names)} moves in the mechanism."]
     if names := yielding_structures(model, state, mechanism):
@@ -55,14 +76,17 @@ def mechanism_warnings(model: Model, state: State, mechanism: Floats) -> list[st
 
 
 def dilation_warnings(model: Model, state: State, mechanism: Floats) -> list[str]:
-    """Warn of a mechanism in which dilation would grip a structure. It is for searches that use associated flow."""
-    ground, fastest = speeds(model, state, mechanism)
-    for part in (part for part in model.having(BeamStructure) if part.members(state)):
+    """Warn if a structure moves up or down through soil that grips it by dilating, as with associated flow."""
+    ground_speed, structure_speed = speeds(model, state, mechanism)
+    fastest = max(structure_speed, ground_speed.max())
+    for part in _installed_beams(model, state):
         sideways, upward = mechanism[part.nodes.dofs].mean(axis=0)
-        is_buried = np.ptp(part.nodes.points[:, 1]) > 0.5 * np.ptp(part.nodes.points[:, 0])
-        if is_buried and abs(upward) > max(2 * abs(sideways), MOVING * max(fastest, ground.max())):
+        width, height = np.ptp(part.nodes.points, axis=0)
+        moves_vertically = abs(upward) > max(_VERTICAL * abs(sideways), MOVING * fastest)
+        if height > _UPRIGHT * width and moves_vertically:
+            movement = "pulled up" if upward > 0 else "pushed down"
             return [
-                f'In the mechanism, "{part.name}" is {"pulled up" if upward > 0 else "pushed down"} through the '
+                f'In the mechanism, "{part.name}" is {movement} through the '
                 "ground. Soil that dilates grips it there, so Davis's reduction and associated flow can overstate "
                 "the factor several times. Check it with a static stage, or a safety stage with the default flow rule."
             ]

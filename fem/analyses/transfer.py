@@ -1,4 +1,8 @@
-"""A state carried over to another mesh of the same ground."""
+"""Carries a state over to another mesh of the same ground, for a safety or collapse stage.
+
+`source` is the model on the old mesh, and `target` the model on the new one. Only what sets the ground's strength and
+its loads is carried over: the stress, the soil's history, the pore pressure and the displacements.
+"""
 
 from dataclasses import replace
 
@@ -7,9 +11,10 @@ from scipy.spatial import KDTree
 
 from fem.analyses.construction import constructed
 from fem.analyses.geostatic import unstressed
-from fem.arrays import Floats, Ints
+from fem.arrays import Bools, Floats, Ints
 from fem.case import Stage
 from fem.case.stages import LimitStage
+from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
@@ -20,61 +25,114 @@ from fem.model.water.field import coupled_elements, with_water
 from fem.model.water.rules import water_rules
 from fem.triangle import POINTS, VERTICES
 
+_SLACK = 0.5  # of an element: a point may lie this far outside the old mesh, since the two differ along curved edges
+_NUDGE = 1e-5  # of the way from a node to its element's centroid: enough to choose the element, and to change no value
+_GREATEST_GAP = 1  # the column of a contact's history that tells whether its bond has broken
 
-def _found(model: Model, points: Floats) -> tuple[Ints, Floats]:
-    """Each point's element, and its area coordinates there."""
-    elements, local = locate(model.mesh, points, slack=0.5)
-    elements[elements < 0] = KDTree(model.mesh.centroids).query(points[elements < 0])[1]
+
+def _locate(model: Model, points: Floats) -> tuple[Ints, Floats]:
+    """Return the element that holds each of `points` (n, 2), or else the nearest, and the area coordinates (n, 3)."""
+    elements, local = locate(model.mesh, points, slack=_SLACK)
+    is_outside = elements < 0
+    elements[is_outside] = KDTree(model.mesh.centroids).query(points[is_outside])[1]
     return elements, np.column_stack([1 - local.sum(axis=1), local])
 
 
-def _built(model: Model, stage: Stage) -> State:
-    """All that is in place before a stage, unstressed."""
-    case, state = model.case, unstressed(model)
-    for earlier in case.sequence[: case.sequence.index(stage)]:
+def _built_before(model: Model, stage: Stage) -> State:
+    """Return an unstressed state with every part in place that the stages before `stage` have built."""
+    sequence = model.case.sequence
+    state = unstressed(model)
+    for earlier in sequence[: sequence.index(stage)]:
         if earlier.needs_ground and not isinstance(earlier, LimitStage):
             state = constructed(model, earlier, state)
     return state
 
 
-def transfer(source: Model, state: State, target: Model, stage: Stage) -> State:
-    """The state before `stage`, for a limit analysis: what sets the ground's strength and its loads is carried over.
+def _soil_points(source: Model, state: State, elements: Ints, area_coordinates: Floats, active: Bools) -> PointState:
+    """Return the soil's stress and history at the new integration points, which lie in the old `elements`.
 
-    Linings and bolts start afresh, and the stress is a little out of balance. A limit does not depend on either.
+    A value is linear in an old element, but is kept within the range of that element's own points. It is zero outside
+    the new elements that are `active`.
+    """
+    weights = area_coordinates @ np.linalg.inv(source.space.linear_values)
+    is_active = np.repeat(active, POINTS)[:, None]
+
+    def interpolated(values: Floats) -> Floats:
+        old = values.reshape(-1, POINTS, values.shape[1])[elements]
+        new = np.einsum("nq,nqc->nc", weights, old)
+        return np.clip(new, old.min(axis=1), old.max(axis=1)) * is_active
+
+    old_points = state.points[SOIL]
+    return PointState(interpolated(old_points.stress), interpolated(old_points.history))
+
+
+def _nodal_values(source: Model, state: State, target: Model, priority: Ints) -> tuple[Floats, Floats, Floats]:
+    """Return the state's `x`, `water` and `datum` on the new mesh.
+
+    Each new node reads the old field from just inside one of its own elements, so that it keeps to its own side of a
+    wall. It takes the element with the highest `priority`.
+    """
+    mesh = target.mesh
+    by_priority = np.argsort(priority, kind="stable")
+    element_of_node = np.zeros(len(mesh.points), int)
+    element_of_node[mesh.cells[by_priority]] = by_priority[:, None]  # the last to be written stays
+    nudged = mesh.points + _NUDGE * (mesh.centroids[element_of_node] - mesh.points)
+    old_elements, area_coordinates = _locate(source, nudged)
+    old_nodes = source.mesh.cells[old_elements]
+    shapes = shape_functions(area_coordinates[:, 1:])[0]
+
+    x = np.zeros(target.size)
+    old_displacements = state.x[2 * old_nodes[..., None] + [0, 1]]
+    x[: 2 * len(mesh.points)] = np.einsum("ni,nid->nd", shapes, old_displacements).ravel()
+    old_pressures = state.x[source.pressures][old_nodes[:, :VERTICES]]
+    x[target.pressures] = (area_coordinates * old_pressures).sum(axis=1)[: mesh.vertex_count]
+    water = (shapes * state.water[old_nodes]).sum(axis=1)
+    datum = (shapes * state.datum[old_nodes]).sum(axis=1)
+    return x, water, datum
+
+
+def _contact_points(source: Model, state: State, target: Model, built: State) -> dict[Member, PointState]:
+    """Return the state of every interface on the new mesh. Each point takes the traction of the nearest old point."""
+    points = {}
+    for name, operator in structures(target, everywhere(built)).items():
+        if name in target.interfaces:
+            old_xy = source.mesh.points[source.interfaces[name].nodes.ravel()]
+            new_xy = target.mesh.points[target.interfaces[name].nodes.ravel()]
+            _, nearest = KDTree(old_xy).query(new_xy)
+            old = state.points[name]
+            points[name] = operator.law.installed(old.stress[nearest])
+            points[name].history[:, _GREATEST_GAP] = old.history[nearest, _GREATEST_GAP]  # a broken bond stays broken
+    return points
+
+
+def transfer(source: Model, state: State, target: Model, stage: Stage) -> State:
+    """Return `state`, which is that before `stage` on the mesh of `source`, on the mesh of `target`.
+
+    Linings and bolts start without force, and the stress is a little out of balance. A limit depends on neither.
     """
     if target is source:
         return state
-    built, mesh = _built(target, stage), target.mesh
-    elements, areal = _found(source, target.space.xy.reshape(-1, 2))
-    weights = areal @ np.linalg.inv(source.space.linear_values)
-    there = np.repeat(built.active, POINTS)[:, None]
+    built = _built_before(target, stage)
+    old_elements, area_coordinates = _locate(source, target.space.xy.reshape(-1, 2))
+    soil = _soil_points(source, state, old_elements, area_coordinates, built.active)
 
-    def at_points(values: Floats) -> Floats:
-        own = values.reshape(-1, POINTS, values.shape[1])[elements]
-        return np.clip(np.einsum("nq,nqc->nc", weights, own), own.min(axis=1), own.max(axis=1)) * there
-
-    # A node reads the field from inside one of its elements, which keeps to its own side of a wall.
-    wetness = built.active.astype(int) + coupled_elements(source, state)[elements[::POINTS]]
-    order, owner = np.argsort(wetness, kind="stable"), np.zeros(len(mesh.points), int)
-    owner[mesh.cells[order]] = order[:, None]
-    around, at = _found(source, mesh.points + 1e-5 * (mesh.centroids[owner] - mesh.points))
-    nodes, shapes = source.mesh.cells[around], shape_functions(at[:, 1:])[0]
-    x = np.zeros(target.size)
-    x[: 2 * len(mesh.points)] = np.einsum("ni,nid->nd", shapes, state.x[2 * nodes[..., None] + [0, 1]]).ravel()
-    x[target.pressures] = (at * state.x[source.pressures][nodes[:, :VERTICES]]).sum(axis=1)[: mesh.vertex_count]
-    water, datum = ((shapes * values[nodes]).sum(axis=1) for values in (state.water, state.datum))
+    # A node prefers an element that is in place, and most of all one that can hold excess pore pressure.
+    priority = built.active.astype(int) + coupled_elements(source, state)[old_elements[::POINTS]]
+    x, water, datum = _nodal_values(source, state, target, priority)
     if not water_rules(target, built).seeping:
         water = built.water  # a water table is known exactly, with any step in it
     built = with_water(target, replace(built, water=water), drained=True)
-    undrawn = state.saturated & (source.space.at_points(state.steady).mean(axis=1) <= 0)
-    saturated = built.saturated | (undrawn[elements].reshape(-1, POINTS).sum(axis=1) > 1)
-    points = built.points | {SOIL: PointState(*map(at_points, state.points[SOIL]))}
-    for name, operator in (
-        (m, op) for m, op in structures(target, everywhere(built)).items() if m in target.interfaces
-    ):
-        old, new = (model.mesh.points[model.interfaces[name].nodes.ravel()] for model in (source, target))
-        stress, history = (values[KDTree(old).query(new)[1]] for values in state.points[name])
-        points[name] = operator.law.installed(stress)
-        points[name].history[:, 1] = history[:, 1]  # a bond that has broken stays so
-    built = replace(built, time=state.time, reduction=state.reduction, topping=state.topping)
-    return replace(built, x=x, points=points, saturated=saturated, datum=datum)
+
+    # After a rapid drawdown, soil above the water table is still saturated.
+    still_saturated = state.saturated & (source.space.at_points(state.steady).mean(axis=1) <= 0)
+    mostly_saturated = still_saturated[old_elements].reshape(-1, POINTS).sum(axis=1) > POINTS / 2
+    return replace(
+        built,
+        x=x,
+        points=built.points | {SOIL: soil} | _contact_points(source, state, target, built),
+        saturated=built.saturated | mostly_saturated,
+        datum=datum,
+        time=state.time,
+        reduction=state.reduction,
+        topping=state.topping,
+    )

@@ -1,1 +1,5 @@
-"""Newton's method, relaxation, continuation and time stepping. They know operators and laws, and no geotechnics."""
+"""The numerical methods: Newton's method, relaxation, limit searches, time stepping and scalar root searches.
+
+They work on a `System` of operators (sets of elements) and their material laws. They know nothing of stages, or of
+which soil or structure an operator stands for. docs/theory/equilibrium.md gives the equations.
+"""

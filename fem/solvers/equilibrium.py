@@ -1,34 +1,44 @@
-"""One load step, by the method that suits the ground."""
+"""Solves one load step, by Newton's method or by relaxation, whichever suits the materials."""
 
 from fem.arrays import Floats
 from fem.solvers.newton import newton
 from fem.solvers.relaxation import relax
-from fem.solvers.system import System
+from fem.solvers.system import TINY, System
 
 
 def equilibrate(
     system: System, load: Floats, motion: Floats | None = None, *, final: bool = True, shortest: bool = True
 ) -> bool:
-    """Commit the step if it reaches equilibrium; otherwise leave the system as it was.
+    """Bring the system into equilibrium with the total `load`, and return whether that succeeded.
 
-    Unstable ground is relaxed, and the rest is solved by Newton's method. `final` says that a loading ends with this
-    step, and `shortest` that the caller has no shorter one to try.
+    A step that succeeds is committed. A step that fails leaves the converged state as it was. Unstable ground (soil
+    that softens, or that dilates less than its friction angle) is solved by relaxation. All else is solved by Newton's
+    method, and by relaxation if that fails.
+
+    `motion` is the increment that is imposed on the held unknowns. `final` says that no later step will take up this
+    step's error. `shortest` says that the caller has no shorter step to try, so that this one deserves more patience.
     """
-    system.failure, relaxable = None, bool(system.constraints.count) and not system.linear
-    if system.unstable and relaxable:
+    system.failure = None
+    can_relax = bool(system.constraints.count) and not system.linear
+    if system.unstable and can_relax:
         return relax(system, load, motion, final=final, shortest=shortest)
+
     before = system.checkpoint()
-    system.refresh(system.points)
-    if solution := newton(system, load, motion):
+    system.update_elastic(system.points)
+    solution = newton(system, load, motion)
+    if solution:
         system.commit(solution.trial)
-        system.error = system.imbalance(solution.residual) / (system.reference + 1e-300)
+        system.error = system.imbalance(solution.residual) / (system.reference_force + TINY)
         if not system.softening:
             return True
-        # A bond that broke has left a force to carry.
-        load, motion = load if system.coupling is None else load - system.coupling @ solution.trial.dx, None
+        # Committing may have broken a bond. Relaxation redistributes its force, from the increment just made.
+        motion = None
+        if system.coupling is not None:
+            load = load - system.coupling @ solution.trial.dx
     elif motion is not None and not shortest:
-        relaxable = False  # an imposed movement cannot run away, so the step was too large
-    if relaxable and relax(system, load, motion, final=final, shortest=shortest):
+        can_relax = False  # an imposed movement cannot run away, so the step was only too large
+
+    if can_relax and relax(system, load, motion, final=final, shortest=shortest):
         return True
     system.restore(before)
     return False
