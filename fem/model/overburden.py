@@ -1,4 +1,8 @@
-"""The weight of the ground above a point, and whether that ground is level."""
+"""The total overburden stress above a point, and the test of whether the ground is level.
+
+The geostatic stage uses both. In level ground the vertical stress equals the overburden, so the K0 procedure applies.
+A side is one edge of one element. An element is active while it holds soil.
+"""
 
 import numpy as np
 
@@ -10,71 +14,103 @@ from fem.model.state import State
 from fem.model.verticals import crossings, zone_edges
 from fem.triangle import SIDES
 
-SURFACE = "the surface"
-_GENTLE = 0.05  # the steepest slope that counts as level
-_SMALL_STEPS = 0.02  # of the model's height: steeper steps that add up to less count as level too
+SURFACE = "the surface"  # how `unevenness` names a ground surface that slopes
+_GENTLE_SLOPE = 0.05  # rise over run: the steepest slope that counts as level
+_SMALL_STEPS = 0.02  # of the model's height: steeper stretches count as level too, if their rises add up to less
+_FAR = 1e30  # m: an elevation beyond any model
 
 
-def _slopes(model: Model, sides: Ints) -> Floats:
-    """Return the run and the rise of those of the sides that are not on a support."""
+def _runs_and_rises(model: Model, sides: Ints) -> Floats:
+    """Return the width and the height of each side that is not on a support or the axis, with shape (n, 2), in m."""
     mesh = model.mesh
-    held = [
-        mesh.edges[name]
-        for name in ("left", "right", "base")
-        if model.support(name) != "free" or (name == "left" and model.space.axisymmetric)
-    ]
-    return np.ptp(mesh.points[mesh.side_nodes(np.setdiff1d(sides, union(held)))], axis=1)
+    supported = []
+    for name in ("left", "right", "base"):
+        is_axis = name == "left" and model.space.axisymmetric
+        if is_axis or model.support(name) != "free":
+            supported.append(mesh.edges[name])
+    free_sides = np.setdiff1d(sides, union(supported))
+    return np.ptp(mesh.points[mesh.side_nodes(free_sides)], axis=1)
 
 
 def _inclusions(model: Model, state: State) -> Bools:
-    """Return the elements of regions and lenses: bodies of soil that lie in the layers, and are not layers."""
+    """Return a mask of the elements in buried regions and lenses.
+
+    A buried region does not reach the surface. A lens is a body of one soil that reaches no edge of the ground.
+    """
     mesh = model.mesh
     regions = [model.elements(region.name) for region in model.case.regions if region.kind == "ground"]
-    outcrop = model.boundary("top", state.active, "") // SIDES
-    regions = [cells for cells in regions if not np.isin(cells, outcrop).any()]
-    inner = np.setdiff1d(np.flatnonzero(np.repeat(state.active, SIDES)), zone_edges(mesh, state.material))
-    body = components(len(state.active), np.column_stack([inner, mesh.across[inner]]) // SIDES)
-    return mesh.mask(union(regions)) | ~np.isin(body, body[mesh.rim(state.active) // SIDES])
+    surface_elements = model.boundary("top", state.active, "") // SIDES
+    buried_regions = [elements for elements in regions if not np.isin(elements, surface_elements).any()]
+
+    active_sides = np.flatnonzero(np.repeat(state.active, SIDES))
+    within_one_soil = np.setdiff1d(active_sides, zone_edges(mesh, state.material))
+    neighbours = np.column_stack([within_one_soil, mesh.across[within_one_soil]]) // SIDES
+    body = components(len(state.active), neighbours)
+    in_lens = ~np.isin(body, body[mesh.rim(state.active) // SIDES])
+    return mesh.mask(union(buried_regions)) | in_lens
 
 
 def unevenness(model: Model, state: State) -> tuple[bool, list[str]]:
-    """Return whether anything in the ground slopes at all, and the names of what slopes more than gently.
+    """Return whether anything in the ground slopes at all, and a list of what slopes too much to count as level.
 
-    A buried region or lens is never named. It disturbs the stress only near itself, and the search for equilibrium
-    corrects that.
+    The list may hold "the surface", "the layers" and "the water table". A buried region or lens is never listed. It
+    disturbs the stress only near itself, and the search for equilibrium corrects that.
     """
-    mesh, table = model.mesh, model.case.ground.water_table
-    surface, inclusions = mesh.rim(state.active), _inclusions(model, state)
-    boundaries = np.setdiff1d(zone_edges(mesh, state.material), surface)
-    buried = inclusions[boundaries // SIDES] | inclusions[mesh.across[boundaries] // SIDES]
-    spans = {
-        SURFACE: _slopes(model, surface),
-        "the layers": _slopes(model, boundaries[~buried]),
-        "the water table": np.abs(np.diff(table, axis=0)) if isinstance(table, tuple) else np.zeros((0, 2)),
+    mesh = model.mesh
+    water_table = model.case.ground.water_table
+    surface = mesh.rim(state.active)
+    in_inclusion = _inclusions(model, state)
+    between_soils = np.setdiff1d(zone_edges(mesh, state.material), surface)
+    round_inclusion = in_inclusion[between_soils // SIDES] | in_inclusion[mesh.across[between_soils] // SIDES]
+    runs_and_rises = {
+        SURFACE: _runs_and_rises(model, surface),
+        "the layers": _runs_and_rises(model, between_soils[~round_inclusion]),
+        "the water table": np.abs(np.diff(water_table, axis=0)) if isinstance(water_table, tuple) else np.zeros((0, 2)),
     }
-    steps = {
-        name: rise[rise > _GENTLE * run + mesh.tolerance].sum()
-        for name, (run, rise) in zip(spans, map(np.transpose, spans.values()), strict=True)
-    }
-    rises = np.vstack([*spans.values(), _slopes(model, boundaries[buried])])[:, 1]
-    steep = sum(steps.values()) > _SMALL_STEPS * np.ptp(mesh.points[:, 1])
-    return bool((rises >= mesh.tolerance).any()), [name for name, step in steps.items() if steep and step]
+
+    all_rises = np.vstack([*runs_and_rises.values(), _runs_and_rises(model, between_soils[round_inclusion])])[:, 1]
+    anything_slopes = bool((all_rises >= mesh.tolerance).any())
+
+    steep_rise = {}
+    for name, stretches in runs_and_rises.items():
+        run, rise = stretches.T
+        steep_rise[name] = rise[rise > _GENTLE_SLOPE * run + mesh.tolerance].sum()
+    if sum(steep_rise.values()) <= _SMALL_STEPS * np.ptp(mesh.points[:, 1]):
+        return anything_slopes, []
+    return anything_slopes, [name for name, rise in steep_rise.items() if rise]
 
 
 def overburden(model: Model, state: State, points: Floats, wet: Ints) -> Floats:
-    """The total weight of soil and ponded water on a vertical line above each point.
+    """Return the total weight of soil and ponded water on a vertical line above each of the `points` (n, 2), in kPa.
 
-    Each boundary above a point adds the weight of its soil down to that point, if it is the soil's top, and takes it
-    away if it is the bottom. An element's `wet` is 1 if it is so throughout, -1 if dry, and 0 if the water table says.
+    `wet` says which unit weight each element has: 1 is saturated, -1 is dry, and 0 is saturated only below the initial
+    water table, `ground.water_table`. Ponded water also stands at that table.
+
+    The sum is taken over the boundaries between soils. Each boundary above a point adds the weight of a column of its
+    soil down to the point if it is the top of that soil, and subtracts that weight if it is the bottom.
     """
-    mesh, (x, y) = model.mesh, points.T
-    found = crossings(mesh, zone_edges(mesh, np.where(state.active, 3 * state.material + wet + 1, -1)), x)
-    cells, level, point, table = found.side // SIDES, found.level, found.point, model.case.ground.water_table
-    dry, soaked = model.per_element(state.material[cells], lambda soil: (soil.unit_weight, soil.wet_weight)).T
-    table_level = np.full(len(x), -1e30) if table is None else np.interp(x, *level_line(table, x.min(), x.max() + 1).T)
-    top = np.minimum(level, np.choose(wet[cells] + 1, [-1e30, table_level[point], 1e30]))
-    weight = dry * np.maximum(level - y[point], 0) + (soaked - dry) * np.maximum(top - y[point], 0)
-    surface = y.copy()
-    np.maximum.at(surface, point, level)
-    ponded = model.case.water.unit_weight * np.maximum(table_level - surface, 0)
-    return np.bincount(point, found.sign * weight, len(x)) + ponded
+    mesh = model.mesh
+    x, y = points.T
+    water_table = model.case.ground.water_table
+    if water_table is None:
+        water_level = np.full(len(x), -_FAR)
+    else:
+        water_level = np.interp(x, *level_line(water_table, x.min(), x.max() + 1).T)
+
+    zone = np.where(state.active, 3 * state.material + wet + 1, -1)  # one zone for each soil and value of `wet`
+    crossing = crossings(mesh, zone_edges(mesh, zone), x)
+    elements = crossing.side // SIDES
+    point_level = y[crossing.point]
+    dry_weight, wet_weight = model.per_element(
+        state.material[elements], lambda soil: (soil.unit_weight, soil.wet_weight)
+    ).T
+    saturated_below = np.choose(wet[elements] + 1, [-_FAR, water_level[crossing.point], _FAR])
+    height = np.maximum(crossing.level - point_level, 0)
+    saturated_height = np.maximum(np.minimum(crossing.level, saturated_below) - point_level, 0)
+    column_weight = dry_weight * height + (wet_weight - dry_weight) * saturated_height
+    soil_weight = np.bincount(crossing.point, crossing.sign * column_weight, len(x))
+
+    surface_level = y.copy()
+    np.maximum.at(surface_level, crossing.point, crossing.level)
+    pond_weight = model.case.water.unit_weight * np.maximum(water_level - surface_level, 0)
+    return soil_weight + pond_weight

@@ -1,7 +1,13 @@
-"""The roles that a part can have. A part implements each of its roles whole, and no role has a default.
+"""The roles that a part can have in the model.
 
-Sides and cells are those of the model's mesh. A method that takes a state is called only once the part is placed,
-unless its docstring says otherwise.
+A part is one item of the case on the mesh, such as a wall, a pit or a load. A role is a small abstract class for one
+thing that a part can do, such as `Loading` or `Excavation`. A part inherits from each role that it has, and implements
+that role whole. No role has a default that does nothing. Other code asks the model for the parts that have a role,
+with `Model.having` or `Model.placed`, and never asks what kind a part is.
+
+A part is placed once a stage has activated it. A method that takes a `State` is called only after that, unless its
+docstring says otherwise. A side is one edge of one element. An operator is a set of finite elements with their
+stress-strain law, and a `Member` is the name of an operator. `Keys` is the type of the part's table in the case file.
 """
 
 from abc import abstractmethod
@@ -16,258 +22,273 @@ from fem.model.model import Keys, Part
 from fem.model.part import Attachment, FailureState, Gauge, Nodes, PlateFaces, SummaryEntry
 from fem.model.state import State
 
-# The shape of the ground.
+# Roles that shape the ground.
 
 
 class MeshCutter(Part[Keys]):
-    """Splits the mesh along a line. Its attributes are set in its constructor, before the mesh is cut."""
+    """A part that splits the mesh along a line, so that each face of the line has its own nodes.
 
-    cut: Ints  # one side of each edge that is split
-    slides: bool  # whether the two faces may move apart
-    seals: bool  # whether water cannot cross it
+    The part must set these attributes in its constructor, because the mesh is cut before `prepare` is called.
+    """
+
+    cut: Ints  # one of the two sides of each edge that is split
+    slides: bool  # whether the two faces may slide and separate; otherwise they are tied together
+    seals: bool  # whether the line is watertight
 
 
 class Excavation(Part[Keys]):
-    """Takes soil away."""
+    """A part that removes soil when it is placed."""
 
-    dug: Ints  # the cells
+    dug: Ints  # the elements that it removes
 
 
 class Cavity(Excavation[Keys]):
-    """An underground opening, which later fill leaves open and which holds no water."""
+    """An underground opening, such as a tunnel. It holds no water, and later fill leaves it open."""
 
-    rims: Mapping[str, Ints]  # the ground's sides round it, by the names that a case may call them
-    drained: Ints  # the sides at which the pore pressure falls to zero
-    release: float  # the share of its stage that passes before its support goes in
-    volume_loss: float | None  # for which that share is to be found
+    rims: Mapping[str, Ints]  # the sides of the ground round it, under each name by which a case may refer to them
+    drained: Ints  # those sides at which the pore pressure falls to zero
+    release: float  # the fraction of the ground's stress that is released before the support goes in, from 0 to 1
+    volume_loss: float | None  # a target volume loss, as a fraction; the release that gives it is then searched for
 
     @abstractmethod
     def lost_volume(self, state: State) -> float:
-        """Return the area of its surface trough over its own area."""
+        """Return the volume loss: the area of the surface settlement trough divided by the area of the opening."""
 
 
 class Fill(Part[Keys]):
-    """Adds soil, after all of its stage's digging."""
+    """A part that adds soil. Within a stage, fill goes in after all the digging."""
 
-    lift: tuple[str, float] | None  # the embankment that it is a lift of, and its thickness in m
+    lift: tuple[str, float] | None  # for a lift, the embankment's name and the lift's thickness in m; otherwise None
 
     @abstractmethod
     def build(self, state: State) -> State:
-        """Return the state with its soil in place."""
+        """Return the state with the fill in place."""
 
     @abstractmethod
     def remove(self, state: State) -> State:
-        """Return the state with its soil taken away again."""
+        """Return the state with the fill taken away again."""
 
 
 class Attached(Part[Keys]):
-    """Must find where it acts, on the ground as its stage leaves it."""
+    """A part that must find where it acts, after the digging and filling of the stage that places it."""
 
     @abstractmethod
     def attach(self, state: State) -> State:
-        """Return the state with that place recorded, or raise `InputError` if there is none."""
+        """Return the state with the place where the part acts recorded. Raise `InputError` if there is no place."""
 
 
-# Results.
+# Roles that report results.
 
 
 class GaugeSource(Part[Keys]):
-    """Has forces or movements whose extremes matter in a time history."""
+    """A part with forces or movements whose extremes must be followed through a time history."""
 
     @abstractmethod
     def gauges(self, state: State, before: State | None) -> list[Gauge]:
-        """Return its gauges, whether it is placed or not. In an earthquake, `before` is the static state."""
+        """Return the readers of the part's results. This is called whether the part is placed or not.
+
+        In an earthquake, `before` is the static state from which the shaking starts. Otherwise it is None.
+        """
 
 
 class SummarySource(Part[Keys]):
-    """Has results that are taken once, at the end of a stage."""
+    """A part with results that are taken once, at the end of a stage."""
 
     @abstractmethod
     def findings(self, state: State) -> SummaryEntry:
-        """Return them, whether it is placed or not. They have no values if there is nothing to report."""
+        """Return the part's entry in the summary, which is empty if there is nothing to report.
+
+        This is called whether the part is placed or not.
+        """
 
 
 class WarningSource(Part[Keys]):
-    """Has warnings beyond those that the capacities of its declared results give."""
+    """A part with warnings of its own. A result that reaches its declared capacity is warned of without this role."""
 
     @abstractmethod
     def warnings(self, before: State, after: State) -> list[str]:
-        """Return those about a stage that led from one state to the other."""
+        """Return the warnings about a stage that led from the state `before` to the state `after`."""
 
 
 class InputWarningSource(Part[Keys]):
-    """Can be given input that is allowed, but is probably not what was meant."""
+    """A part that can be given input which is allowed, but is probably not what the user meant."""
 
     @abstractmethod
     def input_warnings(self, state: State) -> list[str]:
-        """Return the warnings about its input. It is asked at the start, and again once it is placed."""
+        """Return the warnings about the part's input. This is called at the start, and again once it is placed."""
 
 
 class AdviceSource(Part[Keys]):
-    """Can cause the failure of the stage that activates it."""
+    """A part that can make the ground fail in the stage that activates it, as a heavy load can."""
 
     @abstractmethod
     def advice(self, failing: FailureState) -> str:
-        """Return what may help, or "" if it is not the cause."""
+        """Return a sentence on how to avoid the failure, or "" if this part is not the cause."""
 
 
 class FailureSource(Part[Keys]):
-    """Can fail by itself, in any stage."""
+    """A part that can itself fail in any stage, as a prop does when it yields."""
 
     @abstractmethod
     def failure_reason(self, failing: FailureState) -> str:
-        """Return how it has failed, or "" if it has not. This takes the place of other parts' advice."""
+        """Return how the part has failed, or "" if it has not. A reason is shown in place of other parts' advice."""
 
 
-# Structures.
+# Roles of structures.
 
 
 class StiffnessSource(Part[Keys]):
-    """Adds elements of its own to the equations."""
+    """A part that adds finite elements of its own to the equations."""
 
-    interfaces: Mapping[Member, Interface]  # those of its elements that are contacts with the ground
-    far_reaching: bool  # whether it joins unknowns that lie far apart
+    interfaces: Mapping[Member, Interface]  # the part's contact elements with the ground
+    joins_distant_unknowns: bool  # whether its elements couple nodes that are not neighbours in the mesh
 
     @abstractmethod
     def members(self, state: State) -> list[Member]:
-        """Return the names of those of its operators that have been installed. It need not be placed."""
+        """Return the names of the part's installed operators. This is called whether the part is placed or not."""
 
     @abstractmethod
     def operators(self, state: State) -> dict[Member, Operator]:
-        """Return its operators on the ground that is there."""
+        """Return the part's operators by name, without any contact or bond where the soil is absent."""
 
 
 class Structure(StiffnessSource[Keys], GaugeSource[Keys], FailureSource[Keys]):
-    """A wall, a lining or a support. It must report its forces, and say so when it fails."""
+    """A wall, a lining or a support. Every structure must report its forces, and must say so when it fails."""
 
 
 class Installed(StiffnessSource[Keys]):
-    """Goes in free of strain, wherever the ground has moved to."""
+    """A part whose elements go in free of strain, wherever the ground has moved to by then."""
 
     @property
     @abstractmethod
     def installed_at(self) -> float | None:
-        """The share of its stage at which it goes in; None if it goes in with the lining of the stage's tunnel."""
+        """The fraction of its stage, from 0 to 1, after which the part is installed.
+
+        None means that the part is installed together with the lining of the tunnel that the stage digs.
+        """
 
     @abstractmethod
     def install(self, state: State) -> State:
-        """Return the state with its operators installed."""
+        """Return the state with the part's operators installed."""
 
 
 class Prestressed(Installed[Keys]):
-    """Can be jacked to a force before it is locked."""
+    """A prop or an anchor, which can be jacked to a force before it is locked."""
 
-    prestress: float  # kN in one
+    prestress: float  # the jacking force in a single prop or anchor, in kN
 
 
 class BeamStructure(StiffnessSource[Keys]):
-    """Has nodes of its own, which have weight and which other parts can join."""
+    """A plate or a lining. It has nodes of its own, which carry its weight and to which other parts can connect."""
 
     nodes: Nodes
 
     @abstractmethod
     def attachment(self, point: Point) -> Attachment:
-        """Return the place at which another part joins it."""
+        """Return the nodes, and their weights, through which another part connects to the structure at `point`."""
 
 
 class Link(Part[Keys]):
-    """Makes unknowns move alike."""
+    """A part that ties unknowns together, so that they move by equal amounts."""
 
     @abstractmethod
     def ties(self, state: State) -> list[Ints]:
-        """Return those unknowns, in pairs."""
+        """Return the tied unknowns, as arrays of pairs with shape (n, 2)."""
 
 
 class Restraint(Part[Keys]):
-    """Holds unknowns still."""
+    """A part that fixes unknowns."""
 
     @abstractmethod
     def held(self, state: State) -> Ints:
-        """Return those unknowns."""
+        """Return the indices of the fixed unknowns."""
 
 
 class ImposedMovement(Restraint[Keys]):
-    """Moves its held unknowns in the stage that activates it."""
+    """A part that moves its fixed unknowns by a given amount, in the stage that activates it."""
 
     @abstractmethod
     def motion(self, state: State) -> Floats:
-        """Return that movement, for every unknown of the model."""
+        """Return the imposed displacement of every unknown of the model, in m."""
 
 
 class FarEndSupport(Restraint[Keys]):
-    """Is held at a point outside the mesh. In an earthquake, that point must move with the ground."""
+    """A prop whose far end is a fixed point. In an earthquake, that point must move with the ground."""
 
-    far_level: float  # the point's elevation
+    far_end_level: float  # the elevation of the far end, in m
 
     @abstractmethod
     def partner(self, state: State) -> "FarEndSupport[Keys] | None":
-        """Return the part that is its other half, as of a strut across a pit, if there is one."""
+        """Return the prop that faces this one across a pit, so that the two form one strut; None if there is none."""
 
 
-# Loads.
+# Roles of loads.
 
 
 class Loading(Part[Keys]):
-    """Applies forces."""
+    """A part that applies external forces."""
 
     @abstractmethod
     def forces(self, state: State) -> Floats:
-        """Return them, for every unknown of the model."""
+        """Return the force on every unknown of the model, in kN/m; in axisymmetry, in kN for the whole circle."""
 
 
 class FollowingLoad(Loading[Keys]):
-    """Applies forces that change as the ground moves."""
+    """A part whose forces change as the ground moves, such as fill that is topped up while it settles."""
 
     @abstractmethod
     def followers(self, state: State) -> dict[Member, Operator]:
-        """Return operators for the change of its forces as the ground moves on from this state."""
+        """Return operators that give the change of the part's forces as the ground moves on from this state."""
 
     @abstractmethod
     def followed(self, state: State) -> State:
-        """Return the state with that change made part of its forces."""
+        """Return the state with that change recorded, so that `forces` includes it from now on."""
 
 
-# Water.
+# Roles that affect the water.
 
 
 class Cover(Part[Keys]):
-    """Lies on the ground's sides, and takes the free water that would press on them."""
+    """A part that lies against the soil, as a slab or a filter cake does, and keeps free water from pressing on it."""
 
-    seals: bool  # whether it also stops water from draining through them
+    seals: bool  # whether the cover also stops pore water from draining out of the soil
 
     @abstractmethod
     def covered(self, state: State) -> Ints:
-        """Return those sides."""
+        """Return the sides of the ground that the part covers."""
 
 
 class WaterZone(Part[Keys]):
-    """Can give cells a pore pressure of their own."""
+    """A region or a pit, which can have a water rule: a long-term pore pressure other than the water table's."""
 
-    water: WaterRule | None  # unless a stage gives another
+    water: WaterRule | None  # the rule in the part's own table; a stage may give another
 
     @abstractmethod
     def water_zone(self, state: State) -> Ints:
-        """Return those cells, whether it is placed or not."""
+        """Return the elements to which the rule applies. This is called whether the part is placed or not."""
 
 
 class Drain(Part[Keys]):
-    """Draws water from the soil round it."""
+    """A set of vertical drains, which draws water from the whole volume of the soil that it treats."""
 
-    vacuum: float  # kPa, under which it draws
+    vacuum: float  # the suction in the drains, in kPa
 
     @abstractmethod
     def leakage(self) -> Floats:
-        """Return at each point the flow from unit volume, per unit of permeability and of excess head, in 1/m2."""
+        """Return the leakage coefficient at each integration point, with shape (elements, 3), in 1/m2.
+
+        The flow out of a unit volume of soil is this, times the horizontal permeability, times the excess head.
+        """
 
     @abstractmethod
     def membrane(self, state: State) -> Ints:
-        """Return the vertices at which its vacuum reaches a drained face."""
+        """Return the vertices under an airtight membrane, where the vacuum also acts on the drained surface."""
 
 
 class Embedded(Structure[Keys], BeamStructure[Keys], MeshCutter[Keys], Cover[Keys]):
-    """A plate, which is cut into the ground as it stands, before any of its stage's digging."""
+    """A plate (a wall or a slab). It is wished into the ground as that stands, before any digging of its stage."""
 
-    sheet: PlateFaces
+    faces: PlateFaces
 
     @abstractmethod
     def embed(self, state: State) -> State:

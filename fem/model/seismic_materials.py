@@ -1,4 +1,11 @@
-"""The ground's stiffness and damping in an earthquake."""
+"""The stiffness and damping of the ground in an earthquake.
+
+A soil with a shear-wave velocity Vs has the small-strain shear modulus Gmax = rho Vs^2 in an earthquake, in place of
+its static one. In an equivalent-linear stage, every soil is instead elastic, with the secant modulus and the damping
+that its curves give at the effective shear strain.
+
+An operator is a set of finite elements with their stress-strain law. A `ZonedLaw` holds one law for each soil.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,87 +14,116 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.elements.operator import Operator
+from fem.elements.solid import Solid
 from fem.materials.elastic import SecantElasticLaw
 from fem.materials.law import Law, PointState, SoilLaw, mean_pressure
 from fem.materials.zoned import ZonedLaw
-from fem.model.assembly import part_of, soil_kinds, solid_of
+from fem.model.assembly import part_of, soil_indices, solid_of
 from fem.model.model import Model
 from fem.model.state import SOIL, State
 from fem.triangle import POINTS
 
+_LEAST_VERTICAL_STRESS = 1.0  # kPa: this keeps the overconsolidation ratio finite at the surface
+
+
+def _solid_before_digging(model: Model, state: State) -> Solid:
+    """Return the operator of all elements that have a material, including those that have been dug out."""
+    return solid_of(model, replace(state, active=state.material >= 0))
+
 
 @dataclass(frozen=True)
 class SeismicMaterials:
-    """Its arrays have a value for every point of the mesh."""
+    """The dynamic properties of the soil. Each array has a value for every integration point of the mesh."""
 
     model: Model
-    material: Ints
-    small_strain: Floats  # the shear modulus
-    stress: Floats  # mean and effective
-    OCR: Floats
-    damping: Floats
-    secant: Floats | None = None  # if the ground is equivalent-linear
+    material: Ints  # the index in `model.materials`
+    small_strain: Floats  # the small-strain shear modulus Gmax, in kPa
+    stress: Floats  # the mean effective stress before the earthquake, in kPa, positive in compression
+    OCR: Floats  # the overconsolidation ratio
+    damping: Floats  # the damping ratio, as a fraction of critical
+    secant: Floats | None = None  # the secant shear modulus in kPa, if the ground is equivalent-linear
 
     @classmethod
     def of(cls, model: Model, state: State, damping: float) -> "SeismicMaterials":
-        solid = solid_of(model, replace(state, active=state.material >= 0))
+        """Return the properties of the ground in a static state, with the same damping ratio everywhere.
+
+        Gmax comes from Vs if the material gives it, and otherwise is the elastic shear modulus of the soil's own law.
+        """
+        solid = _solid_before_digging(model, state)
         assert isinstance(solid.law, ZonedLaw)
-        material, stress = np.repeat(state.material, POINTS), state.points[SOIL].stress
-        shear, vertical = np.ones(len(material)), np.maximum(-stress[:, 1], 1.0)
-        shear[solid.rows] = solid.law.moduli(part_of(state, SOIL, solid))[1]
-        given = np.array([soil.wave_modulus for soil in model.soils])[np.repeat(soil_kinds(model, state), POINTS)]
+        material = np.repeat(state.material, POINTS)
+        stress = state.points[SOIL].stress
+
+        static_modulus = np.ones(len(material))
+        static_modulus[solid.rows] = solid.law.moduli(part_of(state, SOIL, solid))[1]
+        soil_index = np.repeat(soil_indices(model, state), POINTS)
+        wave_modulus = np.array([soil.wave_modulus for soil in model.soils])[soil_index]
+        G_max = np.where(wave_modulus > 0, wave_modulus, static_modulus)
+
+        vertical_stress = np.maximum(-stress[:, 1], _LEAST_VERTICAL_STRESS)
         OCR = np.ones(len(material))
         for index, soil in enumerate(model.materials):
-            OCR[material == index] = (soil.past_stress(vertical) / vertical)[material == index]
-        return cls(
-            model,
-            material,
-            np.where(given > 0, given, shear),
-            mean_pressure(stress),
-            OCR,
-            np.full(len(material), damping),
-        )
+            in_soil = material == index
+            OCR[in_soil] = (soil.past_stress(vertical_stress) / vertical_stress)[in_soil]
+        return cls(model, material, G_max, mean_pressure(stress), OCR, np.full(len(material), damping))
 
     def curves(
         self, material: Ints, stress: Floats, OCR: Floats, damping: Floats
     ) -> Callable[[Floats], tuple[Floats, Floats]]:
-        """From the effective strain of these points or layers, to G / Gmax and damping."""
-        runs = [(soil.curves, material == i) for i, soil in enumerate(self.model.materials) if soil.curves]
+        """Return a function that gives G / Gmax and the damping ratio from the effective shear strain.
 
-        def at(strain: Floats) -> tuple[Floats, Floats]:
-            found = np.array([np.ones(len(strain)), damping])
-            for curves, own in runs:
-                found[:, own] = curves.at(strain[own], stress[own], OCR[own])
-            return found[0], found[1]
+        The arguments have one value for each point or layer, and the same meanings as the fields of this class.
+        A soil without curves keeps G = Gmax and the given `damping`.
+        """
+        curves_and_masks = [
+            (soil.curves, material == index) for index, soil in enumerate(self.model.materials) if soil.curves
+        ]
 
-        return at
+        def at_strain(strain: Floats) -> tuple[Floats, Floats]:
+            ratio_and_damping = np.array([np.ones(len(strain)), damping])
+            for curves, in_soil in curves_and_masks:
+                ratio_and_damping[:, in_soil] = curves.at(strain[in_soil], stress[in_soil], OCR[in_soil])
+            return ratio_and_damping[0], ratio_and_damping[1]
+
+        return at_strain
 
     def strained(self, strain: Floats) -> "SeismicMaterials":
-        modulus, damping = self.curves(self.material, self.stress, self.OCR, self.damping)(strain)
-        return replace(self, secant=modulus * self.small_strain, damping=damping)
+        """Return the equivalent-linear properties at each point's effective shear `strain`, given as a fraction."""
+        at_strain = self.curves(self.material, self.stress, self.OCR, self.damping)
+        modulus_ratio, damping = at_strain(strain)
+        return replace(self, secant=modulus_ratio * self.small_strain, damping=damping)
 
     def law(self, static: ZonedLaw, rows: Ints) -> ZonedLaw:
-        """For the points of a static law, which are these `rows` of the mesh's."""
+        """Return the law that replaces a `static` one in the earthquake.
+
+        `rows` holds, for each point of the static law, the index of the mesh's integration point whose properties
+        it takes.
+        """
         laws: list[SoilLaw] = []
-        for law, run in zip(static.laws, static.runs, strict=True):
-            soil = self.model.materials[self.material[rows[run][0]]]
+        for static_law, zone in zip(static.laws, static.runs, strict=True):
+            zone_rows = rows[zone]
+            soil = self.model.materials[self.material[zone_rows[0]]]
             if self.secant is not None:
-                laws.append(SecantElasticLaw(soil, self.secant[rows[run]]))
+                laws.append(SecantElasticLaw(soil, self.secant[zone_rows]))
+            elif soil.Vs:
+                laws.append(static_law.at_wave_speed(float(self.small_strain[zone_rows[0]])))
             else:
-                laws.append(law.at_wave_speed(float(self.small_strain[rows[run][0]])) if soil.Vs else law)
+                laws.append(static_law)
         return ZonedLaw(laws, static.runs)
 
     def adapt(self, operator: Operator, points: PointState) -> Law:
-        return (
-            self.law(operator.law, np.arange(len(self.material))[operator.rows])
-            if isinstance(operator.law, ZonedLaw)
-            else operator.law
-        )
+        """Return an operator's law in the earthquake, as `Problem(adapt=...)` needs. A structure keeps its own."""
+        if not isinstance(operator.law, ZonedLaw):
+            return operator.law
+        rows = np.arange(len(self.material))[operator.rows]
+        return self.law(operator.law, rows)
 
     def moduli(self, state: State) -> Floats:
-        """The shear modulus that each point starts the earthquake with."""
-        solid, shear = solid_of(self.model, replace(state, active=state.material >= 0)), np.ones(len(self.material))
-        law = self.adapt(solid, points := part_of(state, SOIL, solid))
+        """Return the shear modulus with which each point starts the earthquake, in kPa; 1 if it has no material."""
+        solid = _solid_before_digging(self.model, state)
+        points = part_of(state, SOIL, solid)
+        law = self.adapt(solid, points)
         assert isinstance(law, ZonedLaw)
-        shear[solid.rows] = law.moduli(points)[1]
-        return shear
+        shear_modulus = np.ones(len(self.material))
+        shear_modulus[solid.rows] = law.moduli(points)[1]
+        return shear_modulus

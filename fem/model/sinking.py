@@ -1,7 +1,13 @@
-"""Large settlement: ground and fill that sink into the water.
+"""Large settlement: the buoyancy of ground and fill that sink below the water table.
 
-Positions stay those of the mesh. Soil that was under water keeps its buoyant weight as it is squeezed, so only soil
-that crosses the water table changes the loads (Gibson, England and Hussey 1967)."""
+The mesh does not move. Soil that was already under water keeps its buoyant weight as it is compressed, so only soil
+that crosses the water table changes the loads (Gibson, England and Hussey 1967). Each unit volume that crosses loses
+the weight
+
+    gamma - (gamma_sat - gamma_w)
+
+where gamma is the unit weight above the water, gamma_sat the saturated one, and gamma_w that of water, in kN/m3.
+"""
 
 import numpy as np
 
@@ -14,28 +20,52 @@ from fem.triangle import VERTICES
 
 
 def sinking(model: Model, state: State) -> Floats:
-    """How far each node lies below its place in the mesh."""
-    return state.datum - state.x[1 : 2 * len(model.mesh.points) : 2]
+    """Return how far each node lies below its position in the mesh, in m.
+
+    For a node of fill, this includes the settlement of the ground below it before the fill was placed.
+    """
+    return state.datum - model.vertical_displacements(state)
 
 
-def submerged(depths: Floats) -> Floats:
-    """The share of each triangle that is under water, from the depths of its vertices."""
-    a, b, c = np.sort(depths, axis=1).T
-    tip, notch = (c**2 / np.maximum((c - a) * (c - b), 1e-30), a**2 / np.maximum((c - a) * (b - a), 1e-30))
-    return np.select([c <= 0, b <= 0, a < 0], [0.0, tip, 1 - notch], 1.0)
+def submerged_fraction(depths: Floats) -> Floats:
+    """Return the fraction of each triangle's area that is under water, from the `depths` (n, 3) of its vertices."""
+    a, b, c = np.sort(depths, axis=1).T  # from the highest vertex to the deepest; a depth is negative above the water
+    wet_corner = c**2 / np.maximum((c - a) * (c - b), 1e-30)  # if only the deepest vertex is under water
+    dry_corner = a**2 / np.maximum((c - a) * (b - a), 1e-30)  # if only the highest vertex is above water
+    return np.select([c <= 0, b <= 0, a < 0], [0.0, wet_corner, 1 - dry_corner], 1.0)
 
 
 def buoyancy(model: Model, state: State) -> Follower:
-    """On the soil that started above the water."""
-    mesh, water = model.mesh, model.case.water.unit_weight
-    cells = np.flatnonzero(state.active & (state.steady.min(axis=1) < 0) & (state.steady.min(axis=1) > DRY / 2))
-    lost = model.per_element(state.material[cells], lambda soil: soil.unit_weight - soil.wet_weight + water)
-    lost, middles = lost * model.space.weights[cells].sum(axis=1), mesh.cells[cells, VERTICES:]
-    depths, sunk = state.steady[cells, :VERTICES] / water, sinking(model, state)[middles].mean(axis=1)
-    first = submerged(depths)
-    return Follower(middles, lambda further: lost * (submerged(depths + (sunk + further)[:, None]) - first))
+    """Return the upward force on the soil that started above the water table, as a load that follows its settlement.
+
+    Each element's force acts on its three midside nodes, and depends on their mean settlement. Soil that has no water
+    table below it is left out.
+    """
+    gamma_w = model.case.water.unit_weight
+    least_pressure = state.steady.min(axis=1)
+    elements = np.flatnonzero(state.active & (least_pressure < 0) & (least_pressure > DRY / 2))
+    lost_unit_weight = model.per_element(
+        state.material[elements], lambda soil: soil.unit_weight - soil.wet_weight + gamma_w
+    )
+    force_if_submerged = lost_unit_weight * model.space.weights[elements].sum(axis=1)
+    midside_nodes = model.mesh.cells[elements, VERTICES:]
+    initial_depths = state.steady[elements, :VERTICES] / gamma_w
+    initial_fraction = submerged_fraction(initial_depths)
+    settlement = sinking(model, state)[midside_nodes].mean(axis=1)
+
+    def upward_force(further_settlement: Floats) -> Floats:
+        depths = initial_depths + (settlement + further_settlement)[:, None]
+        return force_if_submerged * (submerged_fraction(depths) - initial_fraction)
+
+    return Follower(midside_nodes, upward_force)
 
 
 def sunken_pressure(model: Model, steady: Floats, sunk: Floats) -> Floats:
-    """The long-term pore pressure at points that have sunk."""
-    return np.maximum(steady + model.case.large_settlement * model.case.water.unit_weight * sunk, 0)
+    """Return the long-term pore pressure to report at points that have settled by `sunk` (m), in kPa.
+
+    `steady` is the pressure at the points' positions in the mesh. With `large_settlement`, the pressure grows by
+    gamma_w for each metre of settlement. It is never negative.
+    """
+    if model.case.large_settlement:
+        steady = steady + model.case.water.unit_weight * sunk
+    return np.maximum(steady, 0)

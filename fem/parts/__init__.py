@@ -1,4 +1,10 @@
-"""One module for each kind of part, named after its list in the case. Its `PART` says all that it does to the model."""
+"""The parts of a model: what each item of a case, such as a wall, a pit or a load, does on the mesh.
+
+Each list of items in the case has a module of the same name here: `[[plates]]` has `plates.py`. That module's `PART`
+makes the part for one item. A part's class inherits from the roles in `fem.model.roles` that it has, such as `Loading`
+or `Excavation`, and the rest of the program knows it only by those roles. The other modules hold what several kinds of
+part share. The equations are in docs/theory/structures.md and docs/theory/water.md.
+"""
 
 from importlib import import_module
 
@@ -11,21 +17,28 @@ from fem.model.model import Model, Part
 from fem.model.roles import BeamStructure, Cavity, MeshCutter, StiffnessSource
 
 
-def _part(model: Model, kind: str, name: str, keys: PartKeys) -> Part[PartKeys]:
-    return import_module(f"{__name__}.{kind}").PART(model, name, keys)
+def _make_part(model: Model, kind: str, name: str, keys: PartKeys) -> Part[PartKeys]:
+    """Return a new part for the table `keys`, which is an item of the case's list `kind`, such as "plates"."""
+    module = import_module(f"{__name__}.{kind}")
+    return module.PART(model, name, keys)
 
 
 def build_model(case: Case, mesh: Mesh) -> Model:
-    """Return the model of a case on a mesh, with a part for each item of the case."""
+    """Return the model of a case on a mesh, with its parts made and its unknowns numbered."""
     model = Model(case, mesh)
-    model.fixtures = [_part(model, kind, keys.name, keys) for kind in FIXTURES for keys in getattr(case, kind)]
-    model.parts = {
-        name: _part(model, kind, name, keys) for kind in PARTS for keys in getattr(case, kind) for name in keys.names
-    }
+    for kind in FIXTURES:
+        for keys in getattr(case, kind):
+            model.permanent_parts.append(_make_part(model, kind, keys.name, keys))
+    for kind in PARTS:
+        for keys in getattr(case, kind):
+            for name in keys.names:  # one item may have several pieces, such as the lifts of an embankment
+                model.parts[name] = _make_part(model, kind, name, keys)
+
     model.discretise(union([part.cut for part in model.having(MeshCutter)]))
-    model.framed = model.having(BeamStructure)
-    model.rims = {name: rim for part in model.having(Cavity) for name, rim in part.rims.items()}
-    model.interfaces = {
-        member: face for part in model.having(StiffnessSource) for member, face in part.interfaces.items()
-    }
+
+    model.beam_structures = model.having(BeamStructure)
+    for cavity in model.having(Cavity):
+        model.rims.update(cavity.rims)
+    for part in model.having(StiffnessSource):
+        model.interfaces.update(part.interfaces)
     return model

@@ -1,4 +1,8 @@
-"""A movement imposed on a boundary."""
+"""The part for `[[displacements]]`: a displacement that is imposed on a stretch of a boundary.
+
+The stage that activates the part moves the nodes there. Later stages hold them where they are. A dof is the index of
+an unknown.
+"""
 
 import numpy as np
 
@@ -7,21 +11,26 @@ from fem.case import Displacement
 from fem.elements.space import node_dofs
 from fem.model.roles import ImposedMovement
 from fem.model.state import State
-from fem.parts.surface import OnSurface, acting_nodes
+from fem.parts.surface import OnBoundary, acting_nodes
 
 
-class Imposed(OnSurface[Displacement], ImposedMovement[Displacement]):
+class DisplacementPart(OnBoundary[Displacement], ImposedMovement[Displacement]):
+    """One imposed displacement. A direction for which no value is given stays free."""
+
     def prepare(self) -> None:
-        self.facing_up = False
+        """Let the displacement act on the boundary whichever way that faces."""
+        self.only_upward_faces = False
 
     def held(self, state: State) -> Ints:
-        axes = [self.keys.ux is not None, self.keys.uy is not None]
-        return node_dofs(acting_nodes(self.model, state, self.name))[:, axes].ravel()
+        """Return the dofs of the moved nodes, in each direction for which a displacement is given."""
+        is_imposed = [self.keys.ux is not None, self.keys.uy is not None]
+        return node_dofs(acting_nodes(self.model, state, self.name))[:, is_imposed].ravel()
 
     def motion(self, state: State) -> Floats:
+        """Return the imposed displacement of every unknown of the model, in m."""
         motion = np.zeros(self.model.size)
-        motion[node_dofs(acting_nodes(self.model, state, self.name))] = self.keys.ux or 0.0, self.keys.uy or 0.0
+        motion[node_dofs(acting_nodes(self.model, state, self.name))] = [self.keys.ux or 0.0, self.keys.uy or 0.0]
         return motion
 
 
-PART = Imposed
+PART = DisplacementPart

@@ -1,6 +1,15 @@
-"""A tunnel's lining as a frame with nodes of its own, on the ground's edge or bare."""
+"""The beam elements of a tunnel's lining: their geometry, sections, joints and unknowns.
+
+A lining is a plane frame of curved three-node beams, with nodes of its own. It lies on the edge of the ground, or
+stands alone in a frame stage. A line is the coordinates of one element's start, end and middle, in m. A dof is the
+index of an unknown. A side is one edge of one soil element.
+
+This module only builds the frame. `fem.parts.linings` puts it into the model, and `fem.parts.lining_forces` reads it.
+"""
 
 from copy import copy
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -16,145 +25,256 @@ from fem.elements.operator import Member, Operator
 from fem.materials.springs import Springs
 from fem.meshing.mesh import components
 
+SAME_POINT = 1e-5  # m: points that are closer together coincide
+_BARE_ELEMENTS = 240  # about so many elements go round a lining that has no mesh to follow
+_COLUMN_ELEMENTS = 12  # in each column of a box
+_SEARCH_INTERVALS = 4000  # a piece of outline is sampled this finely, to find where it crosses a level or an angle
+_NEAR_END = 1e-6  # of a piece's length: a crossing this near an end needs no node of its own
+_ROTATION = 2  # the place of the rotation among a node's unknowns (ux, uy, rotation)
 
-def _lines(piece: Piece, count: int) -> Floats:
-    return piece.at(((np.arange(count)[:, None] + LINE_NODES) / count).ravel()).reshape(-1, 3, 2)
+
+class _Section(NamedTuple):
+    """The cross-section of a member, per metre of tunnel."""
+
+    area: float  # m2/m
+    inertia: float  # the second moment of area that gives the stresses, in m4/m
+    depth: float  # m
+    bending_inertia: float  # the one that gives the stiffness; less than `inertia` where it stands in for joints
+
+
+def _divided(piece: Piece, count: int) -> Floats:
+    """Return the lines (count, 3, 2) of equal elements along a straight or circular piece of outline."""
+    fractions = (np.arange(count)[:, None] + LINE_NODES) / count
+    return piece.at(fractions.ravel()).reshape(-1, 3, 2)
+
+
+def _zero_crossings(samples: Floats) -> list[float]:
+    """Return where evenly spaced `samples` along a piece pass through zero, as fractions of the piece's length."""
+    step = np.diff(samples)
+    changes_sign = (samples[:-1] * samples[1:] <= 0) & (step != 0)
+    wraps_round = np.abs(step) >= 180  # as an angle in degrees does at the invert
+    before = np.flatnonzero(changes_sign & ~wraps_round)
+    fractions = (before + samples[before] / (samples[before] - samples[before + 1])) / _SEARCH_INTERVALS
+    return fractions[(fractions > _NEAR_END) & (fractions < 1 - _NEAR_END)].round(9).tolist()
 
 
 def bare_outline(tunnel: Tunnel, heights: tuple[float, ...] = (), angles: tuple[float, ...] = ()) -> Floats:
-    """Lines (n, 3, 2) round a built-in shape, with nodes at the given elevations, and angles from the crown."""
+    """Return the lines (n, 3, 2) of elements round a tunnel's shape, for a lining that is analysed without ground.
+
+    Elements meet at each of the elevations `heights`, in m, and at each of the `angles`, in degrees clockwise from the
+    crown, so that forces can act there.
+    """
     pieces = tunnel_outline(tunnel)
-    size = sum(piece.length for piece in pieces) / 240
+    element_size = sum(piece.length for piece in pieces) / _BARE_ELEMENTS
     lines = []
     for piece in pieces:
-        shares = np.linspace(0, 1, 4001)
-        x, y = piece.at(shares).T
-        bearing = np.degrees(np.arctan2(x - tunnel.centre[0], y - tunnel.centre[1]))
-        cuts = []
-        for miss in (*(y - height for height in heights), *(bearing - angle for angle in angles)):
-            at = np.flatnonzero((miss[:-1] * miss[1:] <= 0) & (np.abs(np.diff(miss)) < 180) & (np.diff(miss) != 0))
-            found = (at + miss[at] / (miss[at] - miss[at + 1])) / 4000
-            cuts += found[(found > 1e-6) & (found < 1 - 1e-6)].round(9).tolist()
-        ends = [tuple(point) for point in piece.at(np.unique([0.0, *cuts, 1.0]))]
-        for part in (Piece(a, b, piece.centre) for a, b in zip(ends, ends[1:], strict=False)):
-            lines.append(_lines(part, int(np.ceil(part.length / size))))
+        x, y = piece.at(np.linspace(0, 1, _SEARCH_INTERVALS + 1)).T
+        from_crown = np.degrees(np.arctan2(x - tunnel.centre[0], y - tunnel.centre[1]))
+        breaks = [0.0, 1.0]
+        for height in heights:
+            breaks += _zero_crossings(y - height)
+        for angle in angles:
+            breaks += _zero_crossings(from_crown - angle)
+        for start, end in pairwise(piece.at(np.unique(breaks))):
+            stretch = Piece(tuple(start), tuple(end), piece.centre)
+            lines.append(_divided(stretch, int(np.ceil(stretch.length / element_size))))
     return np.vstack(lines)
 
 
-def chained(lines: Floats, order: Ints) -> Ints:
-    """Each line followed by the one that starts where it ends. Chains begin in the given order, at a loose end if
-    any."""
+def _chain_order(lines: Floats, preferred: Ints) -> Ints:
+    """Return an order of the `lines` in which each is followed by the one that starts where it ends.
+
+    An open chain begins at its loose end. A closed one begins at its first line in the order `preferred`.
+    """
     from scipy.sparse.csgraph import depth_first_order
     from scipy.spatial import KDTree  # slow to load
 
-    gap, following = KDTree(lines[:, 0]).query(lines[:, 1])
-    joined, count, found = np.flatnonzero(gap < 1e-5), len(lines), NONE
-    graph = sparse.csr_array((np.ones(len(joined)), (joined, following[joined])), shape=(count, count))
-    while len(left := order[~np.isin(order, found)]):
-        start = left[np.isin(left, following[joined]).argmin()]
-        chain = depth_first_order(graph, start, return_predecessors=False)
-        found = np.append(found, chain[~np.isin(chain, found)])
-    return found
+    count = len(lines)
+    gap, successor = KDTree(lines[:, 0]).query(lines[:, 1])
+    continued = np.flatnonzero(gap < SAME_POINT)
+    graph = sparse.csr_array((np.ones(len(continued)), (continued, successor[continued])), shape=(count, count))
+    order = NONE
+    remaining = preferred
+    while len(remaining):
+        has_predecessor = np.isin(remaining, successor[continued])
+        chain = depth_first_order(graph, remaining[has_predecessor.argmin()], return_predecessors=False)
+        order = np.append(order, chain[~np.isin(chain, order)])
+        remaining = remaining[~np.isin(remaining, order)]
+    return order
 
 
 class LiningFrame:
-    """Elements run anticlockwise round the opening from the right springline, then up each column.
+    """The beam elements of one lining.
 
-    `sides` are the ground's sides under the first elements, if there is ground. Unknowns are numbered from `first`.
+    The elements run anticlockwise round the opening, from the right springline or from the loose end of an open lining.
+    Those of a box's columns follow, from the floor up.
+
+    Parameters
+    ----------
+    outline
+        The lines (n, 3, 2) round the opening, in any order. Each must run anticlockwise.
+    first
+        The first free dof, from which the frame numbers its own.
+    sides
+        The ground's side against each line of the outline, if there is ground.
+
+    Attributes
+    ----------
+    member
+        The name under which the state keeps the forces in these beams.
+    lines, nodes, dofs
+        For the three nodes of each element: the coordinates, the node numbers, and the dofs (ux, uy, rotation).
+    points, node_dofs
+        For each node: the coordinates, and the dofs (ux, uy, rotation).
+    end
+        The first dof after the frame's own.
+    sides
+        The ground's side against each element, apart from those of the columns. It is empty if there is no ground.
+    members
+        The name of the structural member to which each element belongs, such as "roof", "ring" or "column 1".
+    area, inertia, depth
+        Each element's section per metre of tunnel, in m2/m, m4/m and m.
+    solid_fraction
+        The fraction of each metre of tunnel that the element's member fills. It is below 1 in a row of columns.
+    joint_elements, joint_dofs
+        For each joint between segments: the element that starts there, and the dofs of the rotations on its two sides.
+    feet
+        The nodes at the loose ends of an open lining.
     """
 
     def __init__(self, tunnel: Tunnel, outline: Floats, first: int, sides: Ints | None = None) -> None:
         assert tunnel.lining
-        self.tunnel, self.lining = tunnel, tunnel.lining
+        self.tunnel = tunnel
+        self.lining = tunnel.lining
         self.member = Member("lining", tunnel.name)
-        names = self._members(outline)
-        order = chained(outline, np.argsort(self.angle(outline[:, 2])))
-        if self.lining.feet:
-            order = order[names[order] != "floor"]
-        self.sides = np.zeros(0, int) if sides is None else sides[order]
-        lines, members = [outline[order]], [names[order]]
-        self._columns = {}
-        for number, column in enumerate(sorted(tunnel.columns, key=lambda column: column.x), 1):
-            x, (low, high) = tunnel.centre[0] + column.x, np.sort(outline[:, :, 1], axis=None)[[0, -1]]
-            lines.append(_lines(Piece((x, low), (x, high)), 12))
-            members.append(np.full(12, f"column {number}"))
-            inertia = column.share * column.thickness**3 / 12
-            self._columns[f"column {number}"] = column.share * column.thickness, inertia, column.thickness, inertia
-        self.lines, self.members = np.vstack(lines), np.concatenate(members)
-        self._take_sections()
+        member_names = self._member_names(outline)
+        order = _chain_order(outline, np.argsort(self.angle(outline[:, 2])))
+        if self.lining.feet:  # an open lining has no invert
+            order = order[member_names[order] != "floor"]
+        self.sides = NONE if sides is None else sides[order]
+        self.lines = outline[order]
+        self.members = member_names[order]
+        self._add_columns(outline[..., 1].min(), outline[..., 1].max())
+        self._set_sections()
+        self._number_unknowns(first)
+        elements_at_node = np.bincount(self.nodes[:, :2].ravel(), minlength=len(self.points))
+        self.feet = np.flatnonzero(elements_at_node == 1)
 
+    def _member_names(self, outline: Floats) -> np.ndarray:
+        """Return the name of the structural member on each line of the outline."""
+        y = outline[:, :, 1]
+        is_floor = (y.max(axis=1) < y.min() + SAME_POINT) & (self.tunnel.shape != "circle")
+        if self.tunnel.shape != "box":
+            return np.where(is_floor, "floor", "arch" if is_floor.any() else "ring")
+        rise = y[:, 1] - y[:, 0]
+        return np.select(
+            [is_floor, rise > SAME_POINT, rise < -SAME_POINT], ["floor", "right wall", "left wall"], "roof"
+        )
+
+    def _add_columns(self, floor_level: float, roof_level: float) -> None:
+        """Append the elements of a box's columns, which are numbered from the left, and record their sections."""
+        self._column_sections = {}
+        for number, column in enumerate(sorted(self.tunnel.columns, key=lambda column: column.x), 1):
+            name = f"column {number}"
+            x = self.tunnel.centre[0] + column.x
+            self.lines = np.vstack([self.lines, _divided(Piece((x, floor_level), (x, roof_level)), _COLUMN_ELEMENTS)])
+            self.members = np.concatenate([self.members, np.full(_COLUMN_ELEMENTS, name)])
+            inertia = column.share * column.thickness**3 / 12
+            self._column_sections[name] = _Section(column.share * column.thickness, inertia, column.thickness, inertia)
+
+    def _section(self, member_name: str) -> _Section:
+        """Return the section of the named structural member."""
+        if member_name in self._column_sections:
+            return self._column_sections[member_name]
+        return _Section(*self.lining.section(member_name), self.lining.bending_inertia(member_name))
+
+    def _set_sections(self) -> None:
+        """Give each element the section of its structural member."""
+        names, member_of_element = np.unique(self.members, return_inverse=True)
+        sections = np.reshape([self._section(name) for name in names], (-1, len(_Section._fields)))
+        self.area, self.inertia, self.depth, self._bending_inertia = sections[member_of_element].T
+        is_column = np.char.startswith(self.members, "column")
+        self.solid_fraction = np.where(is_column, self.area / self.depth, 1.0)
+
+    def _number_unknowns(self, first: int) -> None:
+        """Merge the elements' coinciding nodes, and number the dofs of the nodes and the joints from `first`."""
         from scipy.spatial import KDTree  # slow to load
 
-        flat = self.lines.reshape(-1, 2)
-        self.nodes = components(len(flat), KDTree(flat).query_pairs(1e-5, output_type="ndarray")).reshape(-1, 3)
+        all_points = self.lines.reshape(-1, 2)
+        coinciding = KDTree(all_points).query_pairs(SAME_POINT, output_type="ndarray")
+        self.nodes = components(len(all_points), coinciding).reshape(-1, 3)
         self.points = np.empty((self.nodes.max() + 1, 2))
         self.points[self.nodes] = self.lines
         self.node_dofs = first + np.arange(3 * len(self.points)).reshape(-1, 3)
         self.dofs = self.node_dofs[self.nodes]
-        self.end = first + self.node_dofs.size
-        # At a joint, the element that starts there turns by an unknown of its own.
-        angles = self.lining.joints.angles if self.lining.joints else []
-        self.jointed = np.array([self.nearest(self.lines[:, 0], angle) for angle in angles], int)
-        self.hinges = np.column_stack([self.dofs[self.jointed, 0, 2], self.end + np.arange(len(angles))])
-        self.dofs[self.jointed, 0, 2] = self.hinges[:, 1]
-        self.end += len(angles)
-        ends = np.bincount(self.nodes[:, :2].ravel(), minlength=len(self.points))
-        self.feet = np.flatnonzero(ends == 1)
 
-    def _take_sections(self) -> None:
-        kinds, kind = np.unique(self.members, return_inverse=True)
-        sections = [
-            self._columns.get(name) or (*self.lining.section(name), self.lining.bending_inertia(name)) for name in kinds
-        ]
-        self.area, self.inertia, self.depth, self._bending = np.reshape(sections, (-1, 4))[kind].T
-        # The part of each metre of tunnel that a member fills: less than 1 in a row of columns.
-        self.share = np.where(np.char.startswith(self.members, "column"), self.area / self.depth, 1.0)
+        # At a joint, the element that starts there gets a rotation of its own, so that the two segments can turn apart.
+        joint_angles = self.lining.joints.angles if self.lining.joints else []
+        self.joint_elements = np.array([self._nearest(self.lines[:, 0], angle) for angle in joint_angles], int)
+        new_rotations = first + self.node_dofs.size + np.arange(len(joint_angles))
+        self.joint_dofs = np.column_stack([self.dofs[self.joint_elements, 0, _ROTATION], new_rotations])
+        self.dofs[self.joint_elements, 0, _ROTATION] = new_rotations
+        self.end = first + self.node_dofs.size + len(joint_angles)
 
-    def piece(self, name: str, elements: Bools, lining: Lining | None = None) -> "LiningFrame":
-        """Some of its elements on the same unknowns, perhaps of another lining."""
-        piece = copy(self)
-        piece.member, piece.lining = Member("lining", name), lining or self.lining
-        piece.lines, piece.members, piece.nodes, piece.dofs = (
-            values[elements] for values in (self.lines, self.members, self.nodes, self.dofs)
-        )
-        piece.sides = self.sides[elements[: len(self.sides)]]
-        piece._take_sections()
-        return piece
+    def subframe(self, name: str, elements: Bools, lining: Lining | None = None) -> "LiningFrame":
+        """Return a frame called `name` that has only the marked `elements`, on the same nodes and unknowns.
 
-    def turn_by_itself(self, first: int) -> int:
-        """Give the frame rotations of its own, with no joints, numbered from `first`. Return the next free number."""
+        If another `lining` is given, the new frame takes its sections and its material.
+        """
+        frame = copy(self)
+        frame.member = Member("lining", name)
+        frame.lining = lining or self.lining
+        frame.lines = self.lines[elements]
+        frame.members = self.members[elements]
+        frame.nodes = self.nodes[elements]
+        frame.dofs = self.dofs[elements]
+        frame.sides = self.sides[elements[: len(self.sides)]]
+        frame._set_sections()
+        return frame
+
+    def make_continuous(self, first: int) -> int:
+        """Remove the joints, and give each node a new rotation, numbered from `first`. Return how many are new."""
+        nodes, node_of_element = np.unique(self.nodes, return_inverse=True)
         self.dofs = self.dofs.copy()
-        nodes, places = np.unique(self.nodes, return_inverse=True)
-        self.dofs[..., 2] = first + places.reshape(self.nodes.shape)
-        self.jointed, self.hinges = NONE, np.zeros((0, 2), int)
-        return first + len(nodes)
+        self.dofs[..., _ROTATION] = first + node_of_element.reshape(self.nodes.shape)
+        self.joint_elements = NONE
+        self.joint_dofs = np.zeros((0, 2), int)
+        return len(nodes)
 
     def angle(self, points: Floats) -> Floats:
-        """Degrees anticlockwise from the right springline."""
+        """Return the angle of each point about the tunnel's centre, in degrees anticlockwise from the right."""
         return np.degrees(np.angle((points - self.tunnel.centre) @ [1, 1j])) % 360
 
-    def nearest(self, points: Floats, angle: float) -> int:
-        return int(np.abs((self.angle(points) - angle + 180) % 360 - 180).argmin())
+    def _nearest(self, points: Floats, angle: float) -> int:
+        """Return the index of the point whose angle about the tunnel's centre is nearest to `angle`, in degrees."""
+        difference = (self.angle(points) - angle + 180) % 360 - 180
+        return int(np.abs(difference).argmin())
 
-    def _members(self, outline: Floats) -> np.ndarray:
-        y, run = outline[:, :, 1], outline[:, 1] - outline[:, 0]
-        floor = (y.max(axis=1) < y.min() + 1e-5) & (self.tunnel.shape != "circle")
-        if self.tunnel.shape != "box":
-            return np.where(floor, "floor", "arch" if floor.any() else "ring")
-        return np.select([floor, run[:, 1] > 1e-5, run[:, 1] < -1e-5], ["floor", "right wall", "left wall"], "roof")
+    def _sliding_forces(self) -> Floats:
+        """Return the thrust at which each integration point slides, in kN/m. It is infinite but at a yielding joint."""
+        sliding_force = np.full(len(AT) * len(self.lines), np.inf)
+        joints = self.lining.yielding
+        if joints:
+            integration_points = line_points(self.lines, AT).xy.reshape(-1, 2)
+            at_joints = [self._nearest(integration_points, angle) for angle in joints.angles]
+            frame_spacing = self.lining.profile.spacing if self.lining.profile else 1.0
+            sliding_force[at_joints] = joints.force / frame_spacing
+        return sliding_force
 
     def operators(self) -> dict[Member, Operator]:
-        sliding_force = np.full(2 * len(self.lines), np.inf)
-        if joints := self.lining.yielding:
-            at = line_points(self.lines, AT).xy.reshape(-1, 2)
-            spacing = self.lining.profile.spacing if self.lining.profile else 1.0
-            sliding_force[[self.nearest(at, angle) for angle in joints.angles]] = joints.force / spacing
-        EA, EI = self.lining.modulus * self.area, self.lining.modulus * self._bending
-        found = {"lining": beam(self.lines, self.dofs, EA, EI, self.lining.plastic_moment, sliding_force)}
-        if len(self.hinges) and self.lining.joints:
-            found["joints"] = links(self.hinges, Springs(np.full((len(self.hinges), 1), self.lining.joints.stiffness)))
-        return {Member(role, self.member.part): operator for role, operator in found.items()}
+        """Return the frame's elements by name: its beams, and the rotational springs of any joints between segments."""
+        lining = self.lining
+        EA = lining.modulus * self.area
+        EI = lining.modulus * self._bending_inertia
+        beams = beam(self.lines, self.dofs, EA, EI, lining.plastic_moment, self._sliding_forces())
+        operators: dict[Member, Operator] = {self.member: beams}
+        if len(self.joint_dofs) and lining.joints:
+            law = Springs(np.full((len(self.joint_dofs), 1), lining.joints.stiffness))
+            operators[Member("joints", self.member.part)] = links(self.joint_dofs, law)
+        return operators
 
     def nodal_weight(self) -> Floats:
-        shares = line_points(self.lines, LINE_NODES).stretch * SIMPSON * (self.lining.unit_weight * self.area)[:, None]
-        return np.bincount(self.nodes.ravel(), shares.ravel(), len(self.points))
+        """Return the lining's self-weight lumped at each node, in kN/m."""
+        lengths = line_points(self.lines, LINE_NODES).stretch * SIMPSON
+        weights = lengths * (self.lining.unit_weight * self.area)[:, None]
+        return np.bincount(self.nodes.ravel(), weights.ravel(), len(self.points))

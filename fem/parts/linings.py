@@ -1,4 +1,9 @@
-"""The linings of a tunnel: the first one, the temporary ones between drifts, and a second one inside the first."""
+"""What every lining in the ground shares: a tunnel's first lining, a temporary one between drifts, and an inner one.
+
+`LiningPart` puts a frame of beams (`fem.parts.lining`) into the model: it installs the frame, ties it to the ground,
+and reports its forces. A dof is the index of an unknown. A side is one edge of one soil element. A `Member` names a set
+of elements, whose forces the `State` keeps in `State.points` once they are installed.
+"""
 
 from collections.abc import Mapping
 
@@ -11,9 +16,9 @@ from fem.elements.beam import hinge_points
 from fem.elements.operator import Member
 from fem.elements.space import node_dofs
 from fem.materials.law import PointState
-from fem.model.assembly import everywhere, unstrained
+from fem.model.assembly import everywhere, with_installed
 from fem.model.model import REVERSED
-from fem.model.part import Attachment, FailureState, Gauge, Nodes
+from fem.model.part import Attachment, FailureState, Gauge, Nodes, Reading
 from fem.model.roles import BeamStructure, Installed, Structure
 from fem.model.state import State
 from fem.model.water.forces import pore_water_support
@@ -22,65 +27,90 @@ from fem.parts.lining_forces import Stations
 
 
 def lining_gauge(stations: Stations, members: list[Member], order: Ints | slice = slice(None)) -> Gauge:
-    """Return the gauge of a lining that is made of these members. `order` sorts their points along it."""
+    """Return the reader of the forces in a lining whose beams are those of all these `members`.
+
+    `order` sorts the members' integration points, taken one member after another, into their order along the lining.
+    """
 
     def forces(points: Mapping[Member, PointState]) -> Floats:
-        return stations.forces(np.vstack([points[member].stress.reshape(-1, 3) for member in members])[order])
+        stress = np.vstack([points[member].stress.reshape(-1, 3) for member in members])
+        return stations.forces(stress[order])
+
+    def read(x: Floats, points: Mapping[Member, PointState]) -> Reading:
+        return stations.reading(forces(points))
 
     def rows(state: State) -> Table:
         return stations.table(forces(state.points))
 
-    return Gauge("linings", stations.name, lambda x, points: stations.reading(forces(points)), rows)
+    return Gauge("linings", stations.name, read, rows)
 
 
-class LiningPiece(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
-    """A frame of beams on the edge of an opening."""
+class LiningPart(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
+    """A frame of beams on the edge of an opening. A subclass must call `set_frame` in its `prepare`."""
 
-    far_reaching = False
+    joins_distant_unknowns = False
     frame: LiningFrame
+    facing_dofs: Ints  # the lining's dofs (ux, uy, rotation) at each node of the ground's sides: (sides, 3, 3)
 
-    def take_frame(self, frame: LiningFrame) -> None:
-        self.frame, self.against = frame, frame.dofs[: len(frame.sides), REVERSED]  # at each node of the ground's sides
-        own = np.unique(frame.nodes)
-        beside = self.against, self.model.mesh.side_nodes(frame.sides)[..., None]
-        self.nodes = Nodes(frame.points[own], frame.node_dofs[own, :2], frame.nodal_weight()[own], beside)
+    def set_frame(self, frame: LiningFrame) -> None:
+        """Make `frame` the part's beams. It has no interface with the ground, unless the caller then adds one."""
+        self.frame = frame
+        self.facing_dofs = frame.dofs[: len(frame.sides), REVERSED]
+        ground_nodes = self.model.mesh.side_nodes(frame.sides)[..., None]
+        nodes = np.unique(frame.nodes)
+        self.nodes = Nodes(
+            points=frame.points[nodes],
+            dofs=frame.node_dofs[nodes, :2],
+            weights=frame.nodal_weight()[nodes],
+            beside=(self.facing_dofs, ground_nodes),
+        )
         self.interfaces = {}
 
     def attachment(self, point: Point) -> Attachment:
-        return Attachment(self.nodes.dofs[[np.linalg.norm(self.nodes.points - point, axis=1).argmin()]], np.ones(1))
+        """Return the lining's node that is nearest to `point`, to which another part can connect."""
+        nearest = np.linalg.norm(self.nodes.points - point, axis=1).argmin()
+        return Attachment(self.nodes.dofs[[nearest]], np.ones(1))
 
     def install(self, state: State) -> State:
-        return unstrained(state, self.operators(everywhere(state)))
+        """Return the state with the lining in place, free of stress."""
+        return with_installed(state, self.operators(everywhere(state)))
 
     def members(self, state: State) -> list[Member]:
+        """Return the name of the lining's beams if they are installed, and otherwise nothing."""
         return [self.frame.member] if self.frame.member in state.points else []
 
-    def own_gauges(self, state: State) -> list[Gauge]:
+    def separate_gauges(self, state: State) -> list[Gauge]:
+        """Return the reader of the forces in this frame alone, under the part's own name, if it is installed."""
         members = self.members(state)
         return [lining_gauge(Stations(self.frame, self.name), members)] if members else []
 
     def held_back_water(self, state: State) -> Floats:
-        """Return the forces that hold the water back until a sealed lining goes in.
+        """Return the forces that hold back the pore water until a sealed lining goes in, on every unknown, in kN/m.
 
-        With them, a release sheds effective stress only.
+        With these forces, the release before the lining sheds only effective stress. The lining later takes the whole
+        water pressure. The forces are zero once it is installed, and in a drained tunnel.
         """
         if self.members(state) or self.keys.drained:
             return np.zeros(self.model.size)
         return pore_water_support(self.model, state, self.frame.sides)
 
     def ground_ties(self, state: State) -> list[Ints]:
-        """Return the pairs of unknowns by which a bonded lining, or the feet of an open one, follow the ground."""
+        """Return the pairs of dofs by which a bonded lining, or the feet of an open one, move with the ground.
+
+        A sliding foot is tied only vertically.
+        """
         if not self.members(state):
             return []
         frame = self.frame
-        ground = node_dofs(self.model.mesh.side_nodes(frame.sides))
-        pairs = np.stack([ground, self.against[..., :2]], axis=3).reshape(-1, 2, 2)
-        foot = np.isin(pairs[:, 0, 1], frame.node_dofs[frame.feet, 0])
-        tied = np.repeat((foot | (frame.lining.contact == "bonded"))[:, None], 2, axis=1)
-        tied[foot, 0] = frame.lining.feet != "sliding"
-        return [pairs[tied]]
+        ground_dofs = node_dofs(self.model.mesh.side_nodes(frame.sides)).reshape(-1, 2)
+        lining_dofs = self.facing_dofs[..., :2].reshape(-1, 2)
+        is_foot = np.isin(lining_dofs[:, 0], frame.node_dofs[frame.feet, 0])
+        is_tied = np.full(lining_dofs.shape, frame.lining.contact == "bonded")
+        is_tied[is_foot] = [frame.lining.feet != "sliding", True]
+        return [np.column_stack([ground_dofs[is_tied], lining_dofs[is_tied]])]
 
     def failure_reason(self, failing: FailureState) -> str:
+        """Return a sentence if the lining has formed a plastic hinge; otherwise ""."""
         frame = self.frame
         if frame.member not in failing.state.points or not frame.lining.plastic_moment:
             return ""

@@ -1,4 +1,8 @@
-"""A rigid plate under a force."""
+"""The part for `[[platens]]`: a rigid footing that presses vertically on a stretch of a boundary.
+
+All the nodes under the platen are tied to settle by the same amount, so it does not tilt. A rough platen also stops
+them from moving sideways. Node n has its horizontal unknown at index 2 n, and its vertical one at 2 n + 1.
+"""
 
 import numpy as np
 
@@ -6,33 +10,35 @@ from fem.arrays import NONE, Floats, Ints
 from fem.case import Platen
 from fem.elements.edges import Boundary
 from fem.model.part import FailureState
-from fem.model.roles import (
-    AdviceSource,
-    Link,
-    Loading,
-    Restraint,
-)
+from fem.model.roles import AdviceSource, Link, Loading, Restraint
 from fem.model.state import State
-from fem.parts.surface import OnSurface, acting_nodes, acting_sides, downward, overload_advice
+from fem.parts.surface import OnBoundary, acting_nodes, acting_sides, overload_advice, vertical_pressure_forces
 
 
-class RigidPlate(OnSurface[Platen], Loading[Platen], Restraint[Platen], Link[Platen], AdviceSource[Platen]):
+class PlatenPart(OnBoundary[Platen], Loading[Platen], Restraint[Platen], Link[Platen], AdviceSource[Platen]):
+    """One rigid platen, under a given mean pressure."""
+
     def prepare(self) -> None:
-        self.facing_up = False
+        """Let the platen hold the whole of its stretch of boundary, whichever way that faces."""
+        self.only_upward_faces = False
 
     def forces(self, state: State) -> Floats:
-        edge = Boundary(self.model.space, acting_sides(state, self.name))
-        return downward(edge, np.full_like(edge.weights, self.keys.pressure), self.model.size)
+        """Return the nodal forces of the mean pressure, in kN/m. Only their sum matters, as the nodes are tied."""
+        boundary = Boundary(self.model.space, acting_sides(state, self.name))
+        return vertical_pressure_forces(boundary, np.full_like(boundary.weights, self.keys.pressure), self.model.size)
 
     def held(self, state: State) -> Ints:
+        """Return the horizontal unknowns of the nodes under a rough platen; none under a smooth one."""
         return 2 * acting_nodes(self.model, state, self.name) if self.keys.rough else NONE
 
     def ties(self, state: State) -> list[Ints]:
-        uy = 2 * acting_nodes(self.model, state, self.name) + 1
-        return [np.column_stack([uy[:-1], uy[1:]])]
+        """Return the pairs that tie the vertical unknown of each node under the platen to the next one's."""
+        vertical_dofs = 2 * acting_nodes(self.model, state, self.name) + 1
+        return [np.column_stack([vertical_dofs[:-1], vertical_dofs[1:]])]
 
     def advice(self, failing: FailureState) -> str:
+        """Return how to keep the ground from failing under this platen."""
         return overload_advice(self.name)
 
 
-PART = RigidPlate
+PART = PlatenPart

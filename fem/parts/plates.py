@@ -1,4 +1,11 @@
-"""A wall or a slab: a beam in a cut of the mesh, with a contact on each face."""
+"""The part for `[[plates]]`: a wall or a slab, as a chain of beams with a frictional contact on each face.
+
+The mesh is split along the plate, and the plate has nodes of its own between the two faces of that cut. Left and right
+are seen when walking along the plate from its first point to its last. Forces are per metre of wall.
+
+A side is one edge of one soil element, and a dof is the index of an unknown. An operator is a set of elements with
+their law, and a `Member` is its name. The `State` keeps an operator's stresses in `State.points` once it is installed.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,274 +13,318 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from fem.arrays import NONE, Bools, Floats, Ints, Table, union
+from fem.arrays import NONE, Floats, Ints, Table, union
 from fem.case.table import Point, listed
 from fem.case.walls import Plate
 from fem.elements.beam import beam, force_reading, hinge_points
 from fem.elements.edges import SIMPSON
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
-from fem.elements.space import node_dofs
 from fem.materials.law import PointState
 from fem.meshing.mesh import on_sides
-from fem.model import supports
-from fem.model.assembly import everywhere, part_of, solid_of, structures, unstrained
-from fem.model.loads import external_forces
-from fem.model.model import REVERSED, Model
+from fem.model.assembly import everywhere, with_installed
+from fem.model.model import REVERSED, SAME_ORDER, Model
 from fem.model.part import Attachment, FailureState, Gauge, Nodes, PlateFaces, Reading, SummaryEntry
-from fem.model.roles import (
-    Embedded,
-    Link,
-    Restraint,
-    SummarySource,
-    WarningSource,
-)
-from fem.model.state import SOIL, State
-from fem.model.verticals import crossings
+from fem.model.roles import Embedded, Link, Restraint, SummarySource, WarningSource
+from fem.model.state import State
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.flotation import flotation_safety
 from fem.model.water.free import free_water_on_sheet
 from fem.model.water.rules import water_rules
 from fem.parts.plate_forces import PlateStations
+from fem.parts.plate_installation import initial_tractions
+from fem.parts.plate_warnings import gap_warnings, overtopping_warnings
 from fem.parts.skin_friction import face_contact
-from fem.parts.strip import Strip
-from fem.solvers.constraints import Constraints
+from fem.parts.strip import PlateMesh
 from fem.triangle import SIDES
 
-_MISSED_SHARE = 0.25  # of a plate's length: a shorter gap is usual where a slab runs out from a slope
+_UX, _UY, _ROTATION = range(3)  # the unknowns at a node
+_FREE, _PINNED, _RIGID = range(3)  # the kinds of connection between plates, from the weakest to the strongest
+_CONNECTIONS = {"free": _FREE, "pinned": _PINNED, "rigid": _RIGID}
+_NEEDED_TO_TIE = [_PINNED, _PINNED, _RIGID]  # the weakest connection that ties ux, uy and the rotation
+_MEETING = 1e-3  # m: nodes of two plates that are closer than this lie at one point
+_ON_SUPPORT = 1e-4  # m: a node that is closer than this to a supported boundary lies on it
+_MOVING = 0.15  # of a mechanism's greatest speed: a plate whose soil moves less, on average, is not what fails
 
 
 class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Plate], WarningSource[Plate]):
-    slides = precedes_lifts = True
-    far_reaching = False
+    """One wall or slab.
+
+    Attributes
+    ----------
+    plate_mesh
+        The geometry of the beam elements, and the sides of the soil against them.
+    node_dofs, dofs
+        The dofs (ux, uy, rotation) of each node, and those of each element's three nodes.
+    plastic_moment
+        The moment at which a hinge forms, in kNm per metre of wall; None if the plate stays elastic.
+    """
+
+    slides = True
+    precedes_lifts = True
+    joins_distant_unknowns = False
 
     def __init__(self, model: Model, name: str, keys: Plate) -> None:
         super().__init__(model, name, keys)
         case = model.case
-        loaded = [point for part in case.parts.values() for point in part.marks if keys.holds(point)]
-        loaded += [end for other in case.plates for end in (other.points[0], other.points[-1]) if keys.holds(end)]
-        points = np.array(keys.points)
-        self.strip = strip = Strip(model.uncut, points, self.where, case.mesh.refinement, np.reshape(loaded, (-1, 2)))
-        self.cut, self.seals = strip.left[(strip.left >= 0) & (strip.right >= 0)], keys.seals
+        # Props, anchors, line loads and the ends of other plates need a node where they meet this plate.
+        connections = [point for other in case.parts.values() for point in other.marks]
+        connections += [end for other in case.plates for end in (other.points[0], other.points[-1])]
+        on_plate = np.reshape([point for point in connections if keys.holds(point)], (-1, 2))
+        self.plate_mesh = PlateMesh(model.uncut, np.array(keys.points), self.where, case.mesh.refinement, on_plate)
+        left, right = self.plate_mesh.left, self.plate_mesh.right
+        self.cut = left[(left >= 0) & (right >= 0)]
+        self.seals = keys.seals
         self.member = Member("plate", name)
 
     def prepare(self) -> None:
-        model, strip = self.model, self.strip
-        self.node_dofs = model.size + np.arange(3 * len(strip.points)).reshape(-1, 3)
-        self.dofs, model.size = self.node_dofs[strip.nodes], model.size + self.node_dofs.size
-        beside, self.interfaces = [(NONE, NONE)], {}
-        for hand, sides, order in (("left", strip.left, [0, 1, 2]), ("right", strip.right, REVERSED)):
-            if (there := sides >= 0).any():
-                facing = self.dofs[there][:, order]
-                beside.append((facing.ravel(), np.repeat(model.mesh.side_nodes(sides[there]), 3)))
-                face = Interface(model.space, sides[there], facing[..., :2], None, sides[there] // SIDES)
-                self.interfaces = {**self.interfaces, Member(f"{hand} face", self.name): face}
-        weights = (
-            np.bincount(strip.nodes.ravel(), (np.diff(strip.distance[:, :2]) * SIMPSON).ravel()) * self.keys.weight
+        """Number the plate's unknowns, and create an interface on each face that lies against the mesh."""
+        model, keys, plate_mesh = self.model, self.keys, self.plate_mesh
+        self.node_dofs = model.add_unknowns(3 * len(plate_mesh.points)).reshape(-1, 3)
+        self.dofs = self.node_dofs[plate_mesh.nodes]
+        self.faces = PlateFaces(plate_mesh.lines, self.dofs[..., :2], plate_mesh.left, plate_mesh.right)
+
+        interfaces = {}
+        dofs_against_soil, soil_nodes = [NONE], [NONE]
+        for face, sides, node_order in self._each_face():
+            in_mesh = sides >= 0
+            if not in_mesh.any():
+                continue
+            soil_sides = sides[in_mesh]
+            facing_dofs = self.dofs[in_mesh][:, node_order]
+            interface = Interface(model.space, soil_sides, facing_dofs[..., :2], None, soil_sides // SIDES)
+            interfaces[self._face_member(face)] = interface
+            dofs_against_soil.append(facing_dofs.ravel())
+            soil_nodes.append(np.repeat(model.mesh.side_nodes(soil_sides), 3))
+        self.interfaces = interfaces
+
+        node_lengths = np.bincount(plate_mesh.nodes.ravel(), (plate_mesh.lengths[:, None] * SIMPSON).ravel())
+        self.nodes = Nodes(
+            points=plate_mesh.points,
+            dofs=self.node_dofs[:, :2],
+            weights=node_lengths * keys.weight,
+            beside=(np.concatenate(dofs_against_soil), np.concatenate(soil_nodes)),
+            lines=plate_mesh.nodes,
         )
-        dofs, nodes = map(np.concatenate, zip(*beside, strict=True))
-        self.nodes = Nodes(strip.points, self.node_dofs[:, :2], weights, (dofs, nodes), strip.nodes)
-        self.sheet = PlateFaces(strip.lines, self.dofs[..., :2], strip.left, strip.right)
-        self.plastic_moment = self.keys.plastic_moment and self.keys.plastic_moment / (self.keys.spacing or 1)
-        self.stations = PlateStations(self.name, strip, self.dofs, hinges=bool(self.plastic_moment))
+        self.plastic_moment = keys.plastic_moment / (keys.spacing or 1) if keys.plastic_moment else None
+        self.stations = PlateStations(self.name, plate_mesh, self.dofs, can_hinge=bool(self.plastic_moment))
+
+    def _each_face(self) -> list[tuple[str, Ints, list[int]]]:
+        """Return each face's name, its sides of the mesh, and the order that matches the beams' nodes to theirs."""
+        return [("left", self.plate_mesh.left, SAME_ORDER), ("right", self.plate_mesh.right, REVERSED)]
+
+    def _face_member(self, face: str) -> Member:
+        """Return the name of the contact elements on the "left" or the "right" face."""
+        return Member(f"{face} face", self.name)
+
+    # The plate in the equations.
 
     def members(self, state: State) -> list[Member]:
+        """Return the names of the plate's beams and contacts, if the plate is installed."""
         return [self.member, *self.interfaces] if self.member in state.points else []
 
     def operators(self, state: State) -> dict[Member, Operator]:
-        faces = {member: face_contact(self.model, state, face) for member, face in self.interfaces.items()}
-        return {self.member: beam(self.strip.lines, self.dofs, *self.keys.stiffness, self.plastic_moment), **faces}
+        """Return the plate's beams, and the contact on each face wherever that face lies against soil."""
+        EA, EI = self.keys.stiffness
+        operators: dict[Member, Operator] = {
+            self.member: beam(self.plate_mesh.lines, self.dofs, EA, EI, self.plastic_moment)
+        }
+        for member, interface in self.interfaces.items():
+            operators[member] = face_contact(self.model, state, interface)
+        return operators
 
     def embed(self, state: State) -> State:
-        """Each face starts with the force that the ground passed across it, so that nothing moves."""
-        model, whole = self.model, self.operators(everywhere(state))
-        state = replace(unstrained(state, whole), placed=(*state.placed, self.name))
-        operators = {SOIL: solid_of(model, state)} | structures(model, state)
-        missing = state.leftover - external_forces(model, state, solid_of(model, state))
-        for member, operator in operators.items():
-            missing += operator.forces(part_of(state, member, operator).stress, model.size)
-        ties = Constraints(
-            np.ones(model.size, bool), supports.held_dofs(model, state).values(), supports.ties(model, state)
-        )
-        found = {member: face.touching(state.active) for member, face in self.interfaces.items()}
-        shares = np.zeros(
-            (2, model.size)
-        )  # on each node: the area of its contacts, and the same with a sign for each face
-        for (member, face), sign in zip(self.interfaces.items(), (1, -1), strict=False):
-            groups, area = (
-                ties.group[node_dofs(face.nodes.ravel()[found[member]])],
-                face.frames()[1][found[member], None],
-            )
-            shares += np.outer([1, sign], np.bincount(groups.ravel(), (area + 0 * groups).ravel(), model.size))
-        traction = np.bincount(ties.group, missing, model.size) / np.maximum(shares[0], 1e-30)
-        # At the toe both faces share a node, and on a support the force is not the ground's.
-        known = (np.abs(shares[1]) > 0.99 * shares[0])[ties.group] & (ties.equations >= 0)
-        stresses = {
-            member: self._traction(face, found[member], traction[ties.group], known)
-            for member, face in self.interfaces.items()
-        }
-        return replace(
-            state,
-            points=state.points | {member: whole[member].law.installed(stress) for member, stress in stresses.items()},
-        )
+        """Return the state with the plate wished into place.
 
-    def _traction(self, face: Interface, rows: Ints, traction: Floats, known: Bools) -> Floats:
-        dofs = node_dofs(face.nodes)
-        values, known = traction[dofs], known[dofs]
-        values = np.where(known, values, (2 * values[:, 2:] - values[:, REVERSED]) * known[:, 2:]).reshape(-1, 2)
-        return np.einsum("nad,nd->na", face.frames()[0], values) * np.isin(np.arange(len(values)), rows)[:, None]
+        The beams are free of stress. Each face starts with the traction that the soil passed across the plate's line,
+        so a weightless plate moves nothing.
+        """
+        operators = self.operators(everywhere(state))
+        state = replace(with_installed(state, operators), placed=(*state.placed, self.name))
+        tractions = initial_tractions(self.model, state, self.interfaces)
+        contacts = {member: operators[member].law.installed(traction) for member, traction in tractions.items()}
+        return replace(state, points=state.points | contacts)
 
     def attachment(self, point: Point) -> Attachment:
-        nodes, weights = self.strip.at(point)
+        """Return the nodes of the beam element at `point`, with their weights, for a prop, an anchor or a load."""
+        nodes, weights = self.plate_mesh.interpolation_at(point)
         return Attachment(self.node_dofs[nodes, :2], weights)
 
-    def _joints(self) -> Ints:
-        """At each node: 2 if it joins another plate rigidly, 1 by a pin, and 0 if not at all."""
-        joints, ends = np.full(len(self.strip.points), 2), listed(self.keys.ends)
-        joints[[0, -1]] = [("free", "pinned", "rigid").index(end) for end in (ends[0], ends[-1])]
-        return joints
+    def _connection_kinds(self) -> Ints:
+        """Return how each node would join another plate. It is rigid, unless `ends` says otherwise at an end."""
+        kinds = np.full(len(self.plate_mesh.points), _RIGID)
+        ends = listed(self.keys.ends)
+        kinds[0] = _CONNECTIONS[ends[0]]
+        kinds[-1] = _CONNECTIONS[ends[-1]]
+        return kinds
 
-    def _meeting(self, other: "PlatePart") -> tuple[Ints, Ints]:
-        """Return the nodes of this plate, and those of another, that lie at the same points."""
-        own, theirs = np.nonzero(np.linalg.norm(self.strip.points[:, None] - other.strip.points, axis=2) < 1e-3)
-        return own, theirs
-
-    def _joins(self, other: "PlatePart") -> Ints:
-        """Return the kind of joint at each point where the two plates meet."""
-        own, theirs = self._meeting(other)
-        return np.minimum(self._joints()[own], other._joints()[theirs])
+    def _connections_to(self, other: "PlatePart") -> tuple[Ints, Ints, Ints]:
+        """Return this plate's node, the other's node, and the weaker of their connections, wherever the two meet."""
+        distances = np.linalg.norm(self.plate_mesh.points[:, None] - other.plate_mesh.points, axis=2)
+        nodes, other_nodes = np.nonzero(distances < _MEETING)
+        kinds = np.minimum(self._connection_kinds()[nodes], other._connection_kinds()[other_nodes])
+        return nodes, other_nodes, kinds
 
     def ties(self, state: State) -> list[Ints]:
-        found = []
-        for other in (other for other in self.model.placed(state, PlatePart) if other.name < self.name):
-            own, theirs = self._meeting(other)
-            pairs = np.stack([self.node_dofs[own], other.node_dofs[theirs]], axis=2)
-            found.append(pairs[self._joins(other)[:, None] > [0, 0, 1]])
-        return found
+        """Return the pairs of dofs that join this plate to the other plates that it touches."""
+        ties = []
+        for other in self.model.placed(state, PlatePart):
+            if other.name < self.name:  # so that only one of the two plates makes each tie
+                nodes, other_nodes, kinds = self._connections_to(other)
+                pairs = np.stack([self.node_dofs[nodes], other.node_dofs[other_nodes]], axis=2)
+                ties.append(pairs[kinds[:, None] >= _NEEDED_TO_TIE])
+        return ties
 
     def held(self, state: State) -> Ints:
-        """The model's sides are planes of symmetry, and its base holds a toe."""
-        mesh, held = self.model.mesh, [NONE]
-        for name, axes in (("left", [0, 2]), ("right", [0, 2]), ("base", [0, 1])):
-            if (kind := self.model.support(name)) in ("fixed", "roller") and len(mesh.edges[name]):
-                lines = shapely.multilinestrings(mesh.points[mesh.side_nodes(mesh.edges[name])[:, :2]])
-                on = shapely.dwithin(shapely.points(self.strip.points), lines, 1e-4)
-                held.append(self.node_dofs[on][:, axes[name == "base" and kind == "roller" :]].ravel())
+        """Return the plate's dofs that the model's supports fix.
+
+        A supported side of the model is a plane of symmetry, which fixes ux and the rotation. The base holds a toe as a
+        pin, or only vertically if the base is on rollers.
+        """
+        mesh = self.model.mesh
+        held = []
+        for boundary in ("left", "right", "base"):
+            kind = self.model.support(boundary)
+            if kind not in ("fixed", "roller") or not len(mesh.edges[boundary]):
+                continue
+            if boundary != "base":
+                components = [_UX, _ROTATION]
+            elif kind == "roller":
+                components = [_UY]
+            else:
+                components = [_UX, _UY]
+            boundary_line = shapely.multilinestrings(mesh.points[mesh.side_nodes(mesh.edges[boundary])[:, :2]])
+            on_boundary = shapely.dwithin(shapely.points(self.plate_mesh.points), boundary_line, _ON_SUPPORT)
+            held.append(self.node_dofs[on_boundary][:, components].ravel())
         return union(held)
 
     def covered(self, state: State) -> Ints:
-        return union([face.sides for face in self.interfaces.values()])
+        """Return the sides of the mesh against both faces of the plate."""
+        return union([interface.sides for interface in self.interfaces.values()])
+
+    # The plate's results.
 
     def _free_water(self, state: State) -> Floats:
+        """Return the pressure of free water, with shape (left or right face, elements, 3 nodes), in kPa.
+
+        It is negative above the water, and where a face lies against soil.
+        """
         return free_water_on_sheet(self.model, state, water_rules(self.model, state), self)
 
-    def _pressures(self, state: State) -> Table:
-        """Return the columns of effective earth pressure, friction and water pressure on each face."""
-        table, pore_pressure = {}, nodal_pore_pressures(self.model, state)
-        faces = (("left", self.strip.left, [0, 1, 2]), ("right", self.strip.right, REVERSED))
-        for (hand, sides, order), free in zip(faces, self._free_water(state), strict=True):
-            traction, pore = np.zeros((len(sides), 3, 2)), np.zeros((len(sides), 3))
-            if face := self.interfaces.get(member := Member(f"{hand} face", self.name)):
-                in_soil = state.active[face.sides[:, None] // SIDES]
-                traction[sides >= 0] = state.points[member].stress.reshape(-1, 3, 2)[:, order] * in_soil[..., None]
-                pore[sides >= 0] = on_sides(pore_pressure, face.sides)[:, order] * in_soil
-            table[f"{hand} earth pressure [kPa]"] = self.stations.nodal(-traction[..., 0])
-            table[f"{hand} friction [kPa]"] = self.stations.nodal(traction[..., 1])
-            table[f"{hand} water [kPa]"] = self.stations.nodal(pore) + np.maximum(self.stations.nodal(free), 0)
-        return table
+    def _pressure_columns(self, state: State) -> Table:
+        """Return the effective earth pressure, the friction and the water pressure on each face at the stations.
+
+        All are in kPa. Pressures are positive in compression. Friction on the plate is positive toward its first point
+        on the left face, and toward its last point on the right face.
+        """
+        pore_pressures = nodal_pore_pressures(self.model, state)
+        at_stations = self.stations.interpolate
+        columns = {}
+        for (face, sides, node_order), free_water in zip(self._each_face(), self._free_water(state), strict=True):
+            traction = np.zeros((len(sides), 3, 2))  # normal, positive in tension; then tangential
+            pore_pressure = np.zeros((len(sides), 3))
+            member = self._face_member(face)
+            if member in self.interfaces:
+                soil_sides = self.interfaces[member].sides
+                has_soil = state.active[soil_sides[:, None] // SIDES]
+                contact_stress = state.points[member].stress.reshape(-1, 3, 2)
+                traction[sides >= 0] = contact_stress[:, node_order] * has_soil[..., None]
+                pore_pressure[sides >= 0] = on_sides(pore_pressures, soil_sides)[:, node_order] * has_soil
+            columns[f"{face} earth pressure [kPa]"] = at_stations(-traction[..., 0])
+            columns[f"{face} friction [kPa]"] = at_stations(traction[..., 1])
+            columns[f"{face} water [kPa]"] = at_stations(pore_pressure) + np.maximum(at_stations(free_water), 0)
+        return columns
 
     def _read(self, x: Floats, points: Mapping[Member, PointState]) -> Reading:
+        """Return the greatest forces and deflection for the summary, and the columns of forces."""
         values, columns = force_reading(self.stations.forces(points[self.member].stress), self.plastic_moment)
-        return Reading(values | {"max_deflection": float(np.abs(self.stations.movement(x)[2]).max())}, columns)
+        _, _, deflection = self.stations.movement(x)
+        values["max_deflection"] = float(np.abs(deflection).max())
+        return Reading(values, columns)
 
     def _rows(self, state: State) -> Table:
+        """Return the plate's rows of the table "plates"."""
         forces = self.stations.forces(state.points[self.member].stress)
-        return self.stations.table(state.x, forces) | self._pressures(state)
+        return self.stations.table(state.x, forces) | self._pressure_columns(state)
 
     def gauges(self, state: State, before: State | None) -> list[Gauge]:
+        """Return the reader of the plate's forces and deflection, if the plate is installed."""
         return [Gauge("plates", self.name, self._read, self._rows)] if self.members(state) else []
 
-    def _joined(self, state: State) -> list["PlatePart"]:
-        """Return this plate, and all that are joined to it directly or through others."""
-        found, others = [self], self.model.placed(state, PlatePart)
-        for known in found:
-            found += [other for other in others if other not in found and known._joins(other).any()]
-        return found
+    def _joined_plates(self, state: State) -> list["PlatePart"]:
+        """Return this plate, and all the plates that are joined to it directly or through others."""
+        placed = self.model.placed(state, PlatePart)
+        joined = [self]
+        for plate in joined:  # the list grows as it is walked
+            for other in placed:
+                if other not in joined:
+                    _, _, kinds = plate._connections_to(other)
+                    if (kinds != _FREE).any():
+                        joined.append(other)
+        return joined
 
     @property
-    def _lowest_floor(self) -> float:
-        """The elevation of its lowest element that is nearer level than upright; infinity if it has none."""
-        run, rise = np.abs(self.strip.lines[:, 1] - self.strip.lines[:, 0]).T
-        return float(self.strip.lines[run > rise, 2, 1].min(initial=np.inf))
+    def _slab_level(self) -> float:
+        """The elevation of the lowest element that is flatter than 45 degrees, in m; infinity if there is none."""
+        lines = self.plate_mesh.lines
+        run, rise = np.abs(lines[:, 1] - lines[:, 0]).T
+        return float(lines[run > rise, 2, 1].min(initial=np.inf))
 
-    def _flotation(self, state: State) -> float | None:
-        """Return the safety against floating of the plates joined to this one, if this is their lowest slab."""
-        joined = self._joined(state)
-        lowest = min(joined, key=lambda part: (part._lowest_floor, part.name))
-        if self is not lowest or np.isinf(self._lowest_floor):
+    def _uplift_of_free_water(self, state: State) -> float:
+        """Return the net upward force of free water on the plate, in kN/m."""
+        mean_on_left, mean_on_right = np.maximum(self._free_water(state), 0) @ SIMPSON
+        lines = self.plate_mesh.lines
+        run = lines[:, 1, 0] - lines[:, 0, 0]  # positive where the right face is the underside
+        return float((mean_on_right - mean_on_left) @ run)
+
+    def _flotation_safety(self, state: State) -> float | None:
+        """Return the safety against floating of all the plates joined to this one, if this is their lowest slab.
+
+        Return None for any other plate, and if the water does not lift the structure.
+        """
+        plates = self._joined_plates(state)
+        lowest = min(plates, key=lambda plate: (plate._slab_level, plate.name))
+        if self is not lowest or np.isinf(self._slab_level):
             return None
-        free_water = 0.0
-        for part in joined:
-            left, right = np.maximum(part._free_water(state), 0) @ SIMPSON
-            free_water += float((right - left) @ np.diff(part.strip.lines[:, :2, 0])[:, 0])
-        sides, weight = union([part.covered(state) for part in joined]), sum(p.nodes.weights.sum() for p in joined)
+        sides = union([plate.covered(state) for plate in plates])
+        weight = sum(plate.nodes.weights.sum() for plate in plates)
+        free_water = sum(plate._uplift_of_free_water(state) for plate in plates)
         return flotation_safety(self.model, state, sides, weight, free_water)
 
     def findings(self, state: State) -> SummaryEntry:
-        safety = self._flotation(state) if self.members(state) else None
+        """Return the "flotation_safety" of the structure, if this plate is its lowest slab and water lifts it."""
+        safety = self._flotation_safety(state) if self.members(state) else None
         return SummaryEntry("plates", {} if safety is None else {"flotation_safety": safety})
 
     def warnings(self, before: State, after: State) -> list[str]:
-        return self._overtopping(after) + self._missed_floor(after)
+        """Return warnings if water would flow over an end of the plate, or if it is drawn just above the ground."""
+        overtopping = overtopping_warnings(self, self.plate_mesh, after, self._free_water(after))
+        return overtopping + gap_warnings(self, self.plate_mesh, after)
 
-    def _overtopping(self, state: State) -> list[str]:
-        """Warn if free water stands over a loose end of the plate, and is lower on the other side."""
-        others = [part.keys for part in self.model.placed(state, PlatePart) if part is not self]
-        pressure, unit_weight = np.maximum(self._free_water(state), 0), self.model.case.water.unit_weight
-        for element, node in ((0, 0), (-1, 1)) if self.seals and not self.strip.path.is_closed else ():
-            x, y = self.strip.lines[element, node]
-            sides = np.array([self.strip.left[element], self.strip.right[element]])
-            in_soil = ((sides >= 0) & state.active[sides // SIDES]).any()
-            depth = np.ptp(pressure[:, element, node]) / unit_weight
-            if depth > 0.01 and not in_soil and not any(other.holds((x, y)) for other in others):
-                return [
-                    f'Water stands {depth:.2g} m higher on one side of the end of "{self.name}" at ({x:.1f}, {y:.1f}), '
-                    "and would flow over it. That flow is left out. Raise the plate, or lower the water."
-                ]
-        return []
-
-    def _missed_floor(self, state: State) -> list[str]:
-        """Warn if the plate is drawn less than its thickness above the ground, and so does not bear on it."""
-        strip, (EA, EI) = self.strip, self.keys.stiffness
-        thickness = self.keys.thickness or np.sqrt(12 * EI / EA)
-        run, rise = (strip.lines[:, 1] - strip.lines[:, 0]).T
-        under = np.select([run > 0], [strip.right], strip.left)
-        hanging = (np.abs(run) > np.abs(rise)) & ((under < 0) | ~state.active[under // SIDES])
-        if not hanging.any():
-            return []
-        mesh, middles = self.model.mesh, strip.lines[hanging, 2]
-        surface = crossings(mesh, mesh.rim(state.active), middles[:, 0])
-        gap = middles[surface.point, 1] - surface.level
-        near = (surface.sign > 0) & (gap > 1e-4) & (gap < thickness)
-        if np.abs(run[hanging][np.unique(surface.point[near])]).sum() < _MISSED_SHARE * strip.path.length:
-            return []
-        return [
-            f'"{self.name}" is drawn {np.median(gap[near]):.2g} m above the ground, which is less than its thickness, '
-            "and so it hangs in the air and spans between its ends. If it should bear on the floor and seal it, draw "
-            "its points on the floor."
-        ]
+    def _moves_with_mechanism(self, failing: FailureState) -> bool:
+        """Return whether the soil against the plate takes part in the failure mechanism."""
+        nodes_of_faces = []
+        for interface in self.interfaces.values():
+            has_soil = failing.state.active[interface.sides // SIDES]
+            nodes_of_faces.append(interface.nodes[has_soil].ravel())
+        soil_nodes = union(nodes_of_faces)
+        return bool(len(soil_nodes) and failing.speed[soil_nodes].mean() >= _MOVING)
 
     def failure_reason(self, failing: FailureState) -> str:
+        """Return a sentence if the plate has formed a hinge, floats, or moves with the failing ground; otherwise ""."""
         stress = failing.state.points[self.member].stress
-        for x, y in hinge_points(self.strip.lines, stress, self.plastic_moment or np.inf)[:1]:
+        hinges = hinge_points(self.plate_mesh.lines, stress, self.plastic_moment or np.inf)
+        if len(hinges):
+            x, y = hinges[0]
             return f'"{self.name}" has formed a plastic hinge near ({x:.1f}, {y:.1f}). Strengthen it, or add a prop.'
-        faces = [face.nodes[failing.state.active[face.sides // SIDES]].ravel() for face in self.interfaces.values()]
-        if not len(nodes := union(faces)) or failing.speed[nodes].mean() < 0.15:
+        if not self._moves_with_mechanism(failing):
             return ""
-        for slab in self._joined(failing.state):
-            if (safety := slab._flotation(failing.state)) is not None and safety < 1:
-                return f'Water lifts "{slab.name}". Weigh it down, anchor it, or let the water through it.'
-        if np.ptp(self.strip.points[:, 1]) < np.ptp(self.strip.points[:, 0]):
+        for plate in self._joined_plates(failing.state):
+            safety = plate._flotation_safety(failing.state)
+            if safety is not None and safety < 1:
+                return f'Water lifts "{plate.name}". Weigh it down, anchor it, or let the water through it.'
+        width, height = np.ptp(self.plate_mesh.points, axis=0)
+        if height < width:
             return f'"{self.name}" moves with the ground. Weigh it down, or join it to a wall.'
         return f'The wall "{self.name}" is too short, or is not held enough: lengthen it, or add a prop.'
 

@@ -1,4 +1,8 @@
-"""An earthquake as a body force."""
+"""The part for `[[pseudo_static]]`: an earthquake as a static body force on the ground and the structures.
+
+Each unit of total weight gets the force A(y) kh to the right, and A(y) kv downward. The factor A grows linearly with
+the elevation y, from 1 at a lower level to `amplification` at an upper one, and is constant beyond those levels.
+"""
 
 import numpy as np
 
@@ -11,25 +15,42 @@ from fem.model.state import State
 from fem.model.water.warnings import hydrodynamic_warnings
 
 
-class SeismicForce(Loading[PseudoStatic], AdviceSource[PseudoStatic], WarningSource[PseudoStatic]):
+class PseudoStaticPart(Loading[PseudoStatic], AdviceSource[PseudoStatic], WarningSource[PseudoStatic]):
+    """One pseudo-static earthquake load."""
+
     def prepare(self) -> None:
-        self.direction = np.array([self.keys.kh, -self.keys.kv])
+        """Turn the seismic coefficients into a force (fx, fy) per unit of weight."""
+        self.coefficients = np.array([self.keys.kh, -self.keys.kv])
+
+    def _amplified_range(self, state: State) -> tuple[float, float]:
+        """Return the two elevations between which the force is amplified, in m.
+
+        Unless the key `y` gives them, they are the lowest and highest points of the ground surface. On level ground
+        they are the model's base and the surface.
+        """
+        mesh = self.model.mesh
+        surface_y = mesh.points[mesh.side_nodes(self.model.boundary("top", state.active, "")), 1]
+        low, high = self.keys.y or (surface_y.min(), surface_y.max())
+        if high - low < mesh.tolerance:
+            low = mesh.points[:, 1].min()
+        return low, high
 
     def forces(self, state: State) -> Floats:
-        model, quake = self.model, self.keys
-        surface = model.mesh.points[model.mesh.side_nodes(model.boundary("top", state.active, "")), 1]
-        low, high = quake.y or (surface.min(), surface.max())
-        if high - low < model.mesh.tolerance:
-            low = model.mesh.points[:, 1].min()
-        return weight_times(
-            model, state, lambda y: np.interp(y, [low, high], [1, quake.amplification]) * self.direction
-        )
+        """Return the earthquake's body force on every unknown, in kN/m."""
+        levels = self._amplified_range(state)
+
+        def force_per_weight(y: Floats) -> Floats:
+            return np.interp(y, levels, [1, self.keys.amplification]) * self.coefficients
+
+        return weight_times(self.model, state, force_per_weight)
 
     def warnings(self, before: State, after: State) -> list[str]:
+        """Return a warning for each wall in free water, whose hydrodynamic pressure is left out."""
         return hydrodynamic_warnings(self.model, after) if self.keys.kh else []
 
     def advice(self, failing: FailureState) -> str:
+        """Return how to get a result for ground that cannot carry this load."""
         return f'Activate "{self.name}" in a safety stage instead, which gives a factor below 1.'
 
 
-PART = SeismicForce
+PART = PseudoStaticPart

@@ -1,4 +1,9 @@
-"""A slurry trench: its faces carry the slurry, a filter cake seals them, and a guide wall may hold their top."""
+"""The part for `[[trenches]]`: a trench that slurry holds open.
+
+The slurry presses on the trench's faces with its unit weight times the depth below its surface. A filter cake seals
+those faces, so the ground's pore pressure stays as it is. A guide wall may stop their top from moving sideways. A side
+is one edge of one element.
+"""
 
 from dataclasses import replace
 
@@ -8,52 +13,60 @@ from fem.arrays import NONE, Floats, Ints
 from fem.case import Trench
 from fem.elements.edges import Boundary
 from fem.model.part import FailureState
-from fem.model.roles import (
-    AdviceSource,
-    Attached,
-    Cover,
-    Excavation,
-    Loading,
-    Restraint,
-)
+from fem.model.roles import AdviceSource, Attached, Cover, Excavation, Loading, Restraint
 from fem.model.state import State
 from fem.parts.surface import acting_nodes
 from fem.triangle import SIDES
 
+_BELOW_ANY_GROUND = -1e9  # m: the slurry reaches from its surface down to this elevation
 
-class SlurryTrench(
+
+class TrenchPart(
     Excavation[Trench], Cover[Trench], Attached[Trench], Restraint[Trench], Loading[Trench], AdviceSource[Trench]
 ):
-    precedes_lifts = seals = True
+    """One slurry trench, which is dug and filled with slurry at once."""
+
+    precedes_lifts = True
+    seals = True
 
     def prepare(self) -> None:
-        mesh, self.dug = self.model.mesh, self.model.elements(self.name)
-        self.level = float(mesh.points[mesh.cells[self.dug], 1].min()) + self.keys.depth
+        """Find the trench's elements, and the elevation of its top in m."""
+        mesh = self.model.mesh
+        self.dug = self.model.elements(self.name)
+        self.top_level = float(mesh.points[mesh.cells[self.dug], 1].min()) + self.keys.depth
 
     def covered(self, state: State) -> Ints:
+        """Return the sides of the soil that face the open trench, on which the filter cake lies."""
         mesh = self.model.mesh
         sides = mesh.rim(state.active)
-        return sides[(mesh.across[sides] >= 0) & mesh.mask(self.dug)[mesh.across[sides] // SIDES]]
+        facing = mesh.across[sides]
+        return sides[(facing >= 0) & mesh.mask(self.dug)[facing // SIDES]]
 
     def attach(self, state: State) -> State:
-        mesh, faces = self.model.mesh, self.covered(state)
-        depth = self.level - mesh.points[mesh.side_nodes(faces)[:, 2], 1]
+        """Return the state with the sides behind the guide wall recorded in `State.sides`."""
+        mesh = self.model.mesh
+        faces = self.covered(state)
+        depth = self.top_level - mesh.points[mesh.side_nodes(faces)[:, 2], 1]
         return replace(state, sides=state.sides | {self.name: faces[depth < self.keys.guide_wall]})
 
     def held(self, state: State) -> Ints:
+        """Return the indices of the horizontal unknowns of the nodes behind the guide wall, if there is one."""
         return 2 * acting_nodes(self.model, state, self.name) if self.keys.guide_wall else NONE
 
     def forces(self, state: State) -> Floats:
-        if not len(faces := self.covered(state)):
+        """Return the force of the slurry on every unknown, in kN/m. It is zero once the trench is filled again."""
+        faces = self.covered(state)
+        if not len(faces):
             return np.zeros(self.model.size)
-        level = self.level - self.keys.freeboard
-        edge = Boundary(self.model.space, faces, y=(-1e9, level))
-        return edge.pressure(self.keys.slurry * (level - edge.points.xy[..., 1]), self.model.size)
+        slurry_level = self.top_level - self.keys.freeboard
+        under_slurry = Boundary(self.model.space, faces, y=(_BELOW_ANY_GROUND, slurry_level))
+        depth = slurry_level - under_slurry.points.xy[..., 1]
+        return under_slurry.pressure(self.keys.slurry * depth, self.model.size)
 
     def advice(self, failing: FailureState) -> str:
-        return f'Give "{self.name}" heavier slurry or less freeboard' + (
-            ", or lower the water table." if failing.wet else "."
-        )
+        """Return how to keep the trench from caving in."""
+        lower_water = ", or lower the water table" if failing.wet else ""
+        return f'Give "{self.name}" heavier slurry or less freeboard{lower_water}.'
 
 
-PART = SlurryTrench
+PART = TrenchPart

@@ -1,9 +1,16 @@
 """Steady flow toward pumped pits, and the fall of pore pressure that goes with it.
 
-The head h satisfies Darcy's law and continuity, div(k grad h) = 0, on the linear elements of the saturated ground
-that `enclosure` names. Beside an edge without a wall, only the change of head does, so that the ground's own flow is
-kept. Watertight plates and cut-offs pass no water. At a pit's faces the pressure is
-that of the pit. In soil that has a water rule of its own, and in the ground outside, it is what it was.
+The total head h satisfies Darcy's law and continuity, div(k grad h) = 0, on linear elements. It is solved in the
+saturated ground that `fem.model.water.enclosure` picks out. Beyond an edge of a pit that has no wall, only the change
+of head satisfies the equation, so that the ground's own flow is kept. The boundary conditions are:
+
+- Watertight plates and cut-offs pass no water.
+- On a pit's floor and faces, the pressure is that of the pit's own water. Above the lowest floor, a face that is not
+  under that water is a seepage face: water can leave through it, but cannot enter.
+- In soil that has a water rule of its own, and in the ground outside, the pressure stays what it was.
+
+The unknown is the change of pressure at the vertices (the corner nodes), in kPa. A side is one edge of one element.
+The general water is the water table, or the result of a seepage stage. A water rule replaces it in a soil or a pit.
 """
 
 from dataclasses import dataclass
@@ -20,205 +27,278 @@ from fem.model.state import State
 from fem.model.water.barriers import bare_sides, barriers, connected, pressure_ties
 from fem.model.water.enclosure import Enclosure, enclosure
 from fem.model.water.free import pressure_beyond, rule_beyond
-from fem.model.water.rules import GENERAL, Rules
+from fem.model.water.levels import PONDED
+from fem.model.water.rules import GENERAL, WaterRules
 from fem.solvers.constraints import Constraints
 from fem.triangle import SIDES, VERTICES
 
-_LEAST_DROP = 0.05  # kPa: a pit that lowers the pressure by less is not pumped
+_LEAST_DROP = 0.05  # kPa: a pit that changes the pressure by less is not pumped
 _NO_RESISTANCE = 1e5  # the permeability of free-draining soil that is given none, over the greatest of the others
-# A missing permeability matters if the pressure moves by this share of the drawdown, when it is taken so many times
-# greater or smaller.
-_MATTERS, _TRIED_FACTOR = 0.01, 1e3
-_MOST_PASSES = 50  # in the search for the faces that seep
+_TRIAL_FACTOR = 1e3  # a missing permeability is tried this many times greater, and this many times smaller
+_SENSITIVE = 0.01  # of the drawdown: the permeability matters if those two trials differ in pressure by more
+_STILL_WATER = 1e-6  # kPa: the water is at rest before pumping if its head varies by less
+_SAME_FLOOR = 1e-3  # m: vertices within this height of the lowest one are on the lowest floor
+
+# The search for the part of a seepage face that is wet.
+_MOST_PASSES = 50
+_INFLOW_TOLERANCE = 1e-6  # of the drawdown times a vertex's conductance: with more inflow, the vertex runs dry
+_PRESSURE_TOLERANCE = 1e-3  # of the drawdown: with more pressure, a dry vertex seeps again
 
 
 @dataclass(frozen=True)
 class PitFlow:
-    """The flow problem round the pumped pits. Arrays of vertices cover the whole mesh."""
+    """The flow problem round all the pumped pits. Its masks and arrays cover the whole mesh."""
 
     model: Model
-    state: State
+    state: State  # before pumping
     cells: Bools  # the elements through which the water flows
-    inside: Bools  # those of them that lie between the pits' walls or edges
-    known: Floats  # the change of pressure at the vertices where it is fixed, in kPa; NaN elsewhere
-    seeps: Bools  # the fixed vertices that can only let water out, and that run dry rather than feed the ground
-    ties: Ints  # pairs of vertices on the two faces of a cut that water crosses
+    inside: Bools  # those of `cells` that lie between the pits' walls, or between their edges where they have no wall
+    fixed_change: Floats  # the change of pressure at each vertex where it is prescribed, in kPa; NaN elsewhere
+    on_seepage_face: Bools  # the prescribed vertices that can only let water out, and run dry rather than let it in
+    ties: Ints  # the pairs of vertices that share one pressure, on the two faces of a permeable wall or joint
 
     @property
     def drawdown(self) -> float:
-        """The greatest change of pressure on the boundary, in kPa."""
-        return float(np.nanmax(np.abs(self.known)))
+        """The greatest prescribed change of pressure, in kPa."""
+        return float(np.nanmax(np.abs(self.fixed_change)))
 
-    def unknown_soils(self) -> list[int]:
-        """Return the materials in the flow that have no permeability, and are not free-draining."""
+    def soils_without_permeability(self) -> list[int]:
+        """Return the indices of the materials in the flow that have no permeability and are not free-draining."""
         materials = self.model.materials
-        used = np.unique(self.state.material[self.cells])
-        return [int(i) for i in used if materials[i].permeability is None and not materials[i].free_draining]
+        in_flow = np.unique(self.state.material[self.cells])
+        return [int(i) for i in in_flow if materials[i].permeability is None and not materials[i].free_draining]
 
     def permeabilities(self, varied: int | None = None, factor: float = 1.0) -> Floats:
-        """Return each material's horizontal and vertical permeability, with that of `varied` times `factor`.
+        """Return each material's horizontal and vertical permeability, with shape (materials, 2), in m/s.
 
-        A missing permeability is taken as the geometric mean of the others in the flow.
+        A missing permeability is taken as the geometric mean of the others in the flow. Free-draining soil without one
+        offers next to no resistance. The permeability of material number `varied` is multiplied by `factor`.
         """
         k = np.array([soil.conductivity for soil in self.model.materials])
-        used = np.isin(np.arange(len(k)), self.state.material[self.cells])
-        given, unknown = used & (k[:, 0] > 0), self.unknown_soils()
-        k[unknown] = np.exp(np.log(k[given]).mean()) if given.any() else 1.0
+        in_flow = np.isin(np.arange(len(k)), self.state.material[self.cells])
+        is_given = in_flow & (k[:, 0] > 0)
+        k[self.soils_without_permeability()] = np.exp(np.log(k[is_given]).mean()) if is_given.any() else 1.0
         if varied is not None:
             k[varied] *= factor
-        k[k[:, 0] == 0] = _NO_RESISTANCE * (k[used].max() or 1.0)
+        k[k[:, 0] == 0] = _NO_RESISTANCE * (k[in_flow].max() or 1.0)
         return k
 
+    def _darcy_matrix(self, permeabilities: Floats, elements: Bools) -> sparse.sparray:
+        """Return the integral of k grad(N) . grad(N) over the marked elements, as a matrix on the vertices."""
+        space = self.model.space
+        k = permeabilities[self.state.material] * elements[:, None]
+        return darcy_form.assemble(space.linear, kx=k[:, :1] * space.circumference, ky=k[:, 1:] * space.circumference)
+
+    def _source(self, permeabilities: Floats) -> Floats:
+        """Return the flow at each vertex that the head before pumping leaves unbalanced, inside the pits' walls.
+
+        With this source, the whole head satisfies continuity there, and not only its change.
+        """
+        mesh = self.model.mesh
+        head = _head_as_pressure(self.model, self.state)[: mesh.vertex_count]
+        head_inside = head[mesh.cells[self.inside, :VERTICES]]
+        if not len(head_inside) or np.ptp(head_inside) < _STILL_WATER:
+            return np.zeros(mesh.vertex_count)
+        return -(self._darcy_matrix(permeabilities, self.inside) @ (head - head_inside.mean()))
+
     def solve(self, permeabilities: Floats) -> Floats:
-        """Return the change of pressure at the vertices, in kPa."""
-        space, count = self.model.space, len(self.known)
+        """Return the change of pressure at every vertex, in kPa, for the materials' `permeabilities` (materials, 2).
 
-        def conductances(cells: Bools) -> sparse.sparray:
-            k = permeabilities[self.state.material] * cells[:, None]
-            return darcy_form.assemble(
-                space.linear, kx=k[:, :1] * space.circumference, ky=k[:, 1:] * space.circumference
-            )
-
-        head = (self.state.water + self.model.case.water.unit_weight * space.mesh.points[:, 1])[:count]  # in kPa
-        corners = head[space.mesh.cells[self.inside, :VERTICES]]
-        is_still = not len(corners) or np.ptp(corners) < 1e-6
-        matrix = conductances(self.cells)
-        source = np.zeros(count) if is_still else -(conductances(self.inside) @ (head - corners.mean()))
-        alive = np.zeros(count, bool)
-        alive[space.mesh.cells[self.cells, :VERTICES]] = True
-        group = components(count, self.ties)
-        conductance = np.bincount(group, matrix.diagonal())[group]
-        dried = np.zeros(count, bool)
+        The seepage faces are found by an active-set method. A vertex that would let water in is set free, as dry. A dry
+        vertex whose pressure would turn positive is fixed again.
+        """
+        mesh = self.model.mesh
+        matrix = self._darcy_matrix(permeabilities, self.cells)
+        source = self._source(permeabilities)
+        in_flow = np.zeros(mesh.vertex_count, bool)
+        in_flow[mesh.cells[self.cells, :VERTICES]] = True
+        tied_group = components(mesh.vertex_count, self.ties)
+        conductance = np.bincount(tied_group, matrix.diagonal())[tied_group]
+        is_dry = np.zeros(mesh.vertex_count, bool)
         for _ in range(_MOST_PASSES):
-            fixed = np.flatnonzero(np.isfinite(self.known) & ~dried)
-            constraints = Constraints(alive, [fixed], [self.ties])
-            change = constraints.solve(matrix, source, constraints.spread(fixed, self.known[fixed]))
-            inflow = np.bincount(group, matrix @ change - source)[group]
-            feeds = self.seeps & ~dried & (inflow > 1e-6 * self.drawdown * conductance)
-            wets = dried & (change > self.known + 1e-3 * self.drawdown)
-            if not (feeds.any() or wets.any()):
+            fixed = np.flatnonzero(np.isfinite(self.fixed_change) & ~is_dry)
+            constraints = Constraints(in_flow, [fixed], [self.ties])
+            change = constraints.solve(matrix, source, constraints.spread(fixed, self.fixed_change[fixed]))
+            inflow = np.bincount(tied_group, matrix @ change - source)[tied_group]
+            runs_dry = self.on_seepage_face & ~is_dry & (inflow > _INFLOW_TOLERANCE * self.drawdown * conductance)
+            seeps_again = is_dry & (change > self.fixed_change + _PRESSURE_TOLERANCE * self.drawdown)
+            if not (runs_dry.any() or seeps_again.any()):
                 return change
-            dried = (dried | feeds) & ~wets
+            is_dry = (is_dry | runs_dry) & ~seeps_again
         raise SolverFailure("the flow toward the pumped pit does not settle. Find it with a seepage stage.")
 
     def soils_that_matter(self, among: Bools) -> list[int]:
-        """Return the materials whose missing permeability would change the pressure in the elements `among`."""
+        """Return the indices of the materials whose missing permeability affects the pressure in the mask `among`."""
         vertices = self.model.mesh.cells[self.cells & among, :VERTICES]
-        if not len(vertices) or len(np.unique(self.state.material[self.cells])) == 1:
+        is_one_soil = len(np.unique(self.state.material[self.cells])) == 1
+        if not len(vertices) or is_one_soil:
             return []
 
         def matters(soil: int) -> bool:
-            tight, loose = (self.solve(self.permeabilities(soil, _TRIED_FACTOR**power)) for power in (-1, 1))
-            return bool(np.abs(tight - loose)[vertices].max() > _MATTERS * self.drawdown)
+            if_tight = self.solve(self.permeabilities(soil, 1 / _TRIAL_FACTOR))
+            if_permeable = self.solve(self.permeabilities(soil, _TRIAL_FACTOR))
+            return bool(np.abs(if_tight - if_permeable)[vertices].max() > _SENSITIVE * self.drawdown)
 
-        return [soil for soil in self.unknown_soils() if matters(soil)]
+        return [soil for soil in self.soils_without_permeability() if matters(soil)]
 
     def require_permeability(self, among: Bools, stage: str) -> None:
-        """Refuse a missing permeability on which the pressure in the elements `among` depends."""
-        if names := [self.model.names[soil] for soil in self.soils_that_matter(among)]:
-            others = f" It also depends on that of {quoted(names[1:])}." if names[1:] else ""
-            raise InputError(
-                f'a value is missing. In the stage "{stage}" water flows through this material toward a pumped pit, '
-                f"and the pressure under the floor depends on its permeability.{others} Give it one, such as "
-                '"1e-9 m/s"; or set free_draining = true if it offers no resistance; or give it a `water` rule.',
-                f"materials.{names[0]}.permeability",
-            )
+        """Raise `InputError` if the pressure in the elements `among` depends on a permeability that is not given."""
+        names = [self.model.names[soil] for soil in self.soils_that_matter(among)]
+        if not names:
+            return
+        first, *others = names
+        also = f" It also depends on that of {quoted(others)}." if others else ""
+        raise InputError(
+            f'a value is missing. In the stage "{stage}" water flows through this material toward a pumped pit, '
+            f"and the pressure under the floor depends on its permeability.{also} Give it one, such as "
+            '"1e-9 m/s"; or set free_draining = true if it offers no resistance; or give it a `water` rule.',
+            f"materials.{first}.permeability",
+        )
 
 
-def pit_flow(model: Model, state: State, rules: Rules) -> PitFlow | None:
-    """Return the flow problem, or None if no pit draws water. `state.steady` holds the pressures before pumping."""
+def pit_flow(model: Model, state: State, rules: WaterRules) -> PitFlow | None:
+    """Return the flow problem, or None if no pit draws water. `state.steady` must hold the pressures before pumping."""
     mesh = model.mesh
     if not rules.in_pit.any():
         return None
     wet = state.active & (state.water[mesh.cells].mean(axis=1) > 0)
-    general = wet & (rules.of == GENERAL)
-    faces = _pit_faces(model, state, rules, general)
-    drop = np.abs(_drop(model, state, rules, faces)[:, :2]).max(axis=1, initial=0)
-    if not (drop > _LEAST_DROP).any():
+    in_general_water = wet & (rules.of == GENERAL)
+    faces = _pit_faces(model, state, rules, in_general_water)
+    drop = np.abs(_pressure_drop(model, state, rules, faces)[:, :2]).max(axis=1, initial=0)
+    draws_water = drop > _LEAST_DROP
+    if not draws_water.any():
         return None
-    # The pits' faces are sorted by the body of water that they belong to, since each has its own walls.
-    facing = mesh.across[faces]
-    body = connected(model, state, rules.in_pit)
-    pit = np.where(facing >= 0, body[facing // SIDES], -1)
-    pit = _with_nearest_pit(mesh.centroids[faces // SIDES, 0], pit)
-    enclosures = [
-        enclosure(model, state, faces[pit == label], drop[pit == label].max() / model.case.water.unit_weight, wet)
-        for label in np.unique(pit[drop > _LEAST_DROP])
-    ]
+
+    # Each pit has its own walls.
+    pit_of_face = _pit_labels(model, state, rules, faces)
+    enclosures = []
+    for pit in np.unique(pit_of_face[draws_water]):
+        of_pit = pit_of_face == pit
+        drawdown = drop[of_pit].max() / model.case.water.unit_weight
+        enclosures.append(enclosure(model, state, faces[of_pit], drawdown, wet))
     ground = Enclosure(*np.any(enclosures, axis=0))
-    seeds = faces[drop > _LEAST_DROP] // SIDES
-    cells = _joined_to(model, state, (general & ground.reached) | mesh.mask(seeds), seeds)
+
+    at_faces = faces[draws_water] // SIDES
+    cells = _connected_to(model, state, (in_general_water & ground.reached) | mesh.mask(at_faces), at_faces)
     # Water leaks through a layer whose pressure is interpolated, but the pumping does not reach the soil beyond it.
-    permeable = model.per_element(state.material, lambda soil: soil.conductivity[1]) > 0
-    cells = _joined_to(model, state, cells | (wet & rules.where("interpolate") & ground.inside & permeable), seeds)
-    known, seeps = _boundary_values(model, state, rules, cells, ground.inside, faces[cells[faces // SIDES]])
-    return PitFlow(model, state, cells, cells & ground.inside, known, seeps, pressure_ties(model, state))
+    has_permeability = model.per_element(state.material, lambda soil: soil.conductivity[1]) > 0
+    leaky = wet & rules.elements_with("interpolate") & ground.inside & has_permeability
+    cells = _connected_to(model, state, cells | leaky, at_faces)
+
+    faces = faces[cells[faces // SIDES]]
+    fixed_change, on_seepage_face = _boundary_conditions(model, state, rules, cells, ground.inside, faces)
+    ties = pressure_ties(model, state)
+    return PitFlow(model, state, cells, cells & ground.inside, fixed_change, on_seepage_face, ties)
 
 
-def _pit_faces(model: Model, state: State, rules: Rules, cells: Bools) -> Ints:
-    """Return the sides of these elements through which water can pass into a pit that has a level of its own."""
+def _head_as_pressure(model: Model, state: State) -> Floats:
+    """Return gamma_w times the total head of the general water at every node, p + gamma_w y, in kPa."""
+    return state.water + model.case.water.unit_weight * model.mesh.points[:, 1]
+
+
+def _pit_faces(model: Model, state: State, rules: WaterRules, cells: Bools) -> Ints:
+    """Return the sides of the elements `cells` through which water can pass into a pit that has water of its own."""
     mesh = model.mesh
     sides = np.setdiff1d(mesh.rim(cells), barriers(model, state))
     facing = mesh.across[sides]
-    return sides[np.where(facing >= 0, rules.in_pit[facing // SIDES], rules.outside[sides] != GENERAL)]
+    faces_pit = np.where(facing >= 0, rules.in_pit[facing // SIDES], rules.outside_rule[sides] != GENERAL)
+    return sides[faces_pit]
 
 
-def _drop(model: Model, state: State, rules: Rules, sides: Ints) -> Floats:
-    """Return by how much the water beyond each side lies below the general pressure, at its nodes, in kPa.
+def _pressure_drop(model: Model, state: State, rules: WaterRules, sides: Ints) -> Floats:
+    """Return the general pressure minus the pressure across each side, at its three nodes, in kPa.
 
-    It is negative where that water stands higher.
+    The drop is negative where the water across the side stands higher. Where there is no water across the side, the
+    pressure can fall only to zero.
     """
-    general, beyond = state.water[model.mesh.side_nodes(sides)], pressure_beyond(model, state, rules, sides)
+    general = state.water[model.mesh.side_nodes(sides)]
+    beyond = pressure_beyond(model, state, rules, sides)
     return np.where(beyond > 0, general - beyond, np.maximum(general, 0))
 
 
-def _with_nearest_pit(x: Floats, pit: Ints) -> Ints:
-    """Give the faces on the bed of a drained pool, whose label is -1, to the nearest pit."""
-    labelled = np.flatnonzero(pit >= 0)
-    if not len(labelled):
-        return pit
-    return np.where(pit >= 0, pit, pit[labelled[np.abs(x[:, None] - x[labelled]).argmin(axis=1)]])
+def _pit_labels(model: Model, state: State, rules: WaterRules, faces: Ints) -> Ints:
+    """Return a label for each of the sides `faces`, which is shared by the faces of pits that join each other.
 
-
-def _joined_to(model: Model, state: State, cells: Bools, seeds: Ints) -> Bools:
-    label = connected(model, state, cells)
-    return cells & np.isin(label, label[seeds])
-
-
-def _boundary_values(
-    model: Model, state: State, rules: Rules, cells: Bools, inside: Bools, faces: Ints
-) -> tuple[Floats, Bools]:
-    """Return the change of pressure at each fixed vertex, and the vertices that are on a seepage face."""
+    A face on the bed of an emptied pool, as in a cofferdam, takes the label of the nearest face of a pit.
+    """
     mesh = model.mesh
-    known, seeps = np.full(mesh.vertex_count, np.nan), np.zeros(mesh.vertex_count, bool)
+    facing = mesh.across[faces]
+    labels = np.where(facing >= 0, connected(model, state, rules.in_pit)[facing // SIDES], -1)
+    labelled = np.flatnonzero(labels >= 0)
+    if not len(labelled):
+        return labels
+    x = mesh.centroids[faces // SIDES, 0]
+    nearest = labelled[np.abs(x[:, None] - x[labelled]).argmin(axis=1)]
+    return np.where(labels >= 0, labels, labels[nearest])
+
+
+def _connected_to(model: Model, state: State, cells: Bools, elements: Ints) -> Bools:
+    """Return the part of the mask `cells` from which water can flow, within that mask, to any of the `elements`."""
+    label = connected(model, state, cells)
+    return cells & np.isin(label, label[elements])
+
+
+def _boundary_conditions(
+    model: Model, state: State, rules: WaterRules, cells: Bools, inside: Bools, faces: Ints
+) -> tuple[Floats, Bools]:
+    """Return the prescribed change of pressure at each vertex (NaN if free), and a mask of the seepage faces' vertices.
+
+    `cells` marks the elements of the flow, and `inside` those between the pits' walls. `faces` are the pits' sides.
+    Where two conditions meet at a vertex, the later one in this function holds.
+    """
+    mesh = model.mesh
+    fixed_change = np.full(mesh.vertex_count, np.nan)
+    on_seepage_face = np.zeros(mesh.vertex_count, bool)
+
+    # Sort the sides round the flow by what lies across them.
     rim = np.setdiff1d(mesh.rim(cells), barriers(model, state))
-    neighbour, within = mesh.across[rim] // SIDES, inside[rim // SIDES]
-    soil = (mesh.across[rim] >= 0) & state.active[neighbour]
-    ruled, beyond = rule_beyond(model, rules, rim) != GENERAL, pressure_beyond(model, state, rules, rim)
-    under_water = beyond[:, 2] > 1e-2
+    neighbour = mesh.across[rim] // SIDES
+    between_walls = inside[rim // SIDES]
+    against_soil = (mesh.across[rim] >= 0) & state.active[neighbour]
+    against_own_rule = rule_beyond(model, rules, rim) != GENERAL
+    against_water = pressure_beyond(model, state, rules, rim)[:, 2] > PONDED
     # An interpolated layer that was left out of the flow, for want of a permeability, passes no water.
-    tight = soil & rules.where("interpolate")[neighbour] & inside[neighbour]
-    bare = np.isin(rim, bare_sides(model, state)) & ~model.in_hole[rim] & ~np.isin(rim, mesh.edges["base"])
-    far_side = np.isin(rim, mesh.edges["right"])
-    far_side |= np.isin(rim, mesh.edges["left"]) & (not model.space.axisymmetric)
-    held = np.where(within, under_water & (soil | (bare & ~far_side)), soil | bare | far_side)
-    known[mesh.side_nodes(rim[held & ~tight])[:, :2]] = 0.0
-    if not rules.seeping:  # under the toe, the water is that behind the wall, even if the water table steps there
-        under_toe = rim[held & soil & within & ~ruled & ~inside[neighbour]]
-        head = state.water + model.case.water.unit_weight * mesh.points[:, 1]
-        heads, vertices = head[mesh.cells[mesh.across[under_toe] // SIDES]], mesh.side_nodes(under_toe)[:, :2]
-        middle = mesh.centroids[cells & inside, 0].mean()
-        outermost = np.abs(mesh.points[mesh.cells[mesh.across[under_toe] // SIDES], 0] - middle).argmax(axis=1)
-        known[vertices] = heads[np.arange(len(heads)), outermost, None] - head[vertices]
-    for sides in (rim[soil & ruled & within & ~tight], faces):
+    against_tight_layer = against_soil & rules.elements_with("interpolate")[neighbour] & inside[neighbour]
+    on_surface = np.isin(rim, bare_sides(model, state)) & ~model.in_hole[rim] & ~np.isin(rim, mesh.edges["base"])
+    on_model_side = np.isin(rim, mesh.edges["right"])
+    if not model.space.axisymmetric:
+        on_model_side |= np.isin(rim, mesh.edges["left"])
+
+    # The pressure does not change where water is supplied. Between the walls, a side of the model supplies none,
+    # because it is a plane of symmetry.
+    supplied_between_walls = against_water & (against_soil | (on_surface & ~on_model_side))
+    supplied_outside = against_soil | on_surface | on_model_side
+    is_supplied = np.where(between_walls, supplied_between_walls, supplied_outside)
+    fixed_change[mesh.side_nodes(rim[is_supplied & ~against_tight_layer])[:, :2]] = 0.0
+
+    # Under a wall's toe, the head is the one behind the wall, even if the water table steps there.
+    if not rules.seeping:
+        under_toe = rim[is_supplied & against_soil & between_walls & ~against_own_rule & ~inside[neighbour]]
+        head = _head_as_pressure(model, state)
+        nodes_behind = mesh.cells[mesh.across[under_toe] // SIDES]
+        middle_x = mesh.centroids[cells & inside, 0].mean()
+        outermost = np.abs(mesh.points[nodes_behind, 0] - middle_x).argmax(axis=1)
+        head_behind = head[nodes_behind[np.arange(len(under_toe)), outermost]]
+        vertices = mesh.side_nodes(under_toe)[:, :2]
+        fixed_change[vertices] = head_behind[:, None] - head[vertices]
+
+    # Against a soil with a rule of its own, and on a pit's faces, the pressure is the one across the side.
+    against_ruled_soil = rim[against_soil & against_own_rule & between_walls & ~against_tight_layer]
+    for sides in (against_ruled_soil, faces):
         vertices = mesh.side_nodes(sides)[:, :2]
-        empty = pressure_beyond(model, state, rules, sides)[:, :2] <= 0
-        known[vertices] = -_drop(model, state, rules, sides)[:, :2]
-        seeps[vertices] = empty
+        fixed_change[vertices] = -_pressure_drop(model, state, rules, sides)[:, :2]
+        on_seepage_face[vertices] = pressure_beyond(model, state, rules, sides)[:, :2] <= 0
+
     # The lowest floor stays wet, even where the water would sink away below it.
-    label = connected(model, state, cells)[faces // SIDES]
-    vertices = mesh.side_nodes(faces)[:, :2]
-    lowest = np.full(len(cells), np.inf)
-    np.minimum.at(lowest, label, mesh.points[vertices, 1].min(axis=1))
-    seeps[vertices[mesh.points[vertices, 1] < lowest[label, None] + 1e-3]] = False
-    return known, seeps
+    on_seepage_face[_lowest_floor_vertices(model, state, cells, faces)] = False
+    return fixed_change, on_seepage_face
+
+
+def _lowest_floor_vertices(model: Model, state: State, cells: Bools, faces: Ints) -> Ints:
+    """Return the lowest vertices of the pits' `faces`, in each separate body of the flowing ground `cells`."""
+    body = connected(model, state, cells)[faces // SIDES]
+    vertices = model.mesh.side_nodes(faces)[:, :2]
+    y = model.mesh.points[vertices, 1]
+    lowest_of_body = np.full(len(cells), np.inf)
+    np.minimum.at(lowest_of_body, body, y.min(axis=1))
+    return vertices[y < lowest_of_body[body, None] + _SAME_FLOOR]
