@@ -10,7 +10,7 @@ import numpy as np
 from fem.arrays import Floats, Ints, Table
 from fem.elements.beam import AT, FORCE_COLUMNS
 from fem.elements.edges import line_points
-from fem.parts.strip import PlateMesh
+from fem.parts.plate_mesh import PlateMesh
 
 # The stations in each element, as fractions of its length: its start, its two integration points, and its end.
 _STATIONS = np.array([0.0, *AT, 1.0])

@@ -11,7 +11,7 @@ from fem.case.walls import Plate
 from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.verticals import crossings
-from fem.parts.strip import PlateMesh
+from fem.parts.plate_mesh import PlateMesh
 from fem.triangle import SIDES
 
 _LEAST_OVERTOPPING = 0.01  # m: a smaller difference of water level across the end of a plate is ignored

@@ -33,9 +33,9 @@ from fem.model.water.free import free_water_on_sheet
 from fem.model.water.rules import water_rules
 from fem.parts.plate_forces import PlateStations
 from fem.parts.plate_installation import initial_tractions
+from fem.parts.plate_mesh import PlateMesh
 from fem.parts.plate_warnings import gap_warnings, overtopping_warnings
 from fem.parts.skin_friction import face_contact
-from fem.parts.strip import PlateMesh
 from fem.triangle import SIDES
 
 _UX, _UY, _ROTATION = range(3)  # the unknowns at a node
