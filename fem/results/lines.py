@@ -1,4 +1,7 @@
-"""Results along the case's lines."""
+"""Results along the case's `[[lines]]`, such as a settlement profile, an inclinometer, or stress with depth.
+
+A line is a `Traverse`. It is vertical, horizontal or a polyline; if none of these is given, it follows the surface.
+"""
 
 import numpy as np
 
@@ -17,84 +20,130 @@ from fem.results.recovery import STRESSES
 from fem.results.summary import Number
 from fem.triangle import SIDES
 
-SURFACE = "surface"
-RISE = "rise of total vertical stress [kPa]"
+SURFACE = "surface"  # the name of the line that every case with an excavation or a tunnel has
+RISE = "rise of total vertical stress [kPa]"  # the heading of the column that `stress_rise` gives
+
+_FACES_UP = 1e-6  # the least upward component of the unit normal of a side that belongs to the surface
+# A side is under an overhang if more surface lies above it by this distance in m, plus this share of its element's
+# size. The share allows for a curved side, whose middle node does not lie on its chord.
+_OVERHANG_GAP = 1e-3
+_OVERHANG_SHARE = 0.1
+
+
+def _follows_surface(line: Traverse) -> bool:
+    return not line.points and line.x is None and line.y is None
+
+
+def _distances_along(points: Floats) -> Floats:
+    """Return the distance along a polyline (n, 2) from its first point to each of its points, in m."""
+    segment_lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    return np.append(0, np.cumsum(segment_lengths))
 
 
 def points_along(line: Traverse, model: Model, state: State) -> Floats:
+    """Return the evenly spaced points (line.count, 2) of a line, in m, on the ground that is in place in `state`."""
     mesh = model.mesh
-    (left, bottom), (right, top) = (f(mesh.points[mesh.cells[state.active]], axis=(0, 1)) for f in (np.min, np.max))
+    node_points = mesh.points[mesh.cells[state.active]]
+    left, bottom = node_points.min(axis=(0, 1))
+    right, top = node_points.max(axis=(0, 1))
     if line.points:
         corners = np.array(line.points)
     elif line.x is not None:
-        found = column(mesh, line.x, state.active)
-        corners = np.array([(line.x, found.top[0]), (line.x, found.bottom[-1])])
+        soil_column = column(mesh, line.x, state.active)
+        corners = np.array([(line.x, soil_column.top[0]), (line.x, soil_column.bottom[-1])])
     elif line.y is not None:
         corners = np.array([(left, line.y), (right, line.y)])
     else:
-        x, level = np.linspace(left, right, line.count), np.full(line.count, bottom - 1)
-        # At a step in the surface, a point takes the upper side, whichever way the step faces.
-        for beside in (x - mesh.tolerance, x + mesh.tolerance):
-            at = crossings(mesh, model.boundary("top", state.active, ""), beside)
-            np.maximum.at(level, at.point, at.level)
-        return np.column_stack([x, np.minimum(level, top)])
-    along = np.append(0, np.cumsum(np.linalg.norm(np.diff(corners, axis=0), axis=1)))
-    return np.column_stack([np.interp(np.linspace(0, along[-1], line.count), along, values) for values in corners.T])
+        x = np.linspace(left, right, line.count)
+        y = np.full(line.count, bottom - 1)  # a point with no surface above it stays outside the ground
+        surface_sides = model.boundary("top", state.active, "")
+        # At a step in the surface, a point takes the upper level, whichever way the step faces.
+        for x_beside in (x - mesh.tolerance, x + mesh.tolerance):
+            crossed = crossings(mesh, surface_sides, x_beside)
+            np.maximum.at(y, crossed.point, crossed.level)
+        return np.column_stack([x, np.minimum(y, top)])
+    corner_distances = _distances_along(corners)
+    distances = np.linspace(0, corner_distances[-1], line.count)
+    return np.column_stack([np.interp(distances, corner_distances, coordinate) for coordinate in corners.T])
 
 
 def traverses(case: Case) -> list[Traverse]:
-    """The case's own, and the surface wherever something is dug."""
-    dug = any(part.opens for part in case.parts.values()) and all(line.name != SURFACE for line in case.lines)
-    return [*case.lines, *[Traverse(name=SURFACE)] * dug]
+    """Return the lines to report: those of the case, and one along the surface if the case digs anything."""
+    lines = list(case.lines)
+    digs = any(part.opens for part in case.parts.values())
+    if digs and all(line.name != SURFACE for line in lines):
+        lines.append(Traverse(name=SURFACE))
+    return lines
 
 
 def line_results(model: Model, state: State, fields: Fields) -> tuple[dict[str, dict[str, Number]], Table]:
-    """A line's settlement counts from the first opening, if there is one. Points outside the ground have no values."""
+    """Return each line's entry in the stage's summary, and the table of lines.csv, which has a row for each point.
+
+    Settlement is positive downward. It counts from the first excavation or tunnel if there is one, whereas ux and uy
+    count from the geostatic state. A point outside the ground has NaN, and a line that is wholly outside has no entry.
+    """
     summary: dict[str, dict[str, Number]] = {}
     tables = []
     for line in traverses(model.case):
         points = points_along(line, model, state)
-        values, (hosts, local) = fields.sample(points), locate(model.mesh, points, state.active)
-        sunk = -(shape_functions(local)[0] * since_digging(model, state)[model.mesh.cells[hosts], 1]).sum(axis=1)
-        inside, (ux, uy, _) = hosts >= 0, values["displacement"].T
-        tables.append(
-            {
-                "line": np.full(len(points), line.name),
-                "distance [m]": np.append(0, np.cumsum(np.linalg.norm(np.diff(points, axis=0), axis=1))),
-                "x [m]": points[:, 0],
-                "y [m]": points[:, 1],
-                "ux [m]": ux,
-                "uy [m]": uy,
-                "settlement [m]": np.where(inside, sunk, np.nan),
-                **{f"{name} [kPa]": values[name] for name in (*STRESSES, "p", "p_excess")},
-            }
-        )
-        if (inside := inside & np.isfinite(ux)).any():
-            summary[line.name] = {
-                "max_settlement": float(sunk[inside].max()),
-                "max_ux": float(np.abs(ux[inside]).max()),
-            }
-        if inside.all() and (np.diff(points[:, 0]) > 0).all() and model.case.tunnels:
-            area = float(np.diff(points[:, 0]) @ (sunk[1:] + sunk[:-1]) / 2)
-            summary[line.name] |= {"trough_area": area, "trough_width": trough_width(points[:, 0], sunk)}
-        if line.name in summary and not line.points and line.x is None and line.y is None:
+        x, y = points.T
+        sampled = fields.sample(points)
+        ux, uy, _ = sampled["displacement"].T
+        settlement = _settlement_since_digging(model, state, points)
+        rows = {
+            "line": np.full(len(points), line.name),
+            "distance [m]": _distances_along(points),
+            "x [m]": x,
+            "y [m]": y,
+            "ux [m]": ux,
+            "uy [m]": uy,
+            "settlement [m]": settlement,
+        }
+        rows |= {f"{name} [kPa]": sampled[name] for name in (*STRESSES, "p", "p_excess")}
+        tables.append(rows)
+
+        inside = np.isfinite(settlement) & np.isfinite(ux)
+        if not inside.any():
+            continue
+        entry: dict[str, Number] = {
+            "max_settlement": float(settlement[inside].max()),
+            "max_ux": float(np.abs(ux[inside]).max()),
+        }
+        runs_left_to_right = (np.diff(x) > 0).all()
+        if inside.all() and runs_left_to_right and model.case.tunnels:
+            entry["trough_area"] = float(np.diff(x) @ (settlement[1:] + settlement[:-1]) / 2)  # the trapezoidal rule
+            entry["trough_width"] = trough_width(x, settlement)
+        if _follows_surface(line):
             from_nodes = _surface_results(model, state)
-            summary[line.name] |= {key: value for key, value in from_nodes.items() if key in summary[line.name]}
+            entry |= {key: value for key, value in from_nodes.items() if key in entry}
+        summary[line.name] = entry
     return summary, stacked(tables)
 
 
+def _settlement_since_digging(model: Model, state: State, points: Floats) -> Floats:
+    """Return the settlement at points (n, 2) since the first excavation or tunnel, in m; NaN outside the ground."""
+    elements, local_points = locate(model.mesh, points, state.active)
+    nodal_uy = since_digging(model, state)[model.mesh.cells[elements], 1]
+    uy = (shape_functions(local_points)[0] * nodal_uy).sum(axis=1)
+    return np.where(elements >= 0, -uy, np.nan)
+
+
 def _surface_results(model: Model, state: State) -> dict[str, float]:
-    """Return the results of a line along the surface, in m and m2, from the nodes of the mesh.
+    """Return the greatest movements of the surface in m, and the area of its trough in m2, from the mesh's nodes.
 
     Evenly spaced points would miss the peak beside a wall, where the movement jumps.
     """
-    mesh, sides = model.mesh, model.boundary("top", state.active, "")
-    sides = sides[mesh.normals(sides)[:, 1] > 1e-6]
+    mesh = model.mesh
+    sides = model.boundary("top", state.active, "")
+    sides = sides[mesh.normals(sides)[:, 1] > _FACES_UP]
     middles = mesh.points[mesh.side_nodes(sides)[:, 2]]
-    above, highest = crossings(mesh, sides, middles[:, 0]), middles[:, 1].copy()
-    np.maximum.at(highest, above.point, above.level)
-    sides = sides[highest < middles[:, 1] + 1e-3 + 0.1 * mesh.sizes[sides // SIDES]]  # not those under an overhang
-    nodes, settlement = np.unique(mesh.side_nodes(sides)), -since_digging(model, state)[:, 1]
+    crossed = crossings(mesh, sides, middles[:, 0])
+    highest_surface = middles[:, 1].copy()
+    np.maximum.at(highest_surface, crossed.point, crossed.level)
+    open_to_sky = highest_surface < middles[:, 1] + _OVERHANG_GAP + _OVERHANG_SHARE * mesh.sizes[sides // SIDES]
+    sides = sides[open_to_sky]
+    nodes = np.unique(mesh.side_nodes(sides))
+    settlement = -since_digging(model, state)[:, 1]
     return {
         "max_settlement": float(settlement[nodes].max()),
         "max_ux": float(np.abs(state.x[2 * nodes]).max()),
@@ -103,5 +152,6 @@ def _surface_results(model: Model, state: State) -> dict[str, float]:
 
 
 def stress_rise(geostatic: StageResult, rows: Table) -> Floats:
-    before = geostatic.sample(np.column_stack([rows["x [m]"], rows["y [m]"]]))
-    return rows["syy [kPa]"] + rows["p [kPa]"] - before["syy"] - before["p"]
+    """Return the rise of total vertical stress since the geostatic state, in kPa, for rows of a "lines" table."""
+    initial = geostatic.sample(np.column_stack([rows["x [m]"], rows["y [m]"]]))
+    return rows["syy [kPa]"] + rows["p [kPa]"] - initial["syy"] - initial["p"]

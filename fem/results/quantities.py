@@ -1,4 +1,7 @@
-"""The scalar fields that can be drawn: their names, their units and their colours."""
+"""The scalar fields that can be drawn, with the label, the unit and the colours of each.
+
+In this module, `values` is a stage's `Fields.values`: each field by its name, with one row for each node.
+"""
 
 from typing import NamedTuple
 
@@ -6,22 +9,27 @@ import numpy as np
 
 from fem.arrays import Floats
 
-DIVERGING = "RdBu_r"
+DIVERGING = "RdBu_r"  # the colour map of a field whose sign matters: blue below zero, white at zero, and red above
+_VISIBLE_MOVEMENT = 0.05  # of a picture's size: how large the greatest movement is drawn
+_SMALLER_UNITS = {"m": ("mm", 1e3), "m/m": ("%", 100.0)}  # the unit of pictures, and the factor that converts to it
 
 
 class Quantity(NamedTuple):
-    words: str
-    unit: str
-    colours: str = "viridis"  # DIVERGING for a field whose sign matters
-    limits: tuple[float, float] | None = None
+    """How one scalar field is labelled and coloured."""
+
+    words: str  # the field's name for a reader
+    unit: str  # "" for a ratio
+    colours: str = "viridis"  # the name of a Matplotlib colour map
+    limits: tuple[float, float] | None = None  # the ends of the colour scale; None if they follow the values
 
     @property
     def label(self) -> str:
-        return self.words + f" [{self.unit}]" * bool(self.unit)
+        """The name with its unit, such as "pore pressure [kPa]"."""
+        return f"{self.words} [{self.unit}]" if self.unit else self.words
 
     def readable(self) -> tuple["Quantity", float]:
-        """In millimetres or per cent, and the factor that gives them."""
-        unit, factor = {"m": ("mm", 1e3), "m/m": ("%", 100.0)}.get(self.unit, (self.unit, 1.0))
+        """Return the quantity with lengths in mm and strains in per cent, and the factor that converts its values."""
+        unit, factor = _SMALLER_UNITS.get(self.unit, (self.unit, 1.0))
         return self._replace(unit=unit), factor
 
 
@@ -49,23 +57,36 @@ QUANTITIES = {
 
 
 def principal_stresses(values: dict[str, Floats]) -> tuple[Floats, Floats, Floats]:
-    """The greater and the lesser in the plane, and the angle of the greater from x."""
-    mean, half = (values["sxx"] + values["syy"]) / 2, (values["sxx"] - values["syy"]) / 2
-    radius = np.hypot(half, values["sxy"])
-    return mean + radius, mean - radius, np.arctan2(values["sxy"], half) / 2
+    """Return the major and the minor principal effective stress in the plane, in kPa, and the direction of the major.
+
+    Compression is positive. The direction is in radians, anticlockwise from the x axis.
+    """
+    centre = (values["sxx"] + values["syy"]) / 2  # of Mohr's circle
+    half_difference = (values["sxx"] - values["syy"]) / 2
+    radius = np.hypot(half_difference, values["sxy"])
+    return centre + radius, centre - radius, np.arctan2(values["sxy"], half_difference) / 2
 
 
 def scalars(values: dict[str, Floats]) -> dict[str, Floats]:
-    """Every one of `QUANTITIES` that a stage's fields give."""
+    """Return each field of `QUANTITIES` that a stage has, or that can be derived from the stage's fields.
+
+    "displacement" is here the length of the displacement. "s1" and "s3" take account of the stress out of the plane.
+    """
     ux, uy, _ = values["displacement"].T
     major, minor, _ = principal_stresses(values)
-    found = values | {"ux": ux, "uy": uy, "settlement": 0.0 - uy, "displacement": np.hypot(ux, uy)}
-    found |= {"s1": np.maximum(major, values["szz"]), "s3": np.minimum(minor, values["szz"])}
-    return {name: found[name] for name in QUANTITIES if name in found}
+    available = values | {
+        "ux": ux,
+        "uy": uy,
+        "settlement": 0.0 - uy,  # subtracting from 0.0 avoids a printed -0.0
+        "displacement": np.hypot(ux, uy),
+        "s1": np.maximum(major, values["szz"]),
+        "s3": np.minimum(minor, values["szz"]),
+    }
+    return {name: available[name] for name in QUANTITIES if name in available}
 
 
 def total_movement(values: dict[str, Floats]) -> Floats:
-    """Return how far each node lies from its place in the mesh, as (nodes, 2).
+    """Return how far each node lies from its position in the mesh, as (nodes, 2) in m.
 
     A node of fill counts its displacement from when it was placed, but it was placed on ground that had already sunk.
     """
@@ -73,5 +94,8 @@ def total_movement(values: dict[str, Floats]) -> Floats:
 
 
 def exaggeration(movement: Floats, size: float) -> float:
-    """A round factor that makes the greatest movement about a twentieth of `size`."""
-    return max(float(f"{0.05 * size / max(float(np.abs(movement).max()), 1e-12):.1g}"), 1.0)
+    """Return a factor, of at least 1, that makes the greatest movement about a twentieth of `size`. Both are in m."""
+    greatest = max(float(np.abs(movement).max()), 1e-12)
+    exact_factor = _VISIBLE_MOVEMENT * size / greatest
+    round_factor = float(f"{exact_factor:.1g}")  # one significant digit
+    return max(round_factor, 1.0)

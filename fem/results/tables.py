@@ -1,4 +1,7 @@
-"""Tables as CSV that a spreadsheet shows as written."""
+"""Writing tables as CSV files that a spreadsheet shows correctly, and reading them back.
+
+A table is a dictionary of NumPy arrays of equal length: one for each column, by its heading.
+"""
 
 import csv
 import io
@@ -8,8 +11,8 @@ import numpy as np
 
 from fem.arrays import Table
 
-# Columns that hold names, whatever those look like.
-_TEXT = {
+# The headings of the columns that are read back as text, even if a name in them looks like a number.
+_TEXT_COLUMNS = {
     "line",
     "plate",
     "curve",
@@ -32,36 +35,47 @@ _TEXT = {
     "key",
     "about",
 }
-_LIVE = ("=", "+", "-", "@", "\t", "\r", "'")
+# A spreadsheet may run text that starts with one of these as a formula, unless an apostrophe comes first. The
+# apostrophe itself is listed so that text which really starts with one is read back unchanged.
+_FORMULA_PREFIXES = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
-def _cell(value: object) -> object:
-    # A leading apostrophe stops a spreadsheet from running text as a formula.
+def _csv_cell(value: object) -> object:
+    """Return a value as it is written: None and NaN become an empty cell, and text like a formula is escaped."""
     if isinstance(value, str):
-        return "'" + value if value.lstrip(" ").startswith(_LIVE) else value
-    return "" if value is None or value != value else value
+        looks_like_formula = value.lstrip(" ").startswith(_FORMULA_PREFIXES)
+        return "'" + value if looks_like_formula else value
+    is_nan = value != value
+    return "" if value is None or is_nan else value
 
 
 def to_csv(table: Table) -> bytes:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(_cell, table))
-    writer.writerows(zip(*(map(_cell, np.asarray(column).tolist()) for column in table.values()), strict=True))
-    # Excel takes a file without the mark to be in the local code page.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    """Return the content of a CSV file that holds a table, with the headings in its first row."""
+    columns = [map(_csv_cell, np.asarray(column).tolist()) for column in table.values()]
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(map(_csv_cell, table))
+    writer.writerows(zip(*columns, strict=True))
+    text = buffer.getvalue()
+    # Without a byte-order mark, Excel would read UTF-8 in the local code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
 
 
 def from_csv(raw: bytes) -> Table:
+    """Return the table in a file that `to_csv` wrote. In a column of numbers, an empty cell becomes NaN."""
+    rows = csv.reader(io.StringIO(raw.decode("utf-8-sig")))
     table = {}
-    for name, *cells in zip(*csv.reader(io.StringIO(raw.decode("utf-8-sig"))), strict=True):
-        if name in _TEXT:
-            table[name] = np.array([cell.removeprefix("'") for cell in cells], str)
+    for heading, *cells in zip(*rows, strict=True):
+        if heading in _TEXT_COLUMNS:
+            table[heading] = np.array([cell.removeprefix("'") for cell in cells], str)
         else:
-            table[name.removeprefix("'")] = np.array([cell or "nan" for cell in cells], float)
+            table[heading.removeprefix("'")] = np.array([cell or "nan" for cell in cells], float)
     return table
 
 
 def from_rows(headings: Iterable[str], rows: Sequence[Sequence[object]]) -> Table:
-    """Empty, if there are no rows."""
+    """Return a table with these headings and rows. If there are no rows, the table has no columns either."""
+    if not rows:
+        return {}
     columns = zip(*rows, strict=True)
-    return {name: np.array(cells, object) for name, cells in zip(headings, columns, strict=bool(rows))}
+    return {heading: np.array(cells, object) for heading, cells in zip(headings, columns, strict=True)}
