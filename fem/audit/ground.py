@@ -1,7 +1,8 @@
-"""The statics of the whole model: weights, loads and free water against the reactions of its supports.
+"""The audit of the whole model: its weights, loads and free water, against the reactions of its supports.
 
 The sum of all forces must be zero. The weight of the ground is so large that it would hide a missing load, so each
-stage is judged on what has changed since the geostatic state. Forces are complex numbers, fx + i fy, in kN.
+stage is judged on what has changed since the geostatic state. Forces are complex numbers, fx + i fy, in kN: per metre
+in plane strain, and for the whole circle in axisymmetry. A *side* is a side of a triangle on the soil's `Outline`.
 """
 
 from typing import NamedTuple
@@ -10,228 +11,308 @@ import numpy as np
 
 from fem.arrays import Bools, Floats
 from fem.audit.balance import Balance, NotAudited
-from fem.audit.outline import SAMPLES, Outline, volume_factor
+from fem.audit.outline import SAMPLES, Outline, out_of_plane_length
 from fem.audit.plates import PlateBody, prop_direction, seismic_factor
 from fem.audit.ponds import long_term_pressure
 from fem.audit.site import ON_LINE, Site
 from fem.case import Load, Platen
-from fem.results import StageResult
+from fem.results import Fields, StageResult
 
-LIMIT = 0.02
-_ROUNDING = 2e-5  # of all the forces that act: the solver may leave this much unbalanced
-# The barycentric coordinates of six points of equal weight in a triangle (Strang and Fix 1973).
+LIMIT = 0.02  # the greatest imbalance that passes, as a share of the forces that have changed
+_SOLVER_ERROR = 2e-5  # of all the forces that act: the solver may leave this much unbalanced
+
+# The audit can only estimate these four forces. Each share of such a force is allowed as an imbalance.
+_CROSSED_CELL_UNCERTAINTY = 0.5  # of the weight of pore water in the cells that the water table crosses
+_BUOYANCY_UNCERTAINTY = 0.25  # of the buoyancy on soil that has sunk below the water table
+_EXTRA_FILL_UNCERTAINTY = 0.1  # of the buoyancy that the fill added by topping up would have under water
+_PLATE_END_UNCERTAINTY = 0.05  # of the force at the end of a plate that a boundary of the model holds
+
+# The barycentric coordinates of six integration points of equal weight in a triangle (Strang and Fix 1973).
 _A, _B, _C = 0.659027622374092, 0.231933368553031, 0.109039009072877
-_INSIDE = np.array([[_A, _B, _C], [_A, _C, _B], [_B, _A, _C], [_B, _C, _A], [_C, _A, _B], [_C, _B, _A]])
+_SIX_POINTS = np.array([[_A, _B, _C], [_A, _C, _B], [_B, _A, _C], [_B, _C, _A], [_C, _A, _B], [_C, _B, _A]])
 
 
 class Forces(NamedTuple):
-    """All the forces on the model in one stage."""
+    """Some or all of the forces on the model in one stage."""
 
-    named: dict[str, complex]
-    doubt: complex  # how much of their sum the results do not determine, along x and along y
+    by_name: dict[str, complex]  # the names only serve to match each force with itself in another stage
+    uncertainty: complex  # how much of their sum the results do not determine: along x, plus i times along y
 
 
 class SurfaceLoad(NamedTuple):
-    """A load as it was laid on the ground. It stays on those sides until their soil is dug away."""
+    """A load on the sides to which its stage applied it. It stays on those sides until their soil is dug away."""
 
-    starts: Floats
-    ends: Floats
-    forces: Floats  # (sides, 2)
+    starts: Floats  # (sides, 2): the first point of each side
+    ends: Floats  # (sides, 2): the last point
+    forces: Floats  # (sides, 2): the force on each side, in kN
 
 
 class Faces:
-    """The sides of an outline, sorted by what they face."""
+    """The sides of the soil's outline, sorted by what they face.
+
+    `left`, `right`, `base`, `top`, `in_tunnel` and `in_trench` each have one boolean for each side. The top is all that
+    is none of the other three boundaries and is not in a tunnel, so it includes the faces of pits and trenches.
+    """
 
     def __init__(self, site: Site, outline: Outline) -> None:
-        self.site, self.outline = site, outline
-        x, middles = outline.fields.points[:, 0], outline.middles
+        self.site = site
+        self.outline = outline
+        middles = outline.middles
         if site.shapes:
             self.in_tunnel = site.touches(site.bores, middles)
+        elif site.case.tunnels:  # a mesh file gives no shapes, so every hole counts as a tunnel
+            self.in_tunnel = outline.in_hole
         else:
-            self.in_tunnel = outline.in_hole & bool(site.case.tunnels)
-        pits = [name for name in site.placed if site.case.parts[name].opens and name in site.shapes]
-        self.left, self.right = middles[:, 0] < x.min() + ON_LINE, middles[:, 0] > x.max() - ON_LINE
-        self.base = (outline.normals[:, 1] < -1e-9) & ~outline.in_hole & ~site.touches(pits, middles)
+            self.in_tunnel = np.zeros(len(middles), bool)
+        node_x = outline.fields.points[:, 0]
+        self.left = middles[:, 0] < node_x.min() + ON_LINE
+        self.right = middles[:, 0] > node_x.max() - ON_LINE
+        openings = [name for name in site.placed if site.case.parts[name].opens and name in site.shapes]
+        faces_down = outline.normals[:, 1] < -1e-9
+        self.base = faces_down & ~outline.in_hole & ~site.touches(openings, middles)
         self.top = ~(self.in_tunnel | self.left | self.right | self.base)
         self.in_trench = site.touches([trench.name for trench in site.standing.trenches], middles) & self.top
 
     def named(self, boundary: str | int) -> Bools:
-        """Return the sides of a boundary that the case names."""
-        name, tunnels = str(boundary), [tunnel.name for tunnel in self.site.case.tunnels]
-        if name.casefold() in ("top", "left", "right", "base"):
-            return getattr(self, name.casefold())
-        if name in tunnels and self.site.shapes:
+        """Return whether each side lies on a boundary that the case names: one of the outer four, or a tunnel."""
+        name = str(boundary)
+        outer = {"top": self.top, "left": self.left, "right": self.right, "base": self.base}
+        if name.casefold() in outer:
+            return outer[name.casefold()]
+        if self.site.shapes and any(tunnel.name == name for tunnel in self.site.case.tunnels):
             bores = [bore for bore in self.site.bores if self.site.case.parts[bore].name == name]
             return self.site.touches(bores, self.outline.middles)
         raise NotAudited(f'the results do not give the shape of the boundary "{name}"')
 
-    def bare(self) -> Bools:
-        """Return the sides that free water can touch."""
-        supports = {"base": "fixed", "left": "roller", "right": "roller"} | self.site.case.supports
+    def open_to_water(self) -> Bools:
+        """Return whether free water can touch each side: it is not in a tunnel or a trench, on a plate or supported."""
         covered = self.in_tunnel | self.in_trench | self.site.on_plates(self.outline.middles)
-        wet = self.site.table is not None or long_term_pressure(self.outline.fields).any()
-        for name in (name for name, kind in supports.items() if kind != "free" and wet):
-            covered = covered | self.named(name)
+        has_water = self.site.water_table is not None or long_term_pressure(self.outline.fields).any()
+        if has_water:  # a dry model needs no supports' shapes, which a mesh file may not give
+            supports = {"base": "fixed", "left": "roller", "right": "roller"} | self.site.case.supports
+            for name, kind in supports.items():
+                if kind != "free":
+                    covered = covered | self.named(name)
         return ~covered
 
 
-def lay(faces: Faces, load: Load | Platen) -> SurfaceLoad:
-    """Return a load or a platen on the boundary as it now is."""
-    outline, sides = faces.outline, faces.named(load.boundary)
+def _sampled_pressure(outline: Outline, load: Load) -> Floats:
+    """Return a pressure at the sample points of every side, which gives each side its true share of a load.
+
+    A load may end within a side. So only the loaded length of each side is sampled, and the pressure there is scaled
+    down by the share of the side that is loaded.
+    """
+    load_x = load.profile[0] or (-np.inf, np.inf)
+    start_x = outline.starts[:, :1]
+    end_x = outline.ends[:, :1]
+    loaded_start = np.clip(start_x, load_x[0], load_x[-1])
+    loaded_end = np.clip(end_x, load_x[0], load_x[-1])
+    x = loaded_start + SAMPLES * (loaded_end - loaded_start)
+    loaded_share = (loaded_start == start_x).astype(float)  # a vertical side is loaded wholly, or not at all
+    np.divide(loaded_end - loaded_start, end_x - start_x, out=loaded_share, where=np.abs(end_x - start_x) > 1e-9)
+    pressure = load.pressure_at(x) * loaded_share
+    if outline.axisymmetric:  # the circumference is that at x, and not that at the side's own sample point
+        pressure = pressure * (x / np.maximum(outline.sample_points[..., 0], 1e-9))
+    return pressure
+
+
+def surface_load(faces: Faces, load: Load | Platen) -> SurfaceLoad:
+    """Return the forces of a load, or of a platen (a rigid footing), on its boundary as that boundary now is."""
+    outline = faces.outline
+    sides = faces.named(load.boundary)
     if isinstance(load, Platen):
-        for limits, along in zip((load.x, load.y), outline.middles.T, strict=True):
-            sides = sides & ((along > limits[0] - ON_LINE) & (along < limits[1] + ON_LINE) if limits else True)
+        sides = sides & outline.within(load.x, load.y)
         pressure = np.full((len(sides), len(SAMPLES)), load.pressure)
     else:
-        # Only the part of each side that lies within the load's ends is sampled.
-        xs, (x0, x1) = load.profile[0] or (-np.inf, np.inf), (outline.starts[:, :1], outline.ends[:, :1])
-        first, last = np.clip(x0, xs[0], xs[-1]), np.clip(x1, xs[0], xs[-1])
-        x = first + SAMPLES * (last - first)
-        share = np.divide(last - first, x1 - x0, out=1.0 * (first == x0), where=np.abs(x1 - x0) > 1e-9)
-        radius = np.maximum(outline.sample_points[..., 0], 1e-9)
-        pressure = load.pressure_at(x) * share * (x / radius if outline.axisymmetric else 1)
-    forces = outline.push(pressure)
-    if isinstance(load, Platen) or load.vertical:
-        forces = forces * [0, 1] * (outline.normals[:, 1:] > 0)  # downward, on each metre of plan
+        pressure = _sampled_pressure(outline, load)
+    forces = outline.pressure_forces(pressure)
+    if isinstance(load, Platen) or load.vertical:  # this acts downward, on each metre of plan
+        faces_up = outline.normals[:, 1:] > 0
+        forces = np.where(faces_up, forces * [0, 1], 0.0)
     return SurfaceLoad(outline.starts[sides], outline.ends[sides], forces[sides])
 
 
-def lay_far_field(faces: Faces) -> SurfaceLoad:
-    """Return the traction that goes with the far-field stress, on the outer edge of the natural ground."""
-    outline, stress = faces.outline, faces.site.case.ground.stress
+def far_field_load(faces: Faces) -> SurfaceLoad:
+    """Return the traction that goes with the uniform `ground.stress`, on the outer edge of the natural ground."""
+    outline = faces.outline
+    stress = faces.site.case.ground.stress
     assert stress
-    forces, sides = outline.push(np.ones(len(SAMPLES))) * [stress.sxx, stress.syy], ~outline.in_hole
+    forces = outline.pressure_forces(np.ones(len(SAMPLES))) * [stress.sxx, stress.syy]
+    sides = ~outline.in_hole
     return SurfaceLoad(outline.starts[sides], outline.ends[sides], forces[sides])
 
 
-def _soil_weight(site: Site, outline: Outline) -> Forces:
+def _soil_forces(site: Site, outline: Outline) -> Forces:
     """Return the weight of the soil, the pseudo-static force on it, and the buoyancy that large settlement adds."""
-    fields, case = outline.fields, site.case
-    corners = fields.cells[:, :3]
-    volume = fields.mesh.areas * volume_factor(fields.mesh.centroids[:, 0], site.axisymmetric)
-    dry, wet = np.array([(soil.unit_weight, soil.wet_weight) for soil in case.materials.values()])[fields.material].T
-    pressure = long_term_pressure(fields)[fields.cells]
-    saturated = fields.values["saturation"][corners[:, 0]] if "saturation" in fields.values else 0.0
-    # The weight of a cell that the water table crosses is in doubt. It has pressure at some nodes, and not at others.
-    y, has_water = fields.points[fields.cells, 1], pressure > 1e-6
-    crossed = has_water.any(axis=1) & ~has_water.all(axis=1) & (~has_water[:, 3:]).any(axis=1)
-    crossed |= has_water.any(axis=1) & (saturated == 0)
-    water = (wet - dry) * volume
-    named = {
-        "soil": -1j * (site.dry_weight() if site.shapes else dry @ volume),
-        "pores": -1j * (water * saturated).sum(),
+    fields = outline.fields
+    case = site.case
+    volume = fields.mesh.areas * out_of_plane_length(fields.mesh.centroids[:, 0], site.axisymmetric)
+    weights_by_material = np.array([(soil.unit_weight, soil.wet_weight) for soil in case.materials.values()])
+    dry_unit_weight, wet_unit_weight = weights_by_material[fields.material].T
+    saturation = fields.values["saturation"][fields.cells[:, 0]] if "saturation" in fields.values else 0.0
+    weight_when_wetted = (wet_unit_weight - dry_unit_weight) * volume  # what each cell gains if it is saturated
+    weight = dry_unit_weight * volume + weight_when_wetted * saturation
+    centroid_y = fields.points[fields.cells[:, :3], 1].mean(axis=1)
+    # The dry weight comes from the case's polygons where it can, so that the mesh is checked too.
+    dry_weight = site.dry_weight() if site.shapes else dry_unit_weight @ volume
+    forces = {
+        "soil": -1j * dry_weight,
+        "pores": -1j * (weight_when_wetted * saturation).sum(),
+        "earthquake": complex(seismic_factor(site, outline, centroid_y) @ weight),
     }
-    weight = dry * volume + water * saturated
-    named["earthquake"] = complex(seismic_factor(site, outline, y[:, :3].mean(axis=1)) @ weight)
-    doubt = 0.5 * np.abs(water[crossed]).sum()
+
+    # The weight is uncertain in a cell that the water table crosses. Such a cell has pore pressure at some node, and
+    # either has none at the middle of one of its sides, or is reported as dry.
+    node_is_wet = long_term_pressure(fields)[fields.cells] > 1e-6
+    has_dry_middle = ~node_is_wet[:, 3:].all(axis=1)
+    is_crossed = node_is_wet.any(axis=1) & (has_dry_middle | (saturation == 0))
+    uncertainty = _CROSSED_CELL_UNCERTAINTY * np.abs(weight_when_wetted[is_crossed]).sum()
     if case.large_settlement:
-        sunk = fields.values.get("sunk_before_placing", 0.0) - fields.values["displacement"][:, 1]
-        level = _water_level(site, fields.points[corners].transpose(0, 2, 1) @ _INSIDE.T)
-        height = y[:, :3] @ _INSIDE.T - level
-        share = ((height > 0) & (height < sunk[corners] @ _INSIDE.T)).mean(axis=1)
-        named["buoyancy"] = 1j * float((dry - wet + case.water.unit_weight) * volume @ share)
-        doubt += 0.25 * abs(named["buoyancy"])
-    return Forces(named, 1j * doubt)
+        lost_weight = (dry_unit_weight - wet_unit_weight + case.water.unit_weight) * volume  # if a whole cell sinks
+        forces["buoyancy"] = 1j * float(lost_weight @ _share_sunk_under_water(site, fields))
+        uncertainty += _BUOYANCY_UNCERTAINTY * abs(forces["buoyancy"])
+    return Forces(forces, 1j * uncertainty)
 
 
-def _water_level(site: Site, points: Floats) -> Floats:
-    """Return the water table over points (cells, 2, samples)."""
-    if site.seeping or site.rules:
+def _share_sunk_under_water(site: Site, fields: Fields) -> Floats:
+    """Return the share of each cell that lies above the water table in the mesh, but has sunk below that table."""
+    if site.has_seepage or site.water_rules:
         raise NotAudited("the buoyancy of large settlement is checked only under a plain water table")
-    if not isinstance(site.table, tuple):
-        return np.full(points[:, 0].shape, -np.inf if site.table is None else site.table)
-    return np.interp(points[:, 0], *np.array(site.table).T)
+    if site.water_table is None:
+        return np.zeros(len(fields.cells))
+    vertices = fields.cells[:, :3]
+    x = fields.points[vertices, 0] @ _SIX_POINTS.T
+    y = fields.points[vertices, 1] @ _SIX_POINTS.T
+    is_polyline = isinstance(site.water_table, tuple)
+    water_level = np.interp(x, *np.array(site.water_table).T) if is_polyline else np.array(site.water_table)
+    height_above_water = y - water_level
+    nodal_settlement = fields.values.get("sunk_before_placing", 0.0) - fields.values["displacement"][:, 1]
+    settlement = nodal_settlement[vertices] @ _SIX_POINTS.T
+    return ((height_above_water > 0) & (height_above_water < settlement)).mean(axis=1)
 
 
-def _extra_fill(site: Site, result: StageResult) -> Forces:
-    """Return the weight of the fill that topping up has added."""
-    named, doubt = {}, 0.0
-    for fill in site.standing.embankments if site.topped_up else ():
-        soil, found = site.case.materials[fill.material], result.summary.get("embankments", {}).get(fill.name, {})
-        named[f"topping {fill.name}"] = -1j * soil.unit_weight * found.get("extra_volume", 0.0)
-        if not found:
+def _extra_fill_forces(site: Site, result: StageResult) -> Forces:
+    """Return the weight of the fill that has been added to top up the embankments as they settle."""
+    if not site.topped_up:
+        return Forces({}, 0j)
+    forces = {}
+    uncertainty = 0.0
+    for fill in site.standing.embankments:
+        reported = result.summary.get("embankments", {}).get(fill.name)
+        if not reported:
             raise NotAudited(f'the results do not give the extra fill on "{fill.name}", whose crest is buried')
-        if site.case.large_settlement and found.get("extra_fill", 0.0) > 0:  # some of it may be under water
-            doubt += 0.1 * site.case.water.unit_weight * found["extra_volume"]
-    return Forces(named, 1j * doubt)
+        unit_weight = site.case.materials[fill.material].unit_weight
+        forces[f"topping {fill.name}"] = -1j * unit_weight * reported.get("extra_volume", 0.0)
+        if site.case.large_settlement and reported.get("extra_fill", 0.0) > 0:  # some of it may be under water
+            uncertainty += _EXTRA_FILL_UNCERTAINTY * site.case.water.unit_weight * reported["extra_volume"]
+    return Forces(forces, 1j * uncertainty)
 
 
-def _on_structures(site: Site, result: StageResult, outline: Outline, plates: list[PlateBody]) -> Forces:
-    """Return the forces from outside the model on plates and linings."""
-    named, doubt = dict[str, complex](), 0j
+def _plate_and_prop_forces(site: Site, result: StageResult, plates: list[PlateBody]) -> Forces:
+    """Return the forces on plates from outside the model: weight, water, loads, boundaries, and props' fixed ends."""
+    forces: dict[str, complex] = {}
+    uncertainty = 0j
     for body in plates:
         name = body.plate.name
-        named[f"on {name}"] = complex(body.integral(body.from_outside)[-1, -1] + body.loads()[1].sum())
-        held = body.on_boundary(body.r[:, [0, -1]].ravel())
-        if held[1:-1].any():
+        _, applied_forces = body.applied_loads()
+        forces[f"on {name}"] = complex(body.integral(body.from_outside)[-1, -1] + applied_forces.sum())
+        is_held = body.on_boundary(body.r[:, [0, -1]].ravel())  # at the two ends of each element
+        if is_held[1:-1].any():
             raise NotAudited(f'the results do not give the reaction along "{name}", which lies on a boundary')
         for end, sign in ((0, -1), (-1, 1)):
-            if held[end]:
-                named[f"end {end} of {name}"] = force = sign * body.force[end, end]
-                doubt += 0.05 * abs(force) * (1 + 1j)
+            if is_held[end]:  # the boundary's reaction is the force in the plate at that end
+                reaction = sign * body.force[end, end]
+                forces[f"end {end} of {name}"] = reaction
+                uncertainty += _PLATE_END_UNCERTAINTY * abs(reaction) * (1 + 1j)
     for prop in site.standing.props:
-        if not (prop.to and any(plate.holds(prop.to) and plate.name != prop.plate for plate in site.case.plates)):
-            named[prop.name] = -result.summary["props"][prop.name]["force"] * prop_direction(site, prop)
-    return Forces(named, doubt)
+        other_plates = [plate for plate in site.case.plates if plate.name != prop.plate]
+        joins_two_plates = prop.to and any(plate.holds(prop.to) for plate in other_plates)
+        if not joins_two_plates:  # a strut between two plates is internal to the model
+            forces[prop.name] = -result.summary["props"][prop.name]["force"] * prop_direction(site, prop)
+    return Forces(forces, uncertainty)
 
 
-def _summed(name: str, forces: Floats) -> dict[str, complex]:
-    """Return the sums of forces (n, 2) in each direction apart, so that opposed forces still count as acting."""
+def _sums_by_sign(name: str, forces: Floats) -> dict[str, complex]:
+    """Return the sums of the positive and of the negative components of forces (n, 2).
+
+    They are kept apart so that opposed forces, which cancel in the balance, still count among the forces that act.
+    """
     return {
         f"{name} +": complex(*np.maximum(forces, 0).sum(axis=0)),
         f"{name} -": complex(*np.minimum(forces, 0).sum(axis=0)),
     }
 
 
-def _on_faces(faces: Faces, pond: Floats, bare: Bools) -> dict[str, complex]:
-    """Return the forces of free water, of slurry, and of the pressure in an unlined tunnel."""
-    site, outline = faces.site, faces.outline
+def _fluid_forces(faces: Faces, pond: Floats) -> dict[str, complex]:
+    """Return the forces on the soil of free water, of slurry in trenches, and of the pressure in unlined tunnels."""
+    site = faces.site
+    outline = faces.outline
     y = outline.sample_points[..., 1]
-    named = {"free water": outline.push(pond)[bare]}
+    forces = _sums_by_sign("free water", outline.pressure_forces(pond)[faces.open_to_water()])
     for trench in site.standing.trenches:
-        level = site.shapes[trench.name].bounds[1] + trench.depth - trench.freeboard
-        own = site.touches([trench.name], outline.middles) & faces.in_trench
-        named[trench.name] = outline.push(trench.slurry * np.maximum(level - y, 0))[own]
+        foot = site.shapes[trench.name].bounds[1]
+        slurry_level = foot + trench.depth - trench.freeboard
+        pressure = trench.slurry * np.maximum(slurry_level - y, 0)
+        sides = site.touches([trench.name], outline.middles) & faces.in_trench
+        forces |= _sums_by_sign(trench.name, outline.pressure_forces(pressure)[sides])
     for tunnel in site.standing.tunnels:
         if tunnel.pressure is not None and not tunnel.lining:
             pressure = tunnel.pressure + tunnel.pressure_gradient * (tunnel.centre[1] - y)
-            named[tunnel.name] = outline.push(pressure)[faces.named(tunnel.name)]
-    return {key: force for name, forces in named.items() for key, force in _summed(name, forces).items()}
+            forces |= _sums_by_sign(tunnel.name, outline.pressure_forces(pressure)[faces.named(tunnel.name)])
+    return forces
 
 
 def all_forces(
     faces: Faces,
     result: StageResult,
-    laid: dict[str, SurfaceLoad],
+    surface_loads: dict[str, SurfaceLoad],
     pond: Floats,
     plates: list[PlateBody],
     lining_weight: complex,
 ) -> Forces:
-    """Return every force on the model, with the reactions."""
-    site, outline = faces.site, faces.outline
-    groups = [_soil_weight(site, outline), _extra_fill(site, result), _on_structures(site, result, outline, plates)]
-    named = {name: force for group in groups for name, force in group.named.items()}
-    named |= _on_faces(faces, pond, faces.bare()) | {"linings": lining_weight}
-    for name, load in laid.items():
-        named |= _summed(f"load {name}", load.forces[outline.has_soil_on_left(load.starts, load.ends)])
-    for force in (force for force in site.standing.line_loads if not force.plate):
-        is_there = np.isfinite(result.sample(force.at)["material"][0]) or site.shapes == {}
-        named[f"load {force.name}"] = complex(force.fx, force.fy) * is_there
+    """Return every force on the model from outside it, with the reactions of its supports.
+
+    `pond` is the pressure of free water at the sample points of the outline, in kPa. `lining_weight` is the weight of
+    all the tunnels' linings, with any pseudo-static force on them.
+    """
+    site = faces.site
+    outline = faces.outline
+    groups = [
+        _soil_forces(site, outline),
+        _extra_fill_forces(site, result),
+        _plate_and_prop_forces(site, result, plates),
+    ]
+    forces = {name: force for group in groups for name, force in group.by_name.items()}
+    forces |= _fluid_forces(faces, pond)
+    forces["linings"] = lining_weight
+    for name, load in surface_loads.items():
+        still_on_soil = outline.has_soil_on_left(load.starts, load.ends)
+        forces |= _sums_by_sign(f"load {name}", load.forces[still_on_soil])
+    for line_load in site.standing.line_loads:
+        if not line_load.plate:
+            acts = not site.shapes or np.isfinite(
+                result.sample(line_load.at)["material"][0]
+            )  # its soil is not dug away
+            forces[f"load {line_load.name}"] = complex(line_load.fx, line_load.fy) if acts else 0j
     for name, reaction in result.summary["reactions"].items():
-        named[f"reaction {name}"] = complex(reaction["fx"], reaction["fy"])
-    return Forces(named, sum(group.doubt for group in groups))
+        forces[f"reaction {name}"] = complex(reaction["fx"], reaction["fy"])
+    return Forces(forces, sum(group.uncertainty for group in groups))
 
 
-def balance(now: Forces, start: Forces | None, axisymmetric: bool) -> Balance:
-    """Return the unbalanced force as a share of the forces that have changed since the `start`, or of all of them."""
-    before = start.named if start else {}
-    changes = np.array([now.named.get(name, 0) - before.get(name, 0) for name in now.named | before], complex)
-    sizes = np.abs(np.array(list(now.named.values()), complex))
-    doubt = now.doubt + (start.doubt if start else 0)
-    left_x = 0.0 if axisymmetric else max(abs(changes.sum().real) - doubt.real, 0)
-    left_y = max(abs(changes.sum().imag) - doubt.imag, 0)
-    # Each force and its reaction are both in the sum, so half of it is what acts.
-    acting = np.abs(changes.imag if axisymmetric else changes).sum() / 2 + _ROUNDING / LIMIT * sizes.sum()
-    return Balance(
-        "the weights, loads and water, against the reactions", max(left_x, left_y) / max(acting, 1e-9), LIMIT
-    )
+def force_balance(now: Forces, initial: Forces | None, axisymmetric: bool) -> Balance:
+    """Return the unbalanced force, as a share of the forces that have changed since the `initial` state.
+
+    Without an initial state, it is a share of all the forces. In axisymmetry, only the vertical forces are checked.
+    """
+    before = initial.by_name if initial else {}
+    changes = np.array([now.by_name.get(name, 0) - before.get(name, 0) for name in now.by_name | before], complex)
+    uncertainty = now.uncertainty + (initial.uncertainty if initial else 0)
+    unbalanced_x = 0.0 if axisymmetric else max(abs(changes.sum().real) - uncertainty.real, 0)
+    unbalanced_y = max(abs(changes.sum().imag) - uncertainty.imag, 0)
+    # Each force and its reaction are both in the sum, so half of the sum is what acts.
+    changed_force = np.abs(changes.imag if axisymmetric else changes).sum() / 2
+    # This term makes the solver's own error pass, even in a stage that changes nothing.
+    total_force = np.abs(np.array(list(now.by_name.values()), complex)).sum()
+    scale = changed_force + _SOLVER_ERROR / LIMIT * total_force
+    miss = max(unbalanced_x, unbalanced_y) / max(scale, 1e-9)
+    return Balance("the weights, loads and water, against the reactions", miss, LIMIT)

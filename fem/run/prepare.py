@@ -1,4 +1,10 @@
-"""Meshing a case, and rehearsing its stages without solving, so that bad input stops a run before any long work."""
+"""Meshing a case and checking its input, so that a mistake stops the run before any long work.
+
+The checks include a dry run: each stage's fill, digging and structures are applied in turn, without solving for
+equilibrium. That finds a stage that leaves the ground unsupported, or that needs a permeability which is not given.
+
+A *model* is the case on its mesh. A *state* says what is in place at one moment, and holds the stresses.
+"""
 
 import numpy as np
 
@@ -27,59 +33,97 @@ from fem.model.water.uplift import aquifers
 from fem.parts import build_model
 from fem.results.lines import points_along
 
-Models = tuple[Model, Model]  # the second is for safety and collapse stages
+# The model for ordinary stages, and the model for safety and collapse stages, which may have a finer mesh.
+Models = tuple[Model, Model]
 
 
 def prepare(case: Case) -> tuple[Models | None, list[str]]:
-    """The models, if the case has ground, and warnings about the input."""
+    """Mesh and check a case. Return its two models, or None if it has no ground, and the warnings about its input.
+
+    Input that cannot be used raises `InputError`.
+    """
     check_case(case)
-    warnings = input_warnings(case) + accounts(case)[1]
+    warnings = input_warnings(case)
+    _, file_warnings = accounts(case)
+    warnings = warnings + file_warnings
     if not case.has_ground:
         return None, warnings
     with errors_in_file(case):
-        mesh, finer = meshes(case)
+        mesh, finer_mesh = meshes(case)
         model = build_model(case, mesh)
-        models = model, model if finer is mesh else build_model(case, finer)
-        outside = locate(model.mesh, np.reshape([probe.at for probe in case.probes], (-1, 2)))[0] < 0
-        for probe in (probe for probe, lost in zip(case.probes, outside, strict=True) if lost):
+        limit_model = model if finer_mesh is mesh else build_model(case, finer_mesh)
+        _check_probes_and_lines(model)
+        warnings += _dry_run(model)
+    warnings += [f"mesh.file: {note}" for note in model.mesh.notes]
+    return (model, limit_model), warnings
+
+
+def _check_probes_and_lines(model: Model) -> None:
+    """Raise `InputError` for a probe that lies outside the mesh, or for a line of results that lies wholly outside."""
+    case = model.case
+    probe_points = np.reshape([probe.at for probe in case.probes], (-1, 2))
+    probe_elements, _ = locate(model.mesh, probe_points)  # -1 for a point outside the mesh
+    for probe, element in zip(case.probes, probe_elements, strict=True):
+        if element < 0:
             raise InputError(f'"{probe.name}" is outside the ground. Move it; y points up.', f"{case.key_of(probe)}.at")
-        for line in case.lines:
-            if (locate(model.mesh, points_along(line, model, everywhere(unstressed(model))))[0] < 0).all():
-                raise InputError(f'"{line.name}" misses the ground. Move it; y points up.', case.key_of(line))
-        warnings += _rehearse(model)
-    return models, warnings + [f"mesh.file: {note}" for note in model.mesh.notes]
+    for line in case.lines:
+        whole_mesh = everywhere(unstressed(model))
+        line_elements, _ = locate(model.mesh, points_along(line, model, whole_mesh))
+        if (line_elements < 0).all():
+            raise InputError(f'"{line.name}" misses the ground. Move it; y points up.', case.key_of(line))
 
 
-def _rehearse(model: Model) -> list[str]:
-    case, state, doubtful = model.case, unstressed(model), model.having(InputWarningSource)
-    warnings = [text for part in doubtful for text in part.input_warnings(state)]
+def _dry_run(model: Model) -> list[str]:
+    """Apply the changes of every stage without solving, and return the parts' warnings about their input.
+
+    A stage that could not be solved raises `InputError`.
+    """
+    case = model.case
+    state = unstressed(model)
+    warnings = []
+    for part in model.having(InputWarningSource):
+        warnings += part.input_warnings(state)
     check_restraint(model, state, "supports")
     for name in case.ground.drained:
-        model.boundary(name, state.active, "ground.drained")
-    for stage in (stage for stage in case.sequence if stage.needs_ground):
-        where = case.key_of(stage)
+        model.boundary(name, state.active, "ground.drained")  # raises InputError if there is no such boundary
+    for stage in case.sequence:
+        if not stage.needs_ground:
+            continue
+        stage_key = case.key_of(stage)
         added, removed = changes(case, stage, state.placed)
         after = constructed(model, stage, state)
-        if not np.array_equal(after.active, state.active) or removed:
-            check_restraint(model, after, where)
-        _needs(model, stage, after, where)
-        warnings += [text for part in model.having(InputWarningSource, added) for text in part.input_warnings(after)]
-        state = state if isinstance(stage, LimitStage) else after
+        if removed or not np.array_equal(after.active, state.active):
+            check_restraint(model, after, stage_key)
+        _check_flow_input(model, stage, after)
+        _check_earthquake_input(model, stage, after, stage_key)
+        for part in model.having(InputWarningSource, added):
+            warnings += part.input_warnings(after)
+        if not isinstance(stage, LimitStage):  # a search for failure leaves the ground as it was
+            state = after
     return list(dict.fromkeys(warnings))
 
 
-def _needs(model: Model, stage: Stage, state: State, where: str) -> None:
+def _check_flow_input(model: Model, stage: Stage, state: State) -> None:
+    """Raise `InputError` if water must flow in a stage, but a permeability or a boundary condition is missing."""
     if isinstance(stage, Seepage):
         require_permeability(model, state, state.active)
-        Conditions(model, stage, state)
-    elif isinstance(stage, Consolidation) or len(drained_openings(model, state)):
+        Conditions(model, stage, state)  # building the boundary conditions checks them
+        return
+    if isinstance(stage, Consolidation) or len(drained_openings(model, state)):
         require_permeability(model, state, coupled_elements(model, state))
-    if not isinstance(stage, Seepage) and (flow := flow_to_pits(model, state, water_rules(model, state))):
-        # In undrained soil the total pore pressure does not depend on the long-term one.
-        among = aquifers(model, state) if state.undrained else state.active
-        flow.require_permeability(among, stage.name)
+    pit_flow = flow_to_pits(model, state, water_rules(model, state))
+    if pit_flow:
+        # In undrained soil, the total pore pressure does not depend on the long-term one. So only aquifers matter.
+        affected_elements = aquifers(model, state) if state.undrained else state.active
+        pit_flow.require_permeability(affected_elements, stage.name)
+
+
+def _check_earthquake_input(model: Model, stage: Stage, state: State, stage_key: str) -> None:
+    """Raise `InputError` if an earthquake stage ties sides that do not match, or shakes ground that has no mass."""
     if isinstance(stage, Dynamic) and stage.sides == "tied":
-        side_pairs(model, state.active, f"{where}.sides")
-    waves = isinstance(stage, Dynamic) or (isinstance(stage, Shear) and stage.strain is None)
-    if waves and not densities(model, state)[state.active].all():
-        raise InputError("weightless ground carries no waves. Give every material a unit weight or a density.", where)
+        side_pairs(model, state.active, f"{stage_key}.sides")
+    has_waves = isinstance(stage, Dynamic) or (isinstance(stage, Shear) and stage.strain is None)
+    if has_waves and not densities(model, state)[state.active].all():
+        raise InputError(
+            "weightless ground carries no waves. Give every material a unit weight or a density.", stage_key
+        )
