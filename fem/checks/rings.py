@@ -1,4 +1,10 @@
-"""A deep circular tunnel as it is dug: the forces in its lining, and the ground's reaction."""
+"""Hand checks of a deep circular tunnel as it is dug: the forces in its lining, and the ground reaction curve.
+
+The lining is an elastic ring in elastic ground (Einstein and Schwartz 1979), which carries the stress that is left when
+it goes in. The ground reaction curve is the inward movement, or closure, of the unlined opening against the pressure
+that supports it. It is Salencon's (1969) in Mohr-Coulomb soil, and Carranza-Torres's (2004) in Hoek-Brown rock.
+A tunnel of another shape counts as a circle of the same area.
+"""
 
 import math
 from collections.abc import Iterator
@@ -10,80 +16,116 @@ from fem.case.linings import Lining
 from fem.case.materials import HoekBrownRock
 from fem.case.outlines import tunnel_polygon
 from fem.case.tunnels import Tunnel
-from fem.checks.context import CheckContext, Curve, HandCheck, broken, strata
+from fem.checks.context import MM_PER_M, Assumptions, CheckContext, Curve, HandCheck, broken_assumptions, strata
 from fem.results.result import rows_where
 
+_UNDRAINED_POISSON = 0.499  # the formulas for a ring are singular at 0.5
+_LEAST_FRICTION = 1e-3  # degrees: this stands for no friction, since Salencon's formula is singular at 0
+_DEEP = 6  # radii: a tunnel is deep if its axis is at least this far below the surface
+_UNIFORM_REACH = 3  # radii: the ground is uniform if no layer begins within this distance above or below the axis
+_ISOTROPIC = 0.02  # of the vertical stress: the greatest difference from the horizontal stress that counts as none
+_CURVE_POINTS = 40
 
-class _Site:
-    """The undisturbed ground at a tunnel's axis."""
+
+class _TunnelGround:
+    """The undisturbed ground at the axis of one tunnel. Stresses are in kPa, and lengths in m."""
 
     def __init__(self, context: CheckContext, tunnel: Tunnel) -> None:
-        at, (x, y) = {name: values[0] for name, values in context.natural.sample(tunnel.centre).items()}, tunnel.centre
-        self.radius = (
-            tunnel.radius
-            if tunnel.shape == "circle" and tunnel.radius
-            else math.sqrt(tunnel_polygon(tunnel).area / math.pi)
-        )
-        self.vertical, self.horizontal, self.water = float(at["syy"]), float(at["sxx"]), float(at["p"])
-        self.soil = soil = list(context.case.materials.values())[int(at["material"])]
-        self.undrained = (
-            getattr(context.stage, "drainage", "") == "undrained" and self.water > 0 and not soil.free_draining
-        )
-        self.G, self.nu = (
-            soil.unloading_shear(min(self.vertical, self.horizontal)),
-            0.499 if self.undrained else soil.poisson,
-        )
-        layers = strata(context.case, context.natural, x)
-        self.faults = {
-            "the surface is within three diameters of the axis": layers[0].top - y < 6 * self.radius
-            and not context.case.ground.stress,
-            "the ground round the tunnel is not uniform": any(abs(s.top - y) < 3 * self.radius for s in layers[1:]),
-            "another opening is near": len(context.standing.tunnels) > 1,
-            "earlier stages have changed the stress": any(earlier.added for earlier in context.earlier),
-            "the stiffness changes with strain": not soil.shear_modulus,
+        x, y = tunnel.centre
+        at_axis = context.geostatic_fields.sample(tunnel.centre)
+        if tunnel.shape == "circle" and tunnel.radius:
+            self.radius = tunnel.radius
+        else:
+            self.radius = math.sqrt(tunnel_polygon(tunnel).area / math.pi)
+        self.vertical_stress = float(at_axis["syy"][0])  # effective
+        self.horizontal_stress = float(at_axis["sxx"][0])  # effective
+        self.pore_pressure = float(at_axis["p"][0])
+        self.soil = list(context.case.materials.values())[int(at_axis["material"][0])]
+        self.is_undrained = context.drainage == "undrained" and self.pore_pressure > 0 and not self.soil.free_draining
+        self.G = self.soil.unloading_shear(min(self.vertical_stress, self.horizontal_stress))
+        self.nu = _UNDRAINED_POISSON if self.is_undrained else self.soil.poisson
+
+        layers = strata(context.case, context.geostatic_fields, x)
+        # With `ground.stress`, the top of the model stands for more rock, and not for the real surface.
+        is_shallow = layers[0].top - y < _DEEP * self.radius and not context.case.ground.stress
+        is_layered = any(abs(layer.top - y) < _UNIFORM_REACH * self.radius for layer in layers[1:])
+        self.assumptions: Assumptions = {
+            "the surface is within three diameters of the tunnel's axis": is_shallow,
+            "the ground round the tunnel is not uniform": is_layered,
+            "the ground has another tunnel": len(context.standing.tunnels) > 1,
+            "earlier stages have changed the stress in the ground": any(earlier.added for earlier in context.earlier),
+            "the soil's stiffness is not constant": not self.soil.shear_modulus,
         }
 
     def closure(self, pressure: float) -> float:
-        """Under a total support pressure."""
-        soil, mean = self.soil, (self.vertical + self.horizontal) / 2
-        cohesion, friction = soil.cohesion or 0.0, math.degrees(math.asin(soil.sin_friction))
+        """Return the inward movement of the tunnel's edge, in m, under a total support pressure in kPa.
+
+        The initial stress is the mean of the vertical and the horizontal. The result is NaN if the opening cannot
+        stand: if the support is below the pore pressure, or if soil without cohesion has no effective support.
+        """
+        soil = self.soil
+        effective_stress = (self.vertical_stress + self.horizontal_stress) / 2
+        total_stress = effective_stress + self.pore_pressure
         if not soil.yields:
-            return (mean + self.water - pressure) * self.radius / (2 * self.G)
-        if self.undrained and not isinstance(soil, HoekBrownRock):
-            strength = cohesion * math.cos(math.radians(friction)) + mean * soil.sin_friction
-            return analytical.plastic_opening(
-                self.radius, mean + self.water, self.G, 0.5, strength, 1e-3, support=pressure
-            ).inward_movement
-        if (support := pressure - self.water) < 0 or not (support or cohesion or soil.rock):
+            return (total_stress - pressure) * self.radius / (2 * self.G)
+        cohesion = soil.cohesion or 0.0
+        friction = math.degrees(math.asin(soil.sin_friction))
+        if self.is_undrained and not isinstance(soil, HoekBrownRock):
+            # In total stress, the soil has no friction, and the undrained strength su = c cos(phi) + p' sin(phi).
+            su = cohesion * math.cos(math.radians(friction)) + effective_stress * soil.sin_friction
+            opening = analytical.plastic_opening(
+                self.radius, total_stress, self.G, 0.5, su, _LEAST_FRICTION, support=pressure
+            )
+            return opening.inward_movement
+        support = pressure - self.pore_pressure
+        if support < 0 or not (support or cohesion or soil.rock):
             return math.nan
         dilation = getattr(soil, "dilation", 0.0)
         if isinstance(soil, HoekBrownRock):
-            rock = soil.compressive_strength or 0, soil.constants
-            return analytical.hoek_brown_opening(
-                self.radius, mean, self.G, self.nu, *rock, dilation, support
-            ).inward_movement
-        return analytical.plastic_opening(
-            self.radius, mean, self.G, self.nu, cohesion, friction or 1e-3, dilation, support=support
-        ).inward_movement
+            intact_strength = soil.compressive_strength or 0
+            opening = analytical.hoek_brown_opening(
+                self.radius, effective_stress, self.G, self.nu, intact_strength, soil.constants, dilation, support
+            )
+        else:
+            friction = friction or _LEAST_FRICTION
+            opening = analytical.plastic_opening(
+                self.radius, effective_stress, self.G, self.nu, cohesion, friction, dilation, support=support
+            )
+        return opening.inward_movement
 
     @property
-    def author(self) -> str:
-        return "Carranza-Torres" if self.soil.rock else "Salencon" if self.soil.yields else "Elastic opening"
+    def closure_formula(self) -> str:
+        """The name of the formula that `closure` uses."""
+        if self.soil.rock:
+            return "Carranza-Torres"
+        return "Salencon" if self.soil.yields else "Elastic opening"
 
 
-def _dug(context: CheckContext) -> list[tuple[Tunnel, _Site]]:
-    tunnels = [
-        t
-        for t in context.new.tunnels
-        if t.name in context.added and t.shape != "mesh" and context.stage.type == "static"
+def _is_in_natural_ground(context: CheckContext, tunnel: Tunnel) -> bool:
+    """Return whether a tunnel's axis lies in the ground of the geostatic state, and not in later fill."""
+    return bool(np.isfinite(context.geostatic_fields.sample(tunnel.centre)["material"][0]))
+
+
+def _newly_dug(context: CheckContext) -> list[tuple[Tunnel, _TunnelGround]]:
+    """Return each tunnel that this static stage digs whole in natural ground, with the ground at its axis."""
+    if context.stage.type != "static":
+        return []
+    return [
+        (tunnel, _TunnelGround(context, tunnel))
+        for tunnel in context.activated.tunnels
+        if tunnel.name in context.added and tunnel.shape != "mesh" and _is_in_natural_ground(context, tunnel)
     ]
-    return [(t, _Site(context, t)) for t in tunnels if np.isfinite(context.natural.sample(t.centre)["material"][0])]
 
 
-def _completed(context: CheckContext) -> Iterator[tuple[Tunnel, Lining, str]]:
-    """Yield each lining that begins to carry its tunnel by itself in this stage, with its name in the results."""
+def _newly_loaded_rings(context: CheckContext) -> Iterator[tuple[Tunnel, Lining, str]]:
+    """Yield each closed lining that begins to carry its tunnel alone in this stage, with its name in the results.
+
+    That is a first lining once the last drift is dug, or an inner lining once the first lining is deactivated.
+    """
+    if context.stage.type != "static":
+        return
     removed = getattr(context.stage, "deactivate", ())
-    for tunnel in context.standing.tunnels if context.stage.type == "static" else ():
+    for tunnel in context.standing.tunnels:
         if tunnel.shape in ("mesh", "box") or not tunnel.lining or tunnel.lining.feet:
             continue
         if tunnel.bores[-1] in context.added:
@@ -92,94 +134,121 @@ def _completed(context: CheckContext) -> Iterator[tuple[Tunnel, Lining, str]]:
             yield tunnel, tunnel.inner_lining, f"{tunnel.name}.inner"
 
 
-def _relief(context: CheckContext, tunnel: Tunnel) -> tuple[float, float]:
-    """Return the shares of the effective stress and of the water pressure that are left when the lining goes in."""
-    reliefs = [step.result.summary.get("tunnels", {}).get(tunnel.name, {}) for step in (*context.earlier, context)]
-    for relief in (found["relief"] for found in reliefs if "relief" in found):
-        return max(1 - relief, 0), min(2 - relief, 1)
-    releases = [tunnel.release if drift.release is None else drift.release for drift in tunnel.drifts]
-    left = 1 - float(np.mean(releases or tunnel.release))
-    return left, left if tunnel.drained else 1.0
+def _shares_on_lining(context: CheckContext, tunnel: Tunnel) -> tuple[float, float]:
+    """Return the shares of the effective stress and of the pore pressure that are left when the lining goes in."""
+    for step in context.stages_so_far:
+        tunnel_results = step.result.summary.get("tunnels", {}).get(tunnel.name, {})
+        if "relief" in tunnel_results:
+            # The run found this for a volume loss. From 0 to 1 it releases the soil, and from 1 to 2 the water.
+            relief = tunnel_results["relief"]
+            return max(1 - relief, 0), min(2 - relief, 1)
+    drift_releases = [tunnel.release if drift.release is None else drift.release for drift in tunnel.drifts]
+    soil_share = 1 - float(np.mean(drift_releases or tunnel.release))
+    water_share = soil_share if tunnel.drained else 1.0
+    return soil_share, water_share
 
 
-def rings(context: CheckContext) -> Iterator[HandCheck]:
-    for tunnel, lining, name in _completed(context):
-        if name not in context.result.linings or not np.isfinite(context.natural.sample(tunnel.centre)["material"][0]):
+def lining_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the forces in each closed lining that takes up its load in this stage."""
+    for tunnel, lining, name in _newly_loaded_rings(context):
+        if name not in context.result.linings or not _is_in_natural_ground(context, tunnel):
             continue
-        site, (soil, water) = _Site(context, tunnel), _relief(context, tunnel)
-        left = [
-            soil * stress + water * site.water if tunnel.pressure is None else tunnel.pressure
-            for stress in (site.vertical, site.horizontal)
-        ]
-        thickness, E = lining.section()[0], 2 * site.G * (1 + site.nu)
-        ring = analytical.Ring(E, site.nu, lining.modulus, 0.0, site.radius, thickness, lining.bending_inertia())
-        hand = analytical.excavated_ring(ring, left[0], left[1], lining.contact == "slip")
-        formula = "Elastic ring (Einstein and Schwartz)"
-        faults = broken(
-            site.faults
-            | {
-                "the soil yields": context.yields,
-                "the stress is taken as that at the axis": not context.case.ground.stress,
-                "the ring has joints": lining.joints and lining.joints.angles,
-                "the contact has friction, between full slip and none": not isinstance(lining.contact, str),
-                "the tunnel drains": tunnel.drained and site.water,
-                "the opening is taken as a circle of the same area": tunnel.shape != "circle",
-                "it is dug in drifts": tunnel.drifts,
-                "the second lining is taken to carry what the first was given": name != tunnel.name,
-            }
-        )
-        for force, unit in (("thrust", "kN/m"), ("moment", "kNm/m")):
-            fe, key = context.result.linings[name][f"max_{force}"], f"linings.{name}.max_{force}"
-            yield context.check(formula, f"{force} in {name}", unit, getattr(hand, force), fe, faults, key=key)
-        if lining.concrete:
-            used = lining.concrete.utilisation(np.array([thickness]))(np.array([hand.thrust]), np.array([hand.moment]))
-            yield context.against(f"linings.{name}.utilisation", formula, used[0], faults)
-        if site.water > 0 and not tunnel.drained and tunnel.shape == "circle":
-            thrust = rows_where(context.result.tables["linings"], "tunnel", name)["thrust [kN/m]"]
-            yield context.check(
-                "Water alone (u R)",
-                f"mean thrust in {name}",
-                "kN/m",
-                site.water * site.radius,
-                thrust.mean(),
-                broken(
-                    {"it leaves out the soil, so it is a lower bound": True, "the ground is undrained": site.undrained}
-                ),
-            )
+        ground = _TunnelGround(context, tunnel)
+        yield from _elastic_ring_checks(context, tunnel, ground, lining, name)
+        if ground.pore_pressure > 0 and not tunnel.drained and tunnel.shape == "circle":
+            yield _water_thrust_check(context, ground, name)
 
 
-def reactions(context: CheckContext) -> Iterator[HandCheck]:
-    for tunnel, site in _dug(context) if (found := context.result.summary.get("ground_reaction")) else ():
-        assert found
-        ground = rows_where(context.result.tables["reaction"], "curve", "ground")
-        pressure = max(found.get("support_pressure", 0), found["least_pressure"])
-        faults = site.faults | {
-            "the stress is not the same all round": abs(site.vertical - site.horizontal) > 0.02 * site.vertical,
-            "the opening is not a circle": tunnel.shape != "circle",
-            "the ground has weight": not context.case.ground.stress,
+def _elastic_ring_checks(
+    context: CheckContext, tunnel: Tunnel, ground: _TunnelGround, lining: Lining, name: str
+) -> Iterator[HandCheck]:
+    """Yield the greatest thrust and moment in the lining `name`, and the utilisation of its concrete."""
+    if tunnel.pressure is None:
+        soil_share, water_share = _shares_on_lining(context, tunnel)
+        vertical_load = soil_share * ground.vertical_stress + water_share * ground.pore_pressure
+        horizontal_load = soil_share * ground.horizontal_stress + water_share * ground.pore_pressure
+    else:  # the lining takes over from the support pressure of the shield or the grout
+        vertical_load = horizontal_load = tunnel.pressure
+    thickness = lining.section()[0]
+    E = 2 * ground.G * (1 + ground.nu)
+    ring = analytical.Ring(E, ground.nu, lining.modulus, 0.0, ground.radius, thickness, lining.bending_inertia())
+    hand = analytical.excavated_ring(ring, vertical_load, horizontal_load, slip=lining.contact == "slip")
+
+    formula = "Elastic ring (Einstein and Schwartz)"
+    has_friction = not isinstance(lining.contact, str)
+    of_ring = {
+        "the soil yields": context.soil_has_yielded,
+        "the formula uses the stress at the axis, and leaves out its rise with depth": not context.case.ground.stress,
+        "the lining has joints": lining.joints and lining.joints.angles,
+        "the lining's contact has friction, which lies between full slip and no slip": has_friction,
+        "water drains into the tunnel": tunnel.drained and ground.pore_pressure,
+        "the formula takes the tunnel as a circle of the same area": tunnel.shape != "circle",
+        "the tunnel is dug in drifts": tunnel.drifts,
+        "the formula gives the second lining the load that was left for the first": name != tunnel.name,
+    }
+    broken = broken_assumptions(ground.assumptions | of_ring)
+    for force, unit, hand_force in (("thrust", "kN/m", hand.thrust), ("moment", "kNm/m", hand.moment)):
+        fe_force = context.result.linings[name][f"max_{force}"]
+        key = f"linings.{name}.max_{force}"
+        yield context.check(formula, f"{force} in {name}", unit, hand_force, fe_force, broken, key=key)
+    if lining.concrete:
+        utilisation_under = lining.concrete.utilisation(np.array([thickness]))
+        utilisation = utilisation_under(np.array([hand.thrust]), np.array([hand.moment]))[0]
+        yield context.check_by_key(f"linings.{name}.utilisation", formula, utilisation, broken)
+
+
+def _water_thrust_check(context: CheckContext, ground: _TunnelGround, name: str) -> HandCheck:
+    """Return the hoop thrust N = u R that the water alone causes in a sealed lining, beside the mean FE thrust."""
+    fe_thrust = rows_where(context.result.tables["linings"], "tunnel", name)["thrust [kN/m]"].mean()
+    broken = broken_assumptions(
+        {
+            "the formula leaves out the soil's pressure, so it is a lower bound": True,
+            "the ground is undrained": ground.is_undrained,
         }
-        if np.isfinite(hand := site.closure(pressure)):
-            fe = np.interp(-pressure, -ground["pressure [kPa]"], ground["closure [m]"])
-            yield context.check(
-                site.author,
-                f"closure of {tunnel.name}, unlined, under {pressure:.0f} kPa",
-                "mm",
-                1e3 * hand,
-                1e3 * fe,
-                broken(faults),
-            )
+    )
+    hand_thrust = ground.pore_pressure * ground.radius
+    return context.check("Water alone (u R)", f"mean thrust in {name}", "kN/m", hand_thrust, fe_thrust, broken)
 
 
-def curves(context: CheckContext) -> Iterator[Curve]:
-    for _, site in _dug(context) if (found := context.result.summary.get("ground_reaction")) else ():
-        assert found
-        pressures = np.linspace(found["initial_pressure"], found["least_pressure"], 40)
-        with np.errstate(all="ignore"):
-            yield Curve(
-                "reaction",
-                "ground",
-                "pressure [kPa]",
-                site.author,
-                np.array([*map(site.closure, pressures)]),
-                pressures,
-            )
+def ground_reaction_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the closure of the unlined tunnel, if the stage found a ground reaction curve.
+
+    The closure is compared at the pressure that the lining carries, or else at the least pressure that FE reached.
+    """
+    reaction = context.result.summary.get("ground_reaction")
+    if not reaction:
+        return
+    for tunnel, ground in _newly_dug(context):
+        pressure = max(reaction.get("support_pressure", 0), reaction["least_pressure"])
+        hand_closure = ground.closure(pressure)
+        if not np.isfinite(hand_closure):
+            continue
+        fe_curve = rows_where(context.result.tables["reaction"], "curve", "ground")
+        # The pressures fall along the curve, and np.interp needs them to rise.
+        fe_closure = np.interp(-pressure, -fe_curve["pressure [kPa]"], fe_curve["closure [m]"])
+        stress_difference = abs(ground.vertical_stress - ground.horizontal_stress)
+        of_opening = {
+            "the vertical and horizontal stresses differ": stress_difference > _ISOTROPIC * ground.vertical_stress,
+            "the tunnel is not a circle": tunnel.shape != "circle",
+            "the formula leaves out the weight of the ground round the tunnel": not context.case.ground.stress,
+        }
+        yield context.check(
+            ground.closure_formula,
+            f"closure of {tunnel.name}, unlined, under {pressure:.0f} kPa",
+            "mm",
+            MM_PER_M * hand_closure,
+            MM_PER_M * fe_closure,
+            broken_assumptions(ground.assumptions | of_opening),
+        )
+
+
+def ground_reaction_curves(context: CheckContext) -> Iterator[Curve]:
+    """Yield the ground reaction curve by hand, over the range of pressure that the FE curve covers."""
+    reaction = context.result.summary.get("ground_reaction")
+    if not reaction:
+        return
+    for _, ground in _newly_dug(context):
+        pressures = np.linspace(reaction["initial_pressure"], reaction["least_pressure"], _CURVE_POINTS)
+        with np.errstate(all="ignore"):  # the closure may overflow as the opening nears collapse
+            closures = np.array([ground.closure(pressure) for pressure in pressures])
+        yield Curve("reaction", "ground", "pressure [kPa]", ground.closure_formula, closures, pressures)

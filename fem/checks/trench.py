@@ -1,4 +1,9 @@
-"""A slurry trench by Khasenevich's method, and by a plane wedge."""
+"""Hand checks of a trench that is held open by slurry.
+
+A static stage gets Khasenevich's thrust on the guide wall. A safety stage gets his limit depth, a factor of safety from
+his diagram of net pressure, and in uniform clay the plane wedge of Nash and Jones (1963). Depths are in m below the
+natural ground at the trench's axis. A *side* of -1 is the left face of the trench, and 1 is the right face.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -6,163 +11,205 @@ from itertools import pairwise
 import numpy as np
 
 from fem import analytical
+from fem.arrays import Floats
 from fem.case.ground import Trench
-from fem.checks.context import CheckContext, HandCheck, Stratum, broken, strata
+from fem.checks.context import CheckContext, HandCheck, Stratum, broken_assumptions, strata
+
+_SLURRY_RESISTS = "the method takes the slurry's weight to resist a sideways thrust, which a fluid cannot do"
+_DEEPEST = 8  # trench depths: the limit depth is sought down to here
+_LEAST_FACTOR, _GREATEST_FACTOR = 0.2, 20  # the factor of safety is sought between these
+_FACTOR_TOLERANCE = 2e-3
+_LOAD_STRIPS = 400  # the surface from a face of the trench to the model's side is cut into this many strips
+_SURCHARGE_POINTS = 50  # the number of points over which the surcharge beside a face is averaged
 
 
-def _guide_wall(
-    context: CheckContext, trench: Trench, soil: analytical.TrenchSoil, surcharges: list[float]
-) -> Iterator[HandCheck]:
-    K = analytical.rankine(soil.friction).active
-    if not (trench.guide_wall and max(surcharges) and trench.slurry > soil.unit_weight * K):
-        return
-    wall = analytical.guide_wall(max(surcharges), K, soil.unit_weight, trench.slurry, trench.inclination)
-    # The reaction is that of both faces together, so only a half model shows one wall's.
-    fe = abs(context.result.summary["reactions"][trench.name]["fx"]) if len(surcharges) == 1 else None
-    faults = {"FE's wall is rigid, so the soil behind it is not active": True, "the soil has cohesion": soil.cohesion}
-    note = f"It should reach {wall.depth:.2f} m down." + f" The overhang weighs {wall.overhang_load:.3g} kN/m." * bool(
-        trench.inclination
-    )
-    yield context.check(
-        "Khasenevich", f"thrust on the guide wall of {trench.name}", "kN/m", wall.thrust, fe, broken(faults), note
-    )
+class _TrenchGround:
+    """The natural ground at one trench.
 
+    Attributes
+    ----------
+    strata
+        All the strata on the trench's axis, from the top down.
+    layers
+        Those strata down to the trench's foot, in the form that the formulas take.
+    water_depth
+        The depth of the water table, from the pore pressure at the model's base; None in dry ground.
+    sides
+        The faces that the model holds: both, or one if the trench lies on a side of the model.
+    surcharges
+        For each of those faces, the mean pressure on the surface from the face out to one depth from the axis, in kPa.
+    """
 
-def _by_diagram(
-    context: CheckContext, trench: Trench, column: list[Stratum], table: float | None, sides: list[int]
-) -> Iterator[HandCheck]:
-    """Layer by layer, and with each load where it is."""
-    from scipy.optimize import brentq
-
-    water, (left, right) = context.case.water.unit_weight, np.transpose(context.bounds)[0]
-
-    def limit(factor: float, side: int) -> float:
-        layers = [
-            analytical.TrenchSoil(
-                s.top - s.bottom,
-                s.soil.unit_weight,
-                s.soil.wet_weight - water,
-                np.degrees(np.arctan(np.tan(np.arcsin(s.soil.sin_friction)) / factor)),
-                (s.soil.cohesion or 0) / factor,
-            )
-            for s in column
+    def __init__(self, context: CheckContext, trench: Trench) -> None:
+        self.water_weight = context.case.water.unit_weight
+        self.strata = strata(context.case, context.geostatic_fields, trench.centre)
+        surface = self.strata[0].top
+        base = self.strata[-1].bottom
+        foot = surface - trench.depth
+        self.layers = [
+            self.soil_of(stratum._replace(bottom=max(stratum.bottom, foot)))
+            for stratum in self.strata
+            if stratum.top > foot + 1e-6
         ]
-        face = trench.centre + side * trench.width / 2
-        edges = np.linspace(face, right if side > 0 else left, 401)
-        pressures = sum(
-            (load.pressure_at((edges[1:] + edges[:-1]) / 2) for load in context.standing.loads), np.zeros(400)
+        pressure_head = context.geostatic_fields.sample((trench.centre, base))["p"][0] / self.water_weight
+        self.water_depth = max(surface - base - pressure_head, 0) if pressure_head > 0 else None
+        model_sides = {-1: context.left, 1: context.right}
+        self.sides = [side for side, x in model_sides.items() if abs(x - trench.centre) > trench.width]
+        self.surcharges = []
+        for side in self.sides:
+            x = trench.centre + side * np.linspace(trench.width / 2, trench.depth, _SURCHARGE_POINTS)
+            self.surcharges.append(float(sum(load.pressure_at(x).mean() for load in context.standing.loads)))
+
+    def soil_of(self, stratum: Stratum, factor: float = 1.0) -> analytical.TrenchSoil:
+        """Return a stratum in the form that the formulas take, with its cohesion and tan(phi) divided by `factor`."""
+        soil = stratum.soil
+        tan_phi = np.tan(np.arcsin(soil.sin_friction))
+        return analytical.TrenchSoil(
+            thickness=stratum.top - stratum.bottom,
+            unit_weight=soil.unit_weight,
+            buoyant_weight=soil.wet_weight - self.water_weight,
+            friction=np.degrees(np.arctan(tan_phi / factor)),
+            cohesion=(soil.cohesion or 0) / factor,
         )
-        runs = np.flatnonzero(np.diff(pressures, prepend=0, append=0))
-        strips = [
-            (pressures[a], abs(edges[b] - edges[a]), abs((edges[a] + edges[b]) / 2 - face)) for a, b in pairwise(runs)
-        ]
-        return analytical.trench_limit(
-            lambda z: analytical.trench_net_pressure(
-                z, layers, trench.slurry, table, 0, strips, trench.freeboard, water
-            ),
-            trench.width,
-            trench.slurry,
-            8 * trench.depth,
-        ).limit_depth
 
-    def spare(factor: float) -> float:
-        return min(8 * trench.depth, *(limit(factor, side) for side in sides)) - trench.depth
 
-    faults = broken(
+def trench_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the checks of each trench that is open in a static or a safety stage."""
+    if context.stage.type not in ("safety", "static"):
+        return
+    for trench in context.standing.trenches:
+        ground = _TrenchGround(context, trench)
+        if context.stage.type == "static":
+            yield from _guide_wall_checks(context, trench, ground)
+            continue
+        yield from _net_pressure_checks(context, trench, ground)
+        yield _limit_depth_check(context, trench, ground)
+        is_uniform_clay = len(ground.layers) == 1 and not ground.layers[0].friction
+        if is_uniform_clay:
+            yield _plane_wedge_check(context, trench, ground)
+
+
+def _guide_wall_checks(context: CheckContext, trench: Trench, ground: _TrenchGround) -> Iterator[HandCheck]:
+    """Yield the thrust on a guide wall, which holds the top of the face where a surcharge outweighs the slurry."""
+    soil = ground.layers[0]
+    Ka = analytical.rankine(soil.friction).active
+    if not (trench.guide_wall and max(ground.surcharges) and trench.slurry > soil.unit_weight * Ka):
+        return
+    wall = analytical.guide_wall(max(ground.surcharges), Ka, soil.unit_weight, trench.slurry, trench.inclination)
+    # The FE reaction is the sum over both faces, so only a half model shows the thrust on one wall.
+    is_half_model = len(ground.sides) == 1
+    fe_thrust = abs(context.result.summary["reactions"][trench.name]["fx"]) if is_half_model else None
+    broken = broken_assumptions(
         {
-            "the slurry's weight is taken to resist a sideways thrust, which a fluid cannot": True,
-            "the trench leans": trench.inclination,
+            "the guide wall in FE is rigid, so the soil behind it does not reach the active state": True,
+            "the soil has cohesion, which the formula leaves out": soil.cohesion,
         }
     )
-    if sides and spare(0.2) > 0 > spare(20):
-        depth = spare(1) + trench.depth
-        note = f"Its limit depth is {'over ' * (depth >= 8 * trench.depth)}{depth:.3g} m."
-        factor = brentq(spare, 0.2, 20, xtol=2e-3)
-        yield context.check(
-            "Net pressure diagram",
-            f"factor of safety of {trench.name}",
-            "",
-            factor,
-            context.result.factor_of_safety,
-            faults,
-            note,
-            key="factor_of_safety",
-        )
+    note = f"The guide wall should reach {wall.depth:.2f} m down."
+    if trench.inclination:
+        note += f" The overhang of the leaning face weighs {wall.overhang_load:.3g} kN/m."
+    quantity = f"thrust on the guide wall of {trench.name}"
+    yield context.check("Khasenevich", quantity, "kN/m", wall.thrust, fe_thrust, broken, note)
 
 
-def trenches(context: CheckContext) -> Iterator[HandCheck]:
-    water = context.case.water.unit_weight
-    for trench in context.standing.trenches if context.stage.type in ("safety", "static") else ():
-        column_ = strata(context.case, context.natural, trench.centre)
-        level, base = column_[0].top, column_[-1].bottom
-        layers = [
-            analytical.TrenchSoil(
-                s.top - max(s.bottom, level - trench.depth),
-                s.soil.unit_weight,
-                s.soil.wet_weight - water,
-                np.degrees(np.arcsin(s.soil.sin_friction)),
-                s.soil.cohesion or 0,
+def _strip_loads(context: CheckContext, trench: Trench, side: int) -> list[tuple[float, float, float]]:
+    """Return the loads beside one face as uniform strips: (pressure, width, distance of the centre from the face)."""
+    face = trench.centre + side * trench.width / 2
+    edges = np.linspace(face, context.right if side > 0 else context.left, _LOAD_STRIPS + 1)
+    pressures = np.zeros(_LOAD_STRIPS)
+    for load in context.standing.loads:
+        pressures += load.pressure_at((edges[1:] + edges[:-1]) / 2)
+    # Neighbouring strips that have the same pressure are joined.
+    changes = np.flatnonzero(np.diff(pressures, prepend=0, append=0))
+    return [
+        (pressures[start], abs(edges[stop] - edges[start]), abs((edges[start] + edges[stop]) / 2 - face))
+        for start, stop in pairwise(changes)
+    ]
+
+
+def _net_pressure_checks(context: CheckContext, trench: Trench, ground: _TrenchGround) -> Iterator[HandCheck]:
+    """Yield the factor on the soil's strength at which Khasenevich's limit depth equals the trench's depth.
+
+    The net pressure on a face is the active earth pressure plus the water's, minus the slurry's. Here it is worked out
+    layer by layer, with each load where it really stands. The weaker face governs.
+    """
+    from scipy.optimize import brentq
+
+    deepest = _DEEPEST * trench.depth
+    strips = {side: _strip_loads(context, trench, side) for side in ground.sides}
+
+    def limit_depth(factor: float, side: int) -> float:
+        """Return the depth to which one face stands, with the soil's strength divided by `factor`."""
+        layers = [ground.soil_of(stratum, factor) for stratum in ground.strata]
+
+        def net_pressure(z: Floats) -> Floats:
+            return analytical.trench_net_pressure(
+                z, layers, trench.slurry, ground.water_depth, 0, strips[side], trench.freeboard, ground.water_weight
             )
-            for s in column_
-            if s.top > level - trench.depth + 1e-6
-        ]
-        head = context.natural.sample((trench.centre, base))["p"][0] / water
-        sides = [
-            side
-            for side, edge in zip((-1, 1), np.transpose(context.bounds)[0], strict=True)
-            if abs(edge - trench.centre) > trench.width
-        ]
-        # The surcharge is the mean pressure over a width equal to the depth, on each side.
-        near = [trench.centre + side * np.linspace(trench.width / 2, trench.depth, 50) for side in sides]
-        q = [float(sum(load.pressure_at(x).mean() for load in context.standing.loads)) for x in near]
-        table = max(level - base - head, 0) if head > 0 else None
-        if context.stage.type == "static":
-            yield from _guide_wall(context, trench, layers[0], q)
-            continue
-        yield from _by_diagram(context, trench, column_, table, sides)
-        limit = analytical.khasenevich(
-            layers,
-            trench.width,
-            trench.slurry,
-            table,
-            (q[0], q[-1]),
-            trench.inclination,
-            water=water,
-        )
-        factor = context.result.factor_of_safety
-        note = (
-            f"At {trench.depth:g} m FE gives "
-            + (f"F = {factor:.3f}" if factor else "no failure")
-            + ". Sweep the depth to find F = 1."
-        )
-        yield context.check(
-            "Khasenevich",
-            f"limit depth of {trench.name}",
-            "m",
-            limit.limit_depth,
-            None,
-            broken(
-                {
-                    "the slurry's weight is taken to resist a sideways thrust, which a fluid cannot": True,
-                    "layers are averaged": len(layers) > 1,
-                    "the slurry stands below the ground": trench.freeboard,
-                }
-            ),
-            note,
-        )
-        if len(layers) == 1 and not layers[0].friction:
-            yield context.check(
-                "Plane wedge (Nash and Jones)",
-                "factor of safety",
-                "",
-                analytical.trench_wedge_safety(trench.depth, layers[0].cohesion, layers[0].unit_weight, trench.slurry),
-                factor,
-                broken(
-                    {
-                        "there is a surcharge": any(q),
-                        "a guide wall holds the top": trench.guide_wall,
-                        "the trench leans": trench.inclination,
-                    }
-                ),
-                key="factor_of_safety",
-            )
+
+        return analytical.trench_limit(net_pressure, trench.width, trench.slurry, deepest).limit_depth
+
+    def depth_margin(factor: float) -> float:
+        """Return how much deeper than the trench the weaker face could go, in m. It is negative if that face fails."""
+        return min(deepest, *(limit_depth(factor, side) for side in ground.sides)) - trench.depth
+
+    if not ground.sides or not depth_margin(_LEAST_FACTOR) > 0 > depth_margin(_GREATEST_FACTOR):
+        return
+    factor = brentq(depth_margin, _LEAST_FACTOR, _GREATEST_FACTOR, xtol=_FACTOR_TOLERANCE)
+    full_strength_depth = depth_margin(1) + trench.depth
+    bound = "over " if full_strength_depth >= deepest else ""
+    yield context.check(
+        "Net pressure diagram",
+        f"factor of safety of {trench.name}",
+        "",
+        factor,
+        context.result.factor_of_safety,
+        broken_assumptions({_SLURRY_RESISTS: True, "the trench is not vertical": trench.inclination}),
+        f"By this method, the limit depth of the trench is {bound}{full_strength_depth:.3g} m.",
+        key="factor_of_safety",
+    )
+
+
+def _limit_depth_check(context: CheckContext, trench: Trench, ground: _TrenchGround) -> HandCheck:
+    """Return Khasenevich's limit depth in closed form, for the mean soil. One FE run gives no depth to compare."""
+    limit = analytical.khasenevich(
+        ground.layers,
+        trench.width,
+        trench.slurry,
+        ground.water_depth,
+        (ground.surcharges[0], ground.surcharges[-1]),
+        trench.inclination,
+        water=ground.water_weight,
+    )
+    broken = broken_assumptions(
+        {
+            _SLURRY_RESISTS: True,
+            "the ground is layered, and the formula averages the layers": len(ground.layers) > 1,
+            "the slurry's surface is below the ground's": trench.freeboard,
+        }
+    )
+    fe_factor = context.result.factor_of_safety
+    fe_outcome = f"a factor of safety F = {fe_factor:.3f}" if fe_factor else "no failure"
+    note = f"At a depth of {trench.depth:g} m, FE gives {fe_outcome}. Sweep the depth to find F = 1."
+    return context.check("Khasenevich", f"limit depth of {trench.name}", "m", limit.limit_depth, None, broken, note)
+
+
+def _plane_wedge_check(context: CheckContext, trench: Trench, ground: _TrenchGround) -> HandCheck:
+    """Return the factor of safety of a plane wedge in clay without friction: F = 4 c / (H (gamma - gamma_slurry))."""
+    clay = ground.layers[0]
+    broken = broken_assumptions(
+        {
+            "the formula leaves out the surcharge": any(ground.surcharges),
+            "a guide wall holds the top of the trench": trench.guide_wall,
+            "the trench is not vertical": trench.inclination,
+        }
+    )
+    return context.check(
+        "Plane wedge (Nash and Jones)",
+        "factor of safety",
+        "",
+        analytical.trench_wedge_safety(trench.depth, clay.cohesion, clay.unit_weight, trench.slurry),
+        context.result.factor_of_safety,
+        broken,
+        key="factor_of_safety",
+    )

@@ -1,194 +1,237 @@
-"""A tunnel's cross-section in shear: ovaling and racking."""
+"""Hand checks of a tunnel in an earthquake: the ovaling of a circle, the racking of a box, and the damage to expect.
+
+The formulas of Wang (1993) and Penzien (2000) take the shear strain of the *free field*, which is the ground as it
+would move without the tunnel. They give the forces that the earthquake adds to a lining, per metre of tunnel.
+`fem.checks.rings` checks the static forces.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from fem import analytical
 from fem.case import Case, Dynamic, Frame, Tunnel
 from fem.case.stages.seismic import Shear, motions_of
-from fem.checks.context import CheckContext, HandCheck, broken, strata
+from fem.checks.context import MM_PER_M, Assumptions, CheckContext, HandCheck, broken_assumptions, strata
+from fem.results import Results
 from fem.run import run
 
+_DEEP = 3  # tunnel heights: a tunnel is deep if its axis is at least this far below the surface
+_FAR = 10  # tunnel sizes: a boundary of the model that is nearer than this lowers the forces
+_SURROUNDING_POINTS = 24  # the number of points round a tunnel at which its ground is tested for being uniform
+_UNITS = {"thrust": "kN/m", "moment": "kNm/m", "shear": "kN/m"}
+_DAMAGE_GRADES = ("none", "slight", "serious")
+# The notes on a force by one author's formula, when the lining cannot slip on the ground.
+_NO_SLIP_NOTES = {
+    ("Wang", "moment"): "Without slip, Wang keeps the moment of full slip, which is on the safe side.",
+    ("Penzien", "thrust"): "Penzien's thrust without slip is known to be several times too low. Do not design with it.",
+}
 
-def _free_field(context: CheckContext, y: float) -> tuple[float, float] | None:
-    """The shear modulus and the strain at a tunnel's level, if they are known there."""
-    free, table = context.result.summary.get("free_field"), context.result.tables.get("site")
-    if free and abs(free["at"][1] - y) < 1e-6:
-        return free["shear_modulus"], abs(free["strain"])
-    if not table or (context.stage.type == "shear" and motions_of(context.stage)):
-        return None  # the instant is that of another level's peak
-    row = max(int(np.searchsorted(-table["top [m]"], -y)) - 1, 0)
-    return float(table["shear modulus [kPa]"][row]), float(table["peak strain"][row])
+
+class _FreeField(NamedTuple):
+    """The ground at the level of a tunnel's axis, without the tunnel."""
+
+    G: float  # the shear modulus, in kPa
+    nu: float  # Poisson's ratio
+    strain: float  # the peak shear strain, as an absolute value
 
 
-def cross_sections(context: CheckContext) -> Iterator[HandCheck]:
-    if not isinstance(stage := context.stage, Shear | Dynamic):
+def _modulus_and_strain(context: CheckContext, y: float) -> tuple[float, float]:
+    """Return the free field's shear modulus in kPa and its strain at the elevation `y`; zeros if they are not known."""
+    free_field = context.result.summary.get("free_field")
+    if free_field and abs(free_field["at"][1] - y) < 1e-6:
+        return free_field["shear_modulus"], abs(free_field["strain"])
+    profile = context.result.tables.get("site")
+    # A shear stage under a motion applies the instant of peak strain at its own point, which is not that at this level.
+    if not profile or (context.stage.type == "shear" and motions_of(context.stage)):
+        return 0.0, 0.0
+    row = max(int(np.searchsorted(-profile["top [m]"], -y)) - 1, 0)
+    return float(profile["shear modulus [kPa]"][row]), float(profile["peak strain"][row])
+
+
+def shear_deformation_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the ovaling of each circular tunnel and the racking of each box, in a shear or a dynamic stage."""
+    stage = context.stage
+    if not isinstance(stage, Shear | Dynamic) or not context.result.fields:
         return
-    (low, high), dug = context.bounds, context.standing.tunnels
-    for tunnel in (tunnel for tunnel in dug if tunnel.shape in ("circle", "box")):
+    fe_free_field = context.result.summary.get("free_field")
+    # In level ground the free field is that at the model's side, so the backfill round a box is no part of it.
+    is_level = context.ground_is_level or (fe_free_field and fe_free_field["level"])
+    for tunnel in context.standing.tunnels:
+        if tunnel.shape not in ("circle", "box"):
+            continue
         x, y = tunnel.centre
+        layers = strata(context.case, context.geostatic_fields, context.left if is_level else x)
+        if not layers[-1].bottom < y < layers[0].top:
+            continue
+        G, strain = _modulus_and_strain(context, y)
+        if not strain:
+            continue
+        soil = next(layer.soil for layer in layers if layer.bottom < y)
+
         height = tunnel.height or 2 * (tunnel.radius or 0)
-        size, free = max(height, tunnel.width or 0), context.result.summary.get("free_field")
-        profile = strata(context.case, context.natural, low[0] if context.level or (free and free["level"]) else x)
-        if not profile[-1].bottom < y < profile[0].top:
-            continue
-        soil = next(s.soil for s in profile if s.bottom < y)
-        G, strain = _free_field(context, y) or (0.0, 0.0)
-        if not strain or not context.result.fields:
-            continue
-        around = context.result.sample(
-            [(x + size * np.cos(a), y + height * np.sin(a)) for a in np.linspace(0, 2 * np.pi, 24)]
-        )["material"]
-        faults = {
-            "the surface is within three diameters of the axis": profile[0].top - y < 3 * height,
-            "the model's base or sides are within ten diameters": min(y - low[1], x - low[0], high[0] - x) < 10 * size,
-            "the ground round the tunnel is not uniform": any(
-                list(context.case.materials.values())[int(i)] != soil for i in around[np.isfinite(around)]
-            ),
-            "the soil yields": context.yields and not stage.equivalent_linear,
-            "another opening is near": len(dug) > 1,
+        size = max(height, tunnel.width or 0)
+        angles = np.linspace(0, 2 * np.pi, _SURROUNDING_POINTS)
+        surrounding_points = np.column_stack([x + size * np.cos(angles), y + height * np.sin(angles)])
+        material_indices = context.result.sample(surrounding_points)["material"]
+        materials = list(context.case.materials.values())
+        has_other_soil = any(materials[int(i)] != soil for i in material_indices if np.isfinite(i))
+        distance_to_boundary = min(y - context.base, x - context.left, context.right - x)
+        has_friction = tunnel.lining and not isinstance(tunnel.lining.contact, str)
+        assumptions: Assumptions = {
+            "the surface is within three diameters of the tunnel's axis": layers[0].top - y < _DEEP * height,
+            "the model's base or sides are within ten diameters": distance_to_boundary < _FAR * size,
+            "the ground round the tunnel is not uniform": has_other_soil,
+            "the soil yields": context.soil_has_yielded and not stage.equivalent_linear,
+            "the ground has another tunnel": len(context.standing.tunnels) > 1,
             "the ground is undrained": stage.drainage == "undrained",
-            "the loading is dynamic; the strain is that of the 1D solution": stage.type == "dynamic",
-            "the contact has friction, between full slip and none": tunnel.lining
-            and not isinstance(tunnel.lining.contact, str),
+            "the formula is static, and takes the peak strain of the 1D site response": stage.type == "dynamic",
+            "the lining's contact has friction, which lies between full slip and no slip": has_friction,
         }
-        yield from (_ovaling if tunnel.shape == "circle" else _racking)(
-            context, tunnel, G, soil.poisson, strain, faults
-        )
+        free_field = _FreeField(G, soil.poisson, strain)
+        if tunnel.shape == "circle":
+            yield from _ovaling_checks(context, tunnel, free_field, assumptions)
+        else:
+            yield from _racking_checks(context, tunnel, free_field, assumptions)
 
 
-def _ovaling(
-    context: CheckContext, tunnel: Tunnel, G: float, nu: float, strain: float, faults: dict[str, object]
+def _seismic_force_check(
+    context: CheckContext, tunnel: Tunnel, formula: str, force: str, hand: float, broken: tuple[str, ...], note: str
+) -> HandCheck:
+    """Return the check of the greatest "thrust", "moment" or "shear" that the earthquake adds to a tunnel's lining."""
+    fe = context.result.linings[tunnel.name][f"max_{force}_increment"]
+    key = f"linings.{tunnel.name}.max_{force}_increment"
+    return context.check(formula, f"seismic {force} in {tunnel.name}", _UNITS[force], hand, fe, broken, note, key=key)
+
+
+def _ovaling_checks(
+    context: CheckContext, tunnel: Tunnel, free_field: _FreeField, assumptions: Assumptions
 ) -> Iterator[HandCheck]:
-    lining, name, radius = tunnel.lining, tunnel.name, tunnel.radius or 0.0
-    change = 1e3 * context.result.summary["tunnels"][name]["diameter_change"]
+    """Yield the change of a circular tunnel's diameter, and the forces in its lining by Wang and by Penzien.
+
+    A contact with friction lies between no slip and full slip, so it gets both sets of formulas.
+    """
+    G, nu, strain = free_field
+    lining = tunnel.lining
+    radius = tunnel.radius or 0.0
+    quantity = f"diameter change of {tunnel.name}"
+    key = f"tunnels.{tunnel.name}.diameter_change"
+    fe_change = MM_PER_M * context.result.summary["tunnels"][tunnel.name]["diameter_change"]
     if not lining:
-        yield context.check(
-            "Unlined opening",
-            f"diameter change of {name}",
-            "mm",
-            1e3 * analytical.unlined_ovaling(strain, 2 * radius, nu),
-            change,
-            broken(faults),
-            key=f"tunnels.{name}.diameter_change",
-        )
+        hand_change = MM_PER_M * analytical.unlined_ovaling(strain, 2 * radius, nu)
+        broken = broken_assumptions(assumptions)
+        yield context.check("Unlined opening", quantity, "mm", hand_change, fe_change, broken, key=key)
         return
-    ring = analytical.Ring(
-        2 * G * (1 + nu), nu, lining.modulus, 0.0, radius, lining.section()[0], lining.bending_inertia()
-    )
-    faults, forces = (
-        faults | {"the ring has joints": lining.joints and lining.joints.angles},
-        context.result.linings[name],
-    )
-    for slip in {"bonded": [False], "slip": [True]}.get(str(lining.contact), [False, True]):
-        for author, solution in (("Wang", analytical.wang), ("Penzien", analytical.penzien)):
-            hand, formula = solution(ring, strain, slip), f"{author}, {'full' if slip else 'no'} slip"
-            notes = (
-                {}
-                if slip
-                else {"moment": "Wang keeps the moment of full slip, on the safe side."}
-                if author == "Wang"
-                else {
-                    "thrust": (
-                        "Penzien's thrust without slip is known to be several times too low. Do not design with it."
-                    )
-                }
-            )
-            for force, unit in (("thrust", "kN/m"), ("moment", "kNm/m"), ("shear", "kN/m"))[
-                : 2 if author == "Wang" else 3
-            ]:
-                yield context.check(
-                    formula,
-                    f"seismic {force} in {name}",
-                    unit,
-                    getattr(hand, force),
-                    forces[f"max_{force}_increment"],
-                    broken(faults),
-                    notes.get(force, ""),
-                    key=f"linings.{name}.max_{force}_increment",
-                )
-        yield context.check(
-            formula,
-            f"diameter change of {name}",
-            "mm",
-            1e3 * hand.diameter_change,
-            change,
-            broken(faults),
-            f"Flexibility ratio {ring.flexibility:.3g}, strain {strain:.3g}.",
-            key=f"tunnels.{name}.diameter_change",
-        )
+
+    E = 2 * G * (1 + nu)
+    ring = analytical.Ring(E, nu, lining.modulus, 0.0, radius, lining.section()[0], lining.bending_inertia())
+    broken = broken_assumptions(assumptions | {"the lining has joints": lining.joints and lining.joints.angles})
+    slip_cases = {"bonded": [False], "slip": [True]}.get(str(lining.contact), [False, True])
+    for slip in slip_cases:
+        contact = "full slip" if slip else "no slip"
+        wang = analytical.wang(ring, strain, slip)
+        penzien = analytical.penzien(ring, strain, slip)
+        for author, force, hand in (
+            ("Wang", "thrust", wang.thrust),
+            ("Wang", "moment", wang.moment),
+            ("Penzien", "thrust", penzien.thrust),
+            ("Penzien", "moment", penzien.moment),
+            ("Penzien", "shear", penzien.shear),
+        ):
+            note = "" if slip else _NO_SLIP_NOTES.get((author, force), "")
+            yield _seismic_force_check(context, tunnel, f"{author}, {contact}", force, hand, broken, note)
+        note = f"The lining's flexibility ratio is {ring.flexibility:.3g}, and the free-field strain is {strain:.3g}."
+        hand_change = MM_PER_M * penzien.diameter_change
+        yield context.check(f"Penzien, {contact}", quantity, "mm", hand_change, fe_change, broken, note, key=key)
 
 
-def _racking(
-    context: CheckContext, tunnel: Tunnel, G: float, nu: float, strain: float, faults: dict[str, object]
+def _push_bare_frame(box: Tunnel) -> Results:
+    """Solve a box as a weightless frame without the ground, under two unit loads.
+
+    The stage "roof" has a horizontal force on the roof, and the stage "walls" has a triangular pressure on the walls.
+    """
+    assert box.lining
+    weightless = box.model_copy(update={"lining": box.lining.model_copy(update={"unit_weight": 0.0})})
+    stages = (
+        Frame(name="roof", tunnel=box.name, racking_force=1),
+        Frame(name="walls", tunnel=box.name, racking_pressure=1),
+    )
+    return run(Case(tunnels=(weightless,), stages=stages))
+
+
+def _racking_checks(
+    context: CheckContext, tunnel: Tunnel, free_field: _FreeField, assumptions: Assumptions
 ) -> Iterator[HandCheck]:
+    """Yield the sway of a box of width W and height H, and the forces in it, by the racking method.
+
+    The bare frame's stiffness S is the force on its roof per unit of sway. The flexibility ratio F = G W / (S H) gives
+    Penzien's racking ratio R, and the sway is R times the free-field strain times H. The forces are those of the bare
+    frame when it is pushed to that sway.
+    """
     if not (tunnel.lining and tunnel.width and tunnel.height):
         return
-    bare = tunnel.model_copy(update={"lining": tunnel.lining.model_copy(update={"unit_weight": 0.0})})
-    pushed = run(
-        Case(
-            tunnels=(bare,),
-            stages=(
-                Frame(name="roof", tunnel=tunnel.name, racking_force=1),
-                Frame(name="walls", tunnel=tunnel.name, racking_pressure=1),
-            ),
-        )
-    )
-    stiffness, slip = 1 / pushed["roof"].summary["sway"], tunnel.lining.contact == "slip"
-    flexibility = analytical.racking_flexibility(G, tunnel.width, tunnel.height, stiffness)
-    ratio = analytical.racking_ratio(flexibility, nu, slip)
-    sway, formula = ratio * strain * tunnel.height, f"Racking (Wang, Penzien), {'full' if slip else 'no'} slip"
-    found = broken(faults | {"the racking ratio is a circle's": True})
+    G, nu, strain = free_field
+    frames = _push_bare_frame(tunnel)
+    S = 1 / frames["roof"].summary["sway"]
+    slip = tunnel.lining.contact == "slip"
+    F = analytical.racking_flexibility(G, tunnel.width, tunnel.height, S)
+    R = analytical.racking_ratio(F, nu, slip)
+    sway = R * strain * tunnel.height
+    formula = f"Racking (Wang, Penzien), {'full' if slip else 'no'} slip"
+    broken = broken_assumptions(assumptions | {"the racking ratio was derived for a circle, and not for a box": True})
     yield context.check(
         formula,
         f"sway of {tunnel.name}",
         "mm",
-        1e3 * sway,
-        1e3 * abs(context.result.summary["tunnels"][tunnel.name]["racking"]),
-        found,
-        f"Racking stiffness {stiffness:.5g} kN/m per m, F = {flexibility:.3g}, R = {ratio:.3f}, strain {strain:.3g}.",
+        MM_PER_M * sway,
+        MM_PER_M * abs(context.result.summary["tunnels"][tunnel.name]["racking"]),
+        broken,
+        f"The frame's racking stiffness is {S:.5g} kN/m per m, its flexibility ratio is F = {F:.3g}, and its racking "
+        f"ratio is R = {R:.3f}. The free-field strain is {strain:.3g}.",
     )
-    for force, unit in (("moment", "kNm/m"), ("shear", "kN/m"), ("thrust", "kN/m")):
-        worse = max(
-            frame.linings[tunnel.name][f"max_{force}"] * sway / frame.summary["sway"] for frame in pushed.values()
+    broken = (*broken, "the method loads a bare frame, without the shear stress of the ground on its faces")
+    note = "The hand value is the greater of those under a force on the roof and a triangular pressure on the walls."
+    for force in ("moment", "shear", "thrust"):
+        hand = max(
+            frame.linings[tunnel.name][f"max_{force}"] * sway / frame.summary["sway"] for frame in frames.values()
         )
-        yield context.check(
-            formula,
-            f"seismic {force} in {tunnel.name}",
-            unit,
-            worse,
-            context.result.linings[tunnel.name][f"max_{force}_increment"],
-            (*found, "the bare frame feels no shear from the ground"),
-            "The worse of a roof force and a triangular wall pressure.",
-            key=f"linings.{tunnel.name}.max_{force}_increment",
-        )
+        yield _seismic_force_check(context, tunnel, formula, force, hand, broken, note)
 
 
-def screening(context: CheckContext) -> Iterator[HandCheck]:
-    stage, pga, pgv = context.stage, None, None
-    if not (isinstance(stage, Shear | Dynamic) and context.standing.tunnels):
-        return
+def _input_peaks(context: CheckContext, stage: Shear | Dynamic) -> tuple[float | None, float | None]:
+    """Return the peak acceleration of a stage's input in g, and its peak velocity in m/s. Either may be unknown."""
     if isinstance(stage, Shear):
-        pga, pgv = stage.pga and stage.pga / analytical.STANDARD_GRAVITY, stage.pgv
-    elif given := context.result.tables.get("input"):
-        pga = float(np.abs(given["acceleration [g]"]).max())
-        pgv = float(
-            np.abs(np.cumsum(given["acceleration [g]"])).max() * given["time [s]"][1] * analytical.STANDARD_GRAVITY
-        )
-    if pga or pgv:
-        damage = analytical.tunnel_damage(pga, pgv)
-        yield context.check(
-            "Dowding and Rozen",
-            "damage to expect: 0 none, 1 slight, 2 serious",
-            "",
-            ("none", "slight", "serious").index(damage),
-            None,
-            broken(
-                {
-                    "its records are of tunnels in rock": True,
-                    "the peaks are the input's, not the surface's": stage.motion,
-                }
-            ),
-            f"Damage: {damage}.",
-        )
+        pga = stage.pga / analytical.STANDARD_GRAVITY if stage.pga else None
+        return pga, stage.pgv
+    motion = context.result.tables.get("input")
+    if not motion:
+        return None, None
+    acceleration = motion["acceleration [g]"]
+    dt = motion["time [s]"][1]
+    pgv = np.abs(np.cumsum(acceleration)).max() * dt * analytical.STANDARD_GRAVITY
+    return float(np.abs(acceleration).max()), float(pgv)
+
+
+def damage_screening_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the grade of damage that Dowding and Rozen (1978) found in tunnels under such peaks. It has no FE value."""
+    stage = context.stage
+    if not isinstance(stage, Shear | Dynamic) or not context.standing.tunnels:
+        return
+    pga, pgv = _input_peaks(context, stage)
+    if not (pga or pgv):
+        return
+    damage = analytical.tunnel_damage(pga, pgv)
+    assumptions = {
+        "the method's case histories are of tunnels in rock": True,
+        "the peaks are those of the input motion, and not those at the surface": stage.motion,
+    }
+    yield context.check(
+        "Dowding and Rozen",
+        "damage to expect: 0 none, 1 slight, 2 serious",
+        "",
+        _DAMAGE_GRADES.index(damage),
+        None,
+        broken_assumptions(assumptions),
+        f"The damage to expect is: {damage}.",
+    )

@@ -1,4 +1,14 @@
-"""An upright wall beside a pit, by limit equilibrium."""
+"""Hand checks of a vertical wall beside an excavation (a pit): its moment, its supports' forces, and basal heave.
+
+| Wall                 | Method                                                        |
+|----------------------|---------------------------------------------------------------|
+| No support           | Blum's (1931) cantilever, under the limit earth pressures     |
+| One support          | Free earth support, under the same pressures                  |
+| Two or more supports | Peck's (1969) envelope of apparent pressure                   |
+| In undrained clay    | Basal heave, by Terzaghi (1943) and Bjerrum and Eide (1956)   |
+
+`fem.checks.retaining_wall` finds the walls and their earth pressures. Forces are per metre of wall.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,321 +17,199 @@ import numpy as np
 
 from fem import analytical
 from fem.arrays import Floats
-from fem.case import Material
-from fem.case.walls import Plate
-from fem.checks.context import CheckContext, Curve, HandCheck, Stratum, broken, strata
-from fem.model.column import column
-from fem.results import Fields
-from fem.results.result import rows_where
+from fem.checks.context import CheckContext, Curve, HandCheck, broken_assumptions
+from fem.checks.retaining_wall import RetainingWall, Support, retaining_walls
+
+_BLUM_EMBEDMENT = 1.2  # Blum builds a cantilever this many times as far below the floor as its pivot
+_OVERLONG = 1.1  # a wall that is this many times as long as it needs to be does not bring the soil to its limits
+_SOFT_CLAY = 4  # Peck's clay is soft if the stability number, gamma H / su, is above this
+_STRENGTH_POINTS = 30  # the number of levels over which the undrained strength under a floor is averaged
 
 
-class RetainingWall:
-    """The limit earth pressures on a wall's two faces, under the water that FE has there. Depths count from its top."""
-
-    def __init__(self, context: CheckContext, plate: Plate, sides: dict[int, list[Stratum]]) -> None:
-        self.context, self.plate, (self.x, first), last = context, plate, plate.points[0], plate.points[-1][1]
-        self.top, self.pit = max(first, last), min(sides, key=lambda side: sides[side][0].top)
-        self.ground, self.floor, self.layers = sides[-self.pit][0].top, sides[self.pit][0].top, sides[-self.pit]
-        self.layers_in_pit, self.far_x = sides[self.pit], context.bounds[self.pit < 0][0] + 0.01 * self.pit
-        self.is_rough = any(_roughness(layer.soil) for layer in self.layers if layer.top > min(first, last))
-        self.height, self.downward = self.ground - self.floor, first > last
-        self.hands = ("left", "right") if (self.pit > 0) != self.downward else ("right", "left")  # retained, pit
-        self.y = y = np.linspace(self.top, self.layers[-1].bottom + 1e-3, 3001)
-        self.surcharge = float(
-            sum(
-                load.pressure_at(self.x - self.pit * np.linspace(0.01, self.height, 40)).mean()
-                for load in context.standing.loads
-                if load.boundary == "top"
-            )
-        )
-        rows = rows_where(context.result.tables["plates"], "plate", plate.name)
-        order, weight = slice(None, None, -1 if self.downward else 1), context.case.water.unit_weight
-        self.water, self.limits = [], []
-        for hand, side in zip(self.hands, (-self.pit, self.pit), strict=True):
-            water = np.interp(y, rows["y [m]"][order], rows[f"{hand} water [kPa]"][order])
-            water += weight * np.maximum(rows["y [m]"].min() - y, 0) * (water > 0)
-            self.water.append(water)
-            self.limits.append(self._limit_pressure(sides[side], water, passive=side == self.pit))
-
-    def _limit_pressure(self, layers: list[Stratum], water: Floats, passive: bool) -> Floats:
-        y = self.y
-        inside, found = [(y <= s.top) & (y > s.bottom) for s in layers], np.zeros(len(y))
-        weights = np.select(inside, [np.where(water > 0, s.soil.wet_weight, s.soil.unit_weight) for s in layers])
-        above = np.interp(-layers[0].top - 1e-2, -y, water) + self._slab_weight() if passive else self.surcharge
-        effective = np.maximum(above + np.cumsum(weights) * (y[0] - y[1]) - water, 0)
-        for layer, here in zip(layers, inside, strict=True):
-            cohesion, tan = _strength(layer, y[here])
-            sign, friction = 1 if passive else -1, math.degrees(math.atan(tan))
-            K, Kc = analytical.rough_wall(sign * friction, _roughness(layer.soil))
-            found[here] = np.maximum(K * effective[here] + sign * Kc * cohesion, 0)
-        return found
-
-    def _slab_weight(self) -> float:
-        """Return the weight of a slab on the pit's floor, in kPa."""
-        on_floor = (
-            plate for plate in self.context.standing.plates if plate.holds((self.x + 0.1 * self.pit, self.floor))
-        )
-        return sum(plate.weight for plate in on_floor)
-
-    @property
-    def net(self) -> Floats:
-        """The net pressure toward the pit, in kPa. A line load on the wall is spread over one step of depth."""
-        pressure = self.limits[0] + self.water[0] - self.limits[1] - self.water[1]
-        for load in (load for load in self.context.standing.line_loads if load.plate == self.plate.name):
-            pressure[max(int(np.abs(self.y - load.at[1]).argmin()), 1)] += self.pit * load.fx / (self.y[0] - self.y[1])
-        return pressure
-
-    @property
-    def omissions(self) -> tuple[str, ...]:
-        """What acts in the case, but is not in the limit pressures."""
-        standing = self.context.standing
-        return broken(
-            {
-                "line loads on the ground are left out": any(not load.plate for load in standing.line_loads),
-                "platens are left out": standing.platens,
-                "the earthquake is left out": standing.pseudo_static,
-            }
-        )
-
-    @property
-    def supports(self) -> list[tuple[float, str, float | None]]:
-        """From the top down: the depth, name and horizontal force of each prop, anchor and slab."""
-        standing, summary, name = self.context.standing, self.context.result.summary, self.plate.name
-        found: list[tuple[float, str, float | None]] = []
-        for prop in (prop for prop in standing.props if prop.plate == name or (prop.to and self.plate.holds(prop.to))):
-            dx, dy = np.subtract(prop.to, prop.at) if prop.to else (1, 0)
-            end = prop.at if prop.plate == name or not prop.to else prop.to
-            found.append(
-                (self.top - end[1], prop.name, abs(summary["props"][prop.name]["force"] * dx) / math.hypot(dx, dy))
-            )
-        for anchor in (anchor for anchor in standing.anchors if anchor.plate == name):
-            force = summary["anchors"][anchor.name]["force"] * math.cos(math.radians(anchor.angle))
-            found.append((self.top - anchor.at[1], anchor.name, force))
-        for slab in (slab for slab in standing.plates if slab is not self.plate):
-            found += [
-                (self.top - end[1], slab.name, None)
-                for end in (slab.points[0], slab.points[-1])
-                if self.plate.holds(end)
-            ]
-        return sorted(found, key=lambda support: support[0])
-
-    def force_key(self, support: str) -> str:
-        """Return the key of the force in a prop or an anchor."""
-        return f"{'props' if support in self.context.result.summary.get('props', {}) else 'anchors'}.{support}.force"
-
-    def width(self) -> float:
-        """Of the pit's floor. A pit that reaches the model's side is half of one."""
-        edge = self.context.bounds[self.pit > 0][0]
-        x = np.linspace(self.x + 0.01 * self.pit, edge - 1e-3 * self.pit, 2001)
-        solid = np.isfinite(self.context.result.sample(np.column_stack([x, 0 * x + self.floor + 0.05]))["material"])
-        return float(abs(x[solid.argmax()] - self.x) if solid.any() else 2 * abs(edge - self.x))
-
-    def undrained_strength(self, levels: Floats) -> float | None:
-        """The mean, if all the soil there is clay that has no friction or no time to drain."""
-        at, found = self.context.natural.sample(np.column_stack([0 * levels + self.x - 0.01 * self.pit, levels])), []
-        for layer in (
-            layer for layer in self.layers if (here := (levels <= layer.top) & (levels > layer.bottom)).any()
-        ):
-            cohesion, tan = _strength(layer, levels[here])
-            if tan and (layer.soil.free_draining or getattr(self.context.stage, "drainage", "") != "undrained"):
-                return None
-            found += [(cohesion + tan * (at["sxx"] + at["syy"])[here] / 2) / np.hypot(1, tan)]
-        return float(np.nanmean(np.concatenate(found))) if found else None
+def _newly_loaded_walls(context: CheckContext) -> list[RetainingWall]:
+    """Return the retaining walls if this stage digs, fills, adds a load or changes the water; otherwise none."""
+    activated = context.activated
+    changes_load = activated.regions or activated.embankments or activated.loads
+    changes_water = getattr(context.stage, "water", None)
+    return retaining_walls(context) if changes_load or changes_water else []
 
 
-def _roughness(soil: Material) -> float:
-    """Return the strength of a soil's contact with a wall, as a share of its own."""
-    contact = soil.interface
-    if contact.friction is not None and soil.sin_friction:
-        return min(math.tan(math.radians(contact.friction)) / math.tan(math.asin(soil.sin_friction)), 1.0)
-    if contact.friction is not None or contact.cohesion is not None:
-        return min((contact.cohesion or 0.0) / soil.cohesion, 1.0) if soil.cohesion and not soil.sin_friction else 0.0
-    return 1.0 if contact.ratio is None else contact.ratio
+def _support_check(
+    context: CheckContext, support: Support, formula: str, quantity: str, hand_force: float, broken: tuple[str, ...]
+) -> HandCheck:
+    """Return the check of the horizontal force in a prop or an anchor, in kN/m."""
+    group = "props" if support.name in context.result.summary.get("props", {}) else "anchors"
+    key = f"{group}.{support.name}.force"
+    # The summary has the axial force. That is the number which is checked only if it equals the horizontal force.
+    if support.force == context.fe_values[key].value:
+        return context.check(formula, quantity, "kN/m", hand_force, support.force, broken, key=key)
+    return context.check(formula, quantity, "kN/m", hand_force, support.force, broken, about=key)
 
 
-def _strength(layer: Stratum, y: Floats) -> tuple[Floats, float]:
-    cohesion, tan = layer.soil.envelope(np.array(100.0))
-    datum = layer.top if layer.soil.datum is None else layer.soil.datum
-    return cohesion + layer.soil.cohesion_gradient * np.maximum(datum - y, 0), float(tan)
-
-
-def walls_of(context: CheckContext) -> list[RetainingWall]:
-    if "walls" not in context.kept:
-        context.kept["walls"], fields = [], context.result.fields
-        for plate in (
-            context.standing.plates if fields and context.stage.type in ("static", "consolidation", "seepage") else ()
-        ):
-            assert fields
-            x = [point[0] for point in plate.points]
-            if np.ptp(x) < 1e-6 and context.bounds[0][0] < x[0] < context.bounds[1][0]:
-                sides = {side: strata(context.case, fields, x[0] + 0.01 * side) for side in (-1, 1)}
-                sides = {side: _below_gaps(fields, x[0] + 0.01 * side, layers) for side, layers in sides.items()}
-                toe = min(point[1] for point in plate.points)
-                strong = all(
-                    s.soil.cohesion or s.soil.sin_friction or s.soil.rock for s in sides[1] + sides[-1] if s.top > toe
-                )
-                if strong and all(sides.values()) and abs(sides[1][0].top - sides[-1][0].top) > 0.3:
-                    context.kept["walls"].append(RetainingWall(context, plate, sides))
-    return context.kept["walls"]
-
-
-def _below_gaps(fields: Fields, x: float, layers: list[Stratum]) -> list[Stratum]:
-    """Without any fill on a roof."""
-    found = column(fields.mesh, x)
-    floor = found.top[1:][found.bottom[:-1] - found.top[1:] > 1e-3].min(initial=np.inf)
-    return [layer._replace(top=min(layer.top, floor)) for layer in layers if layer.bottom < floor]
-
-
-def _dug(context: CheckContext) -> list[RetainingWall]:
-    changed = (
-        context.new.regions or context.new.embankments or context.new.loads or getattr(context.stage, "water", None)
-    )
-    return walls_of(context) if changed else []
-
-
-def limit_equilibrium(context: CheckContext) -> Iterator[HandCheck]:
-    for wall in (wall for wall in _dug(context) if len(wall.supports) < 2):
-        name, prop = wall.plate.name, wall.supports[0] if wall.supports else None
-        try:
-            design = analytical.embedded_wall(wall.top - wall.y, wall.net, prop[0] if prop else None)
-        except ValueError:
+def limit_equilibrium_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the moment in each wall that has at most one support, and the force in that support."""
+    for wall in _newly_loaded_walls(context):
+        supports = wall.supports
+        if len(supports) > 1:
             continue
-        floor = wall.top - wall.floor
-        length = design.length if prop else floor + 1.2 * (design.length - floor)
-        faults = wall.omissions + broken(
+        support = supports[0] if supports else None
+        try:
+            design = analytical.embedded_wall(wall.top - wall.y, wall.net_pressure, support.depth if support else None)
+        except ValueError:  # no length of wall within the model is in balance
+            continue
+        if support:
+            formula = "Free earth support"
+            needed_length = design.length
+        else:
+            formula = "Blum"
+            floor_depth = wall.top - wall.floor
+            needed_length = floor_depth + _BLUM_EMBEDMENT * (design.length - floor_depth)
+        is_overlong = wall.plate.length > _OVERLONG * needed_length
+        broken = wall.omissions + broken_assumptions(
             {
-                "the wall is longer than it needs to be, so the soil is not at its limits": wall.plate.length
-                > 1.1 * length,
-                "the soil arches on to the prop": prop,
-                "the ground is undrained": getattr(context.stage, "drainage", "") == "undrained",
+                "the wall is longer than it needs to be, so the soil is not at its limit pressures": is_overlong,
+                "the soil arches on to the support, which the formula leaves out": support is not None,
+                "the ground is undrained": context.drainage == "undrained",
             }
         )
-        formula, note = (
-            "Free earth support" if prop else "Blum",
-            f"It needs a length of {length:.1f} m, and has {wall.plate.length:.1f} m.",
-        )
+        name = wall.plate.name
         yield context.check(
             formula,
             f"moment in {name}",
             "kNm/m",
             design.moment,
             context.result.summary["plates"][name]["max_moment"],
-            faults,
-            note,
+            broken,
+            f"By this method the wall needs a length of {needed_length:.1f} m, and it has {wall.plate.length:.1f} m.",
             key=f"plates.{name}.max_moment",
         )
-        if prop and prop[2] is not None:
-            yield _support_check(wall, formula, prop[1], f"horizontal force of {prop[1]}", design.force, faults)
+        if support and support.force is not None:
+            yield _support_check(context, support, formula, f"horizontal force of {support.name}", design.force, broken)
 
 
-def _support_check(
-    wall: RetainingWall, formula: str, name: str, quantity: str, hand: float, faults: tuple[str, ...]
-) -> HandCheck:
-    """Return the check of a support's horizontal force. That of a level support in compression is its own result."""
-    context, key = wall.context, wall.force_key(name)
-    horizontal = next(force for _, support, force in wall.supports if support == name)
-    named = {"key" if horizontal == context.values[key].value else "about": key}
-    return context.check(formula, quantity, "kN/m", hand, horizontal, faults, "", **named)
+def _apparent_pressure(wall: RetainingWall) -> Floats:
+    """Return Peck's apparent pressure in kPa, at those of the wall's levels that lie between the ground and the floor.
+
+    In drained soil it is 0.65 Ka gamma' H, plus the net water pressure, plus Ka times the surcharge. In undrained clay
+    its peak is max(gamma H - 4 su, 0.3 gamma H), where gamma H includes the surcharge. It rises to that peak over the
+    top quarter of the height H. In stiff clay it also falls to zero over the bottom quarter.
+    """
+    excavated = wall.is_excavated
+    H = wall.height
+    gamma = wall.retained_unit_weight
+    su = wall.undrained_strength(wall.y[excavated])
+    if su is None:
+        thicknesses = [max(layer.top - max(layer.bottom, wall.floor), 0) for layer in wall.retained_layers]
+        sin_phi = np.average([layer.soil.sin_friction for layer in wall.retained_layers], weights=thicknesses)
+        effective_gamma = gamma - wall.retained_water[excavated][-1] / H
+        from_soil = analytical.peck_envelope(H, effective_gamma, math.degrees(math.asin(sin_phi)))
+        from_water = (wall.retained_water - wall.pit_water)[excavated]
+        from_surcharge = wall.surcharge * (1 - sin_phi) / (1 + sin_phi)
+        return from_soil + from_water + from_surcharge
+    z = wall.ground - wall.y[excavated]
+    shape = np.minimum(4 * z / H, 1)
+    is_soft = gamma * H > _SOFT_CLAY * su
+    if not is_soft:
+        shape = np.minimum(shape, 4 - 4 * z / H)
+    return shape * analytical.peck_envelope(H, gamma + wall.surcharge / H, strength=su)
 
 
-def _weight(wall: RetainingWall) -> float:
-    """Return the mean unit weight of the retained soil above the floor. It is saturated where there is water."""
-    dug = (wall.y <= wall.ground) & (wall.y >= wall.floor)
-    y, is_wet = wall.y[dug], wall.water[0][dug] > 0
-    weights = [np.where(is_wet, layer.soil.wet_weight, layer.soil.unit_weight) for layer in wall.layers]
-    return float(np.select([y >= layer.bottom for layer in wall.layers], weights).mean())
+def strut_load_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the moment in each wall that has several supports, and their forces, from Peck's apparent pressure p.
 
-
-def strut_loads(context: CheckContext) -> Iterator[HandCheck]:
-    for wall in (wall for wall in walls_of(context) if len(wall.supports) > 1):
-        dug = (wall.y <= wall.ground) & (wall.y >= wall.floor)
-        z, strength, weight = wall.ground - wall.y[dug], wall.undrained_strength(wall.y[dug]), _weight(wall)
-        if strength is None:
-            sin = np.average(
-                [s.soil.sin_friction for s in wall.layers],
-                weights=[max(s.top - max(s.bottom, wall.floor), 0) for s in wall.layers],
-            )
-            buoyant, friction = weight - wall.water[0][dug][-1] / wall.height, math.degrees(math.asin(sin))
-            pressure = analytical.peck_envelope(wall.height, buoyant, friction) + (wall.water[0] - wall.water[1])[dug]
-            pressure += wall.surcharge * (1 - sin) / (1 + sin)
-        else:
-            shape = np.minimum(
-                4 * z / wall.height,
-                1 if weight * wall.height > 4 * strength else np.minimum(4 - 4 * z / wall.height, 1),
-            )
-            pressure = shape * analytical.peck_envelope(
-                wall.height, weight + wall.surcharge / wall.height, strength=strength
-            )
-        nearest = np.abs((wall.top - wall.y[dug])[:, None] - [depth for depth, _, _ in wall.supports]).argmin(axis=1)
-        faults = (
-            "it is an upper envelope of loads measured in all stages, and not the pressure in this one",
-            *wall.omissions,
-        )
-        faults += broken(
-            {
-                "line loads on the wall are left out": any(
-                    load.plate == wall.plate.name and load.fx for load in context.standing.line_loads
-                )
-            }
-        )
-        span = np.diff([*(depth for depth, _, _ in wall.supports), wall.top - wall.floor]).max()
-        formula, note = "Peck's envelope (p L2 / 10)", f"The longest span is {span:.2f} m."
-        slabs = [slab for slab in context.standing.plates if slab.name in [name for _, name, _ in wall.supports]]
-        joined = broken(
-            {"a slab is joined rigidly, and adds its own end moment": any("rigid" in s.ends for s in slabs)}
-        )
-        moment = pressure.max() * span**2 / 10
-        yield context.against(f"plates.{wall.plate.name}.max_moment", formula, moment, faults + joined, note)
-        for i, (_, name, force) in enumerate(wall.supports):
-            if force is not None:
-                hand = pressure[nearest == i].sum() * (z[1] - z[0])
-                quantity = f"horizontal force of {name} on {wall.plate.name}"
-                yield _support_check(wall, "Peck's envelope", name, quantity, hand, faults)
-
-
-def basal_heave(context: CheckContext) -> Iterator[HandCheck]:
-    """In a safety stage, beside its factor."""
-    source = (
-        next((s for s in reversed(context.earlier) if walls_of(s)), None) if context.stage.type == "safety" else context
-    )
-    for wall in (_dug(context) if source is context else walls_of(source) if source else [])[:1]:
-        width, base = wall.width(), wall.layers[-1].bottom
-        if not (
-            strength := wall.undrained_strength(
-                np.linspace(wall.floor - 1e-3, max(wall.floor - width / 2**0.5, base + 1e-3), 30)
-            )
-        ):
+    The moment is p L^2 / 10 in the longest span L. Each support carries the pressure on the length that is nearest it.
+    """
+    for wall in retaining_walls(context):
+        supports = wall.supports
+        if len(supports) < 2:
             continue
-        load = wall.surcharge - float(np.interp(-wall.floor - 1e-2, -wall.y, wall.water[1]))
-        faults = wall.omissions + broken(
-            {"the wall below the floor is left out": True, "the strength is a mean": len(wall.layers) > 1}
+        name = wall.plate.name
+        pressure = _apparent_pressure(wall)
+        has_line_loads = any(load.plate == name and load.fx for load in context.standing.line_loads)
+        broken = (
+            "Peck's diagram is an upper envelope of loads measured in all stages, and not the pressure in this one",
+            *wall.omissions,
+            *broken_assumptions({"the formula leaves out line loads on the wall": has_line_loads}),
         )
-        for formula, factor in (
-            (
-                "Terzaghi's basal heave",
-                analytical.terzaghi_heave(wall.height, width, _weight(wall), strength, load, wall.floor - base),
-            ),
-            ("Bjerrum and Eide", analytical.bjerrum_eide(wall.height, width, _weight(wall), strength, load)),
-        ):
-            note = f"su = {strength:.0f} kPa, and the pit is {width:.1f} m wide."
-            yield context.check(
-                formula,
-                "safety against basal heave",
-                "",
-                factor,
-                context.result.factor_of_safety,
-                faults,
-                note,
-                key="factor_of_safety",
-            )
+
+        support_depths = [support.depth for support in supports]
+        longest_span = np.diff([*support_depths, wall.top - wall.floor]).max()
+        support_names = [support.name for support in supports]
+        has_rigid_slab = any("rigid" in slab.ends for slab in context.standing.plates if slab.name in support_names)
+        of_slabs = {"a slab is joined rigidly to the wall, and adds its own end moment": has_rigid_slab}
+        yield context.check_by_key(
+            f"plates.{name}.max_moment",
+            "Peck's envelope (p L2 / 10)",
+            pressure.max() * longest_span**2 / 10,
+            broken + broken_assumptions(of_slabs),
+            f"The longest span of the wall is {longest_span:.2f} m.",
+        )
+
+        depths = wall.top - wall.y[wall.is_excavated]
+        nearest_support = np.abs(depths[:, None] - support_depths).argmin(axis=1)
+        for i, support in enumerate(supports):
+            if support.force is not None:
+                hand_force = pressure[nearest_support == i].sum() * wall.level_spacing
+                quantity = f"horizontal force of {support.name} on {name}"
+                yield _support_check(context, support, "Peck's envelope", quantity, hand_force, broken)
 
 
-def curves(context: CheckContext) -> Iterator[Curve]:
-    for wall in walls_of(context):
-        along = wall.top - wall.y if wall.downward else wall.plate.length - (wall.top - wall.y)
-        kept = (along >= 0) & (along <= wall.plate.length)
+def _wall_for_basal_heave(context: CheckContext) -> RetainingWall | None:
+    """Return the first wall that this stage loads. A safety stage takes it from the latest stage that has walls."""
+    if context.stage.type != "safety":
+        walls = _newly_loaded_walls(context)
+        return walls[0] if walls else None
+    for earlier in reversed(context.earlier):
+        if walls := retaining_walls(earlier):
+            return walls[0]
+    return None
+
+
+def basal_heave_checks(context: CheckContext) -> Iterator[HandCheck]:
+    """Yield the safety of a pit's floor in undrained clay against basal heave. Only a safety stage has an FE value.
+
+    The undrained strength is the mean down to B / sqrt(2) below the floor, where B is the pit's width.
+    """
+    wall = _wall_for_basal_heave(context)
+    if wall is None:
+        return
+    width = wall.pit_width()
+    model_base = wall.retained_layers[-1].bottom
+    mechanism_base = max(wall.floor - width / 2**0.5, model_base + 1e-3)
+    su = wall.undrained_strength(np.linspace(wall.floor - 1e-3, mechanism_base, _STRENGTH_POINTS))
+    if not su:
+        return
+    gamma = wall.retained_unit_weight
+    net_surcharge = wall.surcharge - wall.pond_pressure
+    factors = {
+        "Terzaghi's basal heave": analytical.terzaghi_heave(
+            wall.height, width, gamma, su, net_surcharge, firm=wall.floor - model_base
+        ),
+        "Bjerrum and Eide": analytical.bjerrum_eide(wall.height, width, gamma, su, net_surcharge),
+    }
+    broken = wall.omissions + broken_assumptions(
+        {
+            "the formula leaves out the wall below the floor": True,
+            "the ground is layered, and the formula uses a mean strength": len(wall.retained_layers) > 1,
+        }
+    )
+    note = f"The mean undrained strength is su = {su:.0f} kPa, and the pit is {width:.1f} m wide."
+    fe_factor = context.result.factor_of_safety
+    for formula, factor in factors.items():
+        quantity = "safety against basal heave"
+        yield context.check(formula, quantity, "", factor, fe_factor, broken, note, key="factor_of_safety")
+
+
+def earth_pressure_curves(context: CheckContext) -> Iterator[Curve]:
+    """Yield the active pressure on the retained face of each wall, and the passive pressure on its pit face."""
+    for wall in retaining_walls(context):
+        depth = wall.top - wall.y
+        distance = depth if wall.runs_downward else wall.plate.length - depth  # from the plate's first point
+        on_wall = (distance >= 0) & (distance <= wall.plate.length)
         author = "Lancellotta" if wall.is_rough else "Rankine"
-        for hand, label, limit in zip(
-            wall.hands, (f"{author}, active", f"{author}, passive"), wall.limits, strict=True
+        for face, limit, pressure in (
+            (wall.retained_face, "active", wall.active),
+            (wall.pit_face, "passive", wall.passive),
         ):
-            yield Curve("plates", wall.plate.name, f"{hand} earth pressure [kPa]", label, along[kept], limit[kept])
+            heading = f"{face} earth pressure [kPa]"
+            yield Curve("plates", wall.plate.name, heading, f"{author}, {limit}", distance[on_wall], pressure[on_wall])
