@@ -1,4 +1,8 @@
-"""From a case's geometry, or a user's file, to six-node triangles."""
+"""Meshing: turn a case's geometry, or a user's mesh file, into a `Mesh` of six-node triangles.
+
+A section that the case file describes is meshed by `builtin`, with element sizes from `sizing`. A mesh file is read
+by `files`. Every mesh made here is uncut: the model later splits it along interfaces and walls, with `cut`.
+"""
 
 from dataclasses import replace
 
@@ -19,34 +23,45 @@ __all__ = ["Mesh", "mesh_case", "meshes", "read_mesh", "refine"]
 
 
 def meshes(case: Case) -> tuple[Mesh, Mesh]:
-    """The uncut mesh, and the finer one that safety and collapse stages use. They are one where that loses nothing."""
-    limits = [isinstance(stage, LimitStage) for stage in case.sequence if stage.needs_ground]
-    if case.mesh.file or not any(limits):
-        return (mesh_case(case),) * 2
+    """Return the mesh for ordinary stages, and the finer mesh for safety and collapse stages.
+
+    One mesh serves for both if it comes from a file, if the case has only one of the two kinds of stage, or if both
+    kinds ask for the same element sizes.
+    """
+    is_limit_stage = [isinstance(stage, LimitStage) for stage in case.sequence if stage.needs_ground]
+    if case.mesh.file or not any(is_limit_stage):
+        mesh = mesh_case(case)
+        return mesh, mesh
     section = Section(case)
-    coarse, fine = sizing(section), sizing(section, failing=True)
-    if all(limits) or coarse == fine:
-        return (_drawn(section, fine),) * 2
-    return _drawn(section, coarse), _drawn(section, fine)
+    ordinary_sizes = sizing(section)
+    failure_sizes = sizing(section, for_failure=True)
+    if all(is_limit_stage) or ordinary_sizes == failure_sizes:
+        mesh = _mesh_with_boundaries(section, failure_sizes)
+        return mesh, mesh
+    return _mesh_with_boundaries(section, ordinary_sizes), _mesh_with_boundaries(section, failure_sizes)
 
 
-def _drawn(section: Section, sizes: Sizing) -> Mesh:
+def _mesh_with_boundaries(section: Section, sizes: Sizing) -> Mesh:
+    """Mesh a section, and name its boundaries "left", "right" and "base". The base is the last layer's bottom."""
     mesh = mesh_section(section, sizes)
-    found = outer_boundaries(mesh) | {"base": mesh.edges[f"layer.{len(section.layers)}"]}
-    return replace(mesh, edges=mesh.edges | found)
+    boundaries = outer_boundaries(mesh) | {"base": mesh.edges[f"layer.{len(section.layers)}"]}
+    return replace(mesh, edges=mesh.edges | boundaries)
 
 
 def mesh_case(case: Case) -> Mesh:
-    """The uncut mesh. A file's own groups called left, right or base take the place of those found by shape."""
+    """Return the mesh for a case's ordinary stages, with the boundaries "left", "right" and "base".
+
+    If a mesh file has groups with those names, they take the place of the boundaries that its shape would give.
+    """
     if not case.mesh.file:
         section = Section(case)
-        return _drawn(section, sizing(section))
+        return _mesh_with_boundaries(section, sizing(section))
     path = case.folder / case.mesh.file
     mesh = read_mesh(path, case.limits, case.mesh.refinement)
-    if path.suffix.lower() != ".geo":
+    if path.suffix.lower() != ".geo":  # Gmsh has already applied the refinement to a script
         check_count(len(mesh.cells) * case.mesh.refinement**2, case.limits.elements)
         for _ in range(int(np.log2(case.mesh.refinement))):
             mesh = refine(mesh, np.ones(len(mesh.cells), bool))
-    own = {name.casefold(): sides for name, sides in mesh.edges.items()}
-    found = {name: own.get(name, sides) for name, sides in outer_boundaries(mesh).items()}
-    return replace(mesh, edges=mesh.edges | found)
+    file_groups = {name.casefold(): sides for name, sides in mesh.edges.items()}
+    boundaries = {name: file_groups.get(name, sides) for name, sides in outer_boundaries(mesh).items()}
+    return replace(mesh, edges=mesh.edges | boundaries)

@@ -1,4 +1,7 @@
-"""Finding groups, lines and the outer boundaries of a mesh by name."""
+"""Select elements, sides and points of a mesh: by group name, by position, or as an outer boundary.
+
+A side is one edge of one element, numbered 3 * element + edge. Coordinates are in m.
+"""
 
 from collections.abc import Sequence
 
@@ -11,53 +14,72 @@ from fem.errors import InputError, nearest
 from fem.meshing.mesh import Mesh, components
 from fem.triangle import VERTICES
 
-OUTER = ("top", "base", "left", "right")
+_VERTICAL_TOLERANCE = 1e-6  # a side is vertical if the y component of its unit normal is smaller than this
 
 
 def group(mesh: Mesh, dimension: int, names: Groups | None, where: str) -> Ints:
-    """The elements (dimension 2) or sides (1) of groups given by name or number, in any letter case."""
+    """Return the elements (`dimension` 2) or the sides (`dimension` 1) in one or several groups, in rising order.
+
+    A group is given by its name, in any letter case, or by its number in the mesh file. `where` is the key of the case
+    that names the groups, for the error message.
+    """
     groups = mesh.regions if dimension == 2 else mesh.edges
-    found = []
+    members = []
     for name in map(str, listed(names)):
-        spelled = [known for known in groups if known.casefold() == name.casefold()]
-        match = name if name in groups else mesh.numbers.get((dimension, name), spelled[0] if spelled else None)
-        if match is None:
-            kind, known = ("surface group", [*groups]) if dimension == 2 else ("boundary", [*groups, "top"])
-            raise InputError(f'there is no {kind} "{name}". {nearest(name, dict.fromkeys(known))}', where)
-        found.append(groups[match])
-    return np.unique(np.concatenate(found))
+        same_letters = [known for known in groups if known.casefold() == name.casefold()]
+        if name in groups:
+            members.append(groups[name])
+        elif (dimension, name) in mesh.numbers:
+            members.append(groups[mesh.numbers[dimension, name]])
+        elif same_letters:
+            members.append(groups[same_letters[0]])
+        else:
+            kind = "surface group" if dimension == 2 else "boundary"
+            choices = [*groups] if dimension == 2 else [*groups, "top"]
+            raise InputError(f'there is no {kind} "{name}". {nearest(name, dict.fromkeys(choices))}', where)
+    return np.unique(np.concatenate(members))
 
 
 def outer_boundaries(mesh: Mesh) -> dict[str, Ints]:
-    """The left, right and base of an uncut mesh. Holes belong to none of them."""
+    """Return the sides on the "left", "right" and "base" of an uncut mesh. The edges of holes are in none of these."""
     sides = np.flatnonzero(mesh.across < 0)
     nodes = mesh.side_nodes(sides)
-    x = mesh.points[nodes, 0]
-    left, right = (np.abs(x - edge).max(axis=1) < mesh.tolerance for edge in (x.min(), x.max()))
-    # The base is the unbroken run of downward-facing sides through the lowest of them.
-    down = np.flatnonzero((mesh.normals(sides)[:, 1] < 1e-6) & ~left & ~right)
-    run = components(len(mesh.points), nodes[down, :2])[nodes[down, 0]]
-    y = mesh.points[nodes[down, 2], 1]
-    base = down[np.isin(run, run[y <= y.min() + mesh.tolerance])]
-    # A wall that rises from the base to the surface, such as the toe of a cut, is not base.
-    flat = base[mesh.normals(sides[base])[:, 1] < -1e-6]
-    span = x[flat].min() + mesh.tolerance, x[flat].max() - mesh.tolerance
-    base = base[(x[base, 2] > span[0]) & (x[base, 2] < span[1])]
-    return {"left": sides[left], "right": sides[right], "base": sides[base]}
+    x = mesh.points[nodes, 0]  # (n, 3): at the start, end and middle of each side
+    on_left = np.abs(x - x.min()).max(axis=1) < mesh.tolerance
+    on_right = np.abs(x - x.max()).max(axis=1) < mesh.tolerance
+
+    # The base is the unbroken chain of downward-facing or vertical sides that passes through the lowest of them.
+    candidates = np.flatnonzero((mesh.normals(sides)[:, 1] < _VERTICAL_TOLERANCE) & ~on_left & ~on_right)
+    chain = components(len(mesh.points), nodes[candidates, :2])[nodes[candidates, 0]]
+    y = mesh.points[nodes[candidates, 2], 1]
+    lowest_chains = chain[y <= y.min() + mesh.tolerance]
+    base = candidates[np.isin(chain, lowest_chains)]
+
+    # A vertical face at either end of that chain, such as the toe of a cut, is not part of the base.
+    facing_down = base[mesh.normals(sides[base])[:, 1] < -_VERTICAL_TOLERANCE]
+    x_first = x[facing_down].min() + mesh.tolerance
+    x_last = x[facing_down].max() - mesh.tolerance
+    base = base[(x[base, 2] > x_first) & (x[base, 2] < x_last)]
+    return {"left": sides[on_left], "right": sides[on_right], "base": sides[base]}
 
 
 def along(mesh: Mesh, line: Floats) -> Ints:
-    """The sides that lie on a polyline."""
-    path = shapely.LineString(line)
-    low, high = np.reshape(path.bounds, (2, 2))
+    """Return the sides whose three nodes all lie on a polyline, which is given by its (n, 2) points."""
+    polyline = shapely.LineString(line)
+    low, high = np.reshape(polyline.bounds, (2, 2))
     middles = mesh.points[mesh.cells[:, VERTICES:].ravel()]
     margin = 4 * mesh.tolerance
-    sides = np.flatnonzero(((middles >= low - margin) & (middles <= high + margin)).all(axis=1))
-    return sides[shapely.dwithin(shapely.points(mesh.points[mesh.side_nodes(sides)]), path, margin).all(axis=1)]
+    # The bounding box rules out most sides cheaply.
+    nearby = np.flatnonzero(((middles >= low - margin) & (middles <= high + margin)).all(axis=1))
+    nodes = shapely.points(mesh.points[mesh.side_nodes(nearby)])
+    return nearby[shapely.dwithin(nodes, polyline, margin).all(axis=1)]
 
 
 def within(mesh: Mesh, points: Floats, x: Sequence[float] | None = None, y: Sequence[float] | None = None) -> Bools:
-    """Which points lie in the given ranges."""
+    """Return which of the points (..., 2) lie in the ranges of `x` and `y`, to the mesh's tolerance.
+
+    A range runs from its least value to its greatest. A range that is omitted or empty sets no limit.
+    """
     inside = np.ones(points.shape[:-1], bool)
     for axis, limits in enumerate((x, y)):
         if limits:

@@ -1,4 +1,8 @@
-"""What a mesh file holds, before it is made into six-node triangles."""
+"""The raw contents of a mesh file, and the reader for every format that meshio handles.
+
+Each mesh reader returns `MeshFileContents`, which `fem.meshing.files` then turns into six-node triangles. A group is
+a named set of cells, such as a physical group in Gmsh.
+"""
 
 import contextlib
 import io
@@ -14,8 +18,8 @@ from fem.errors import InputError, missing
 if TYPE_CHECKING:
     import meshio
 
-# Cell data in which formats keep a cell's group.
-_TAGS = (
+# The names of the cell data in which various formats keep the number of a cell's group.
+_GROUP_ARRAYS = (
     "gmsh:physical",
     "medit:ref",
     "nastran:ref",
@@ -31,28 +35,34 @@ _TAGS = (
     "materialid",
     "material_id",
 )
+_MAX_GROUPS = 100  # any other array with more values than this probably numbers the cells, not their groups
 
 
-class Block(NamedTuple):
-    kind: str
-    dimension: int
-    cells: Ints
-    groups: dict[str, Ints]
+class CellBlock(NamedTuple):
+    """Cells of one type, as a mesh file lists them."""
+
+    cell_type: str  # meshio's name, such as "triangle6" or "quad"
+    dimension: int  # 0 for points, 1 for lines, 2 for surfaces, 3 for volumes
+    cells: Ints  # (n, nodes in a cell): indices into the file's points
+    groups: dict[str, Ints]  # the rows of `cells` that are in each group
 
 
-class Contents(NamedTuple):
-    points: Floats
-    blocks: list[Block]
-    numbers: dict[tuple[int, str], str]
-    notes: tuple[str, ...] = ()
+class MeshFileContents(NamedTuple):
+    """The nodes, cells and groups of a mesh file, before they are checked."""
+
+    points: Floats  # (n, 2) or (n, 3), in m
+    blocks: list[CellBlock]
+    numbers: dict[tuple[int, str], str]  # each group's name, by its dimension and its number as text
+    notes: tuple[str, ...] = ()  # what was left out, for the user
 
 
-def _read(path: Path) -> "meshio.Mesh":
+def _load(path: Path) -> "meshio.Mesh":
+    """Read a file with meshio. Refuse the file if meshio fails, or says that it skipped something."""
     import meshio
 
-    said = io.StringIO()  # meshio prints its reasons, and its losses
+    output = io.StringIO()  # meshio prints why it failed, and what it skipped
     try:
-        with contextlib.redirect_stdout(said), contextlib.redirect_stderr(said):
+        with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
             data = meshio.read(path)
     except ImportError as error:
         raise missing(f"A {path.suffix} mesh", error.name or "h5py") from None
@@ -61,35 +71,52 @@ def _read(path: Path) -> "meshio.Mesh":
     except (Exception, SystemExit) as error:  # meshio exits on a file that it cannot read
         if isinstance(error, KeyError) and str(error.args[0]).isdigit():
             raise InputError(
-                f"its element type {error.args[0]} is not known. Use triangles and quadrilaterals."
+                f"the element type {error.args[0]} is not known. Use triangles and quadrilaterals."
             ) from None
-        cause = " ".join(
-            (str(error) if isinstance(error, Exception) else said.getvalue().partition("Error:")[0]).split()
-        )
+        cause = str(error) if isinstance(error, Exception) else output.getvalue().partition("Error:")[0]
+        cause = " ".join(cause.split())
+        detail = f" ({cause[:200]})" if cause else ""
         raise InputError(
-            "cannot be read as a mesh"
-            + f" ({cause[:200]})" * bool(cause)
-            + ". Check that it is whole, and its extension."
+            f"the file cannot be read as a mesh{detail}. Check that it is complete, and has the right extension."
         ) from None
-    if lost := re.search(r"[^:]*(cannot handle|unsupported|skipping)[^.]*", " ".join(said.getvalue().split()), re.I):
-        raise InputError(f"meshio would leave part of it out ({lost[0].strip()}). Save it as a Gmsh .msh file.")
+    printed = " ".join(output.getvalue().split())
+    if skipped := re.search(r"[^:]*(cannot handle|unsupported|skipping)[^.]*", printed, re.I):
+        raise InputError(
+            f"meshio would leave out part of the mesh ({skipped[0].strip()}). Save it as a Gmsh .msh file."
+        )
     return data
 
 
-def read_by_meshio(path: Path, names: dict[tuple[int, int], str] | None = None) -> Contents:
-    """`names` are those of numbered groups, by dimension and number."""
-    data = _read(path)
-    names = names or {(int(v[1]), int(v[0])): name for name, v in data.field_data.items() if np.shape(v) == (2,)}
-    # The first array that is known to hold groups gives plain numbers, and any other of few whole numbers "array.2".
+def _group_arrays(data: "meshio.Mesh") -> dict[str, list[Ints]]:
+    """Return the cell data that number groups, as one array for each block, by the prefix of the groups' names.
+
+    The first array with a well-known name has no prefix, so its groups are "1", "2" and so on. Any other array of a few
+    whole numbers has its own name as a prefix, so that its groups are like "zone.2".
+    """
     arrays = {}
     for name, values in data.cell_data.items():
-        found = np.unique(np.concatenate([np.ravel(block) for block in values]))
-        single = all(np.size(block) == len(cells) for block, cells in zip(values, data.cells, strict=True))
-        if single and found.dtype.kind in "iuf" and (found == np.round(found)).all() and name != "gmsh:geometrical":
-            if name.lower() in _TAGS and "" not in arrays:
-                arrays[""] = values
-            elif len(found) <= 100 and not name.startswith("gmsh:"):
-                arrays[f"{name}."] = values
+        distinct = np.unique(np.concatenate([np.ravel(block) for block in values]))
+        is_scalar = all(np.size(block) == len(cells) for block, cells in zip(values, data.cells, strict=True))
+        is_whole = is_scalar and distinct.dtype.kind in "iuf" and (distinct == np.round(distinct)).all()
+        if not is_whole or name == "gmsh:geometrical":
+            continue
+        if name.lower() in _GROUP_ARRAYS and "" not in arrays:
+            arrays[""] = values
+        elif len(distinct) <= _MAX_GROUPS and not name.startswith("gmsh:"):
+            arrays[f"{name}."] = values
+    return arrays
+
+
+def read_by_meshio(path: Path, names: dict[tuple[int, int], str] | None = None) -> MeshFileContents:
+    """Return the contents of a mesh file, as meshio reads them.
+
+    `names` gives each group's name by its (dimension, number). If it is omitted, the file's field data give the names.
+    """
+    data = _load(path)
+    if not names:
+        pairs = {name: value for name, value in data.field_data.items() if np.shape(value) == (2,)}
+        names = {(int(dimension), int(number)): name for name, (number, dimension) in pairs.items()}
+    arrays = _group_arrays(data)
     blocks = []
     for i, cells in enumerate(data.cells):
         groups = {
@@ -98,9 +125,12 @@ def read_by_meshio(path: Path, names: dict[tuple[int, int], str] | None = None) 
             if not name.startswith("gmsh:") and i < len(sets) and sets[i] is not None
         }
         for prefix, values in arrays.items():
-            tag = np.asarray(values[i]).astype(int).ravel()
-            for n in (n for n in np.unique(tag) if n or "gmsh:physical" not in data.cell_data):
-                name = f"{prefix}{n}" if prefix else names.get((cells.dim, n), str(n))
-                groups[name] = np.union1d(groups.get(name, NONE), np.flatnonzero(tag == n))
-        blocks.append(Block(cells.type, cells.dim, np.asarray(cells.data, np.int64), groups))
-    return Contents(np.asarray(data.points, float), blocks, {(d, str(n)): name for (d, n), name in names.items()})
+            group_of_cell = np.asarray(values[i]).astype(int).ravel()
+            for number in np.unique(group_of_cell):
+                if number == 0 and "gmsh:physical" in data.cell_data:
+                    continue  # Gmsh writes 0 for a cell that is in no group
+                name = f"{prefix}{number}" if prefix else names.get((cells.dim, number), str(number))
+                groups[name] = np.union1d(groups.get(name, NONE), np.flatnonzero(group_of_cell == number))
+        blocks.append(CellBlock(cells.type, cells.dim, np.asarray(cells.data, np.int64), groups))
+    numbers = {(dimension, str(number)): name for (dimension, number), name in names.items()}
+    return MeshFileContents(np.asarray(data.points, float), blocks, numbers)

@@ -1,4 +1,4 @@
-"""Splitting a mesh along edges, so that their two sides can slide or hold different pore pressures."""
+"""Split a mesh along edges, so that the two faces can slide past each other or hold different pore pressures."""
 
 from dataclasses import replace
 
@@ -10,13 +10,17 @@ from fem.triangle import SIDES, VERTICES
 
 
 def cut(mesh: Mesh, sides: Ints) -> Mesh:
-    """The mesh with twin nodes along `sides`. The tip of a cut stays one node."""
-    joined = mesh.across >= 0
-    joined[sides] = False
-    side = np.flatnonzero(joined)
-    facing = mesh.across[side]
-    # Corner 3e + i starts side 3e + i, and is the corner that ends the facing side.
-    ends = facing - facing % SIDES + (facing + 1) % SIDES
-    corners = components(len(joined), np.column_stack([side, ends])).reshape(-1, VERTICES)
-    fresh = Mesh.build(corners, mesh.points[mesh.cells])
-    return replace(mesh, topology=fresh.topology, points=fresh.points, cells=fresh.cells)
+    """Return the mesh with its nodes doubled along `sides`. The tip of a cut that ends in the ground stays one node.
+
+    A side is one edge of one element, numbered 3 * element + edge, and `sides` must list both sides of each edge to be
+    cut. Nodes get new numbers. Elements, sides, groups and `Mesh.across` stay as they were.
+    """
+    is_joined = mesh.across >= 0
+    is_joined[sides] = False
+    joined = np.flatnonzero(is_joined)
+    facing = mesh.across[joined]
+    # Corner 3 e + i is the start of side 3 e + i. Across a joined edge, it shares a node with the facing side's end.
+    facing_ends = facing - facing % SIDES + (facing + 1) % SIDES
+    vertex_labels = components(len(is_joined), np.column_stack([joined, facing_ends])).reshape(-1, VERTICES)
+    renumbered = Mesh.build(vertex_labels, mesh.points[mesh.cells])
+    return replace(mesh, topology=renumbered.topology, points=renumbered.points, cells=renumbered.cells)

@@ -1,14 +1,20 @@
-"""Red-green-blue refinement that keeps curved sides and named groups, which scikit-fem's own drops."""
+"""Refine a mesh by the red-green-blue method, keeping its curved sides and named groups.
+
+A marked element is split into four (red). A neighbour is split into two (green) or three (blue), so that no node hangs
+on an edge. scikit-fem's own refinement is not used, because it drops curved sides and groups.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
-from fem.arrays import Bools
+from fem.arrays import Bools, Ints
+from fem.meshing.convert import with_middles
 from fem.meshing.mesh import REFERENCE_NODES, SIDE_NODES, Mesh, shape_functions
 from fem.triangle import NODES, SIDES, VERTICES
 
-# Children by which of an element's second and third sides are halved, its first and longest always being so.
+# The corners of the children, as nodes of a parent whose first side (0-1) is its longest. That side is always halved.
+# The key says whether the second side (1-2) and the third side (2-0) are halved too.
 _CHILDREN = {
     (False, False): [(0, 3, 2), (3, 1, 2)],
     (True, False): [(0, 3, 2), (3, 1, 4), (3, 4, 2)],
@@ -18,40 +24,55 @@ _CHILDREN = {
 
 
 def refine(mesh: Mesh, marked: Bools) -> Mesh:
-    """Quarter the marked elements of an uncut mesh, and split their neighbours to match."""
-    count = len(mesh.cells)
-    corners = mesh.corners
-    longest = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2).argmax(axis=1)
-    turned = (longest[:, None] + np.arange(SIDES)) % SIDES
-    turned = np.hstack([turned, turned + VERTICES])
-    middles = np.take_along_axis(mesh.cells, turned[:, VERTICES:], axis=1)
-    halved = np.zeros(len(mesh.points), bool)
-    halved[middles[marked]] = True
-    while (needy := halved[middles].any(axis=1) & ~halved[middles[:, 0]]).any():
-        halved[middles[needy, 0]] = True
-    first, second, third = halved[middles].T
-    groups = [(np.flatnonzero(~first), (0, 1, 2))]
-    for (b, c), children in _CHILDREN.items():
-        groups += [(np.flatnonzero(first & (second == b) & (third == c)), child) for child in children]
-    parent = np.concatenate([elements for elements, _ in groups])
-    local = np.vstack([turned[elements][:, child] for elements, child in groups])
-    order = np.argsort(parent, kind="stable")
-    parent, local = parent[order], local[order]
+    """Return an uncut mesh with each marked element split into four, and its neighbours split to match."""
+    parent, child_corners = _children(mesh, marked)
+    # The parent's shape functions place the child's nodes, so that a curved side keeps its curve.
+    reference_nodes = with_middles(REFERENCE_NODES[child_corners])
+    weights = shape_functions(reference_nodes.reshape(-1, 2))[0].reshape(-1, NODES, NODES)
+    refined = Mesh.build(mesh.cells[parent[:, None], child_corners], weights @ mesh.points[mesh.cells[parent]])
 
-    at = REFERENCE_NODES[local]
-    at = np.concatenate([at, (at + np.roll(at, -1, axis=1)) / 2], axis=1)
-    weights = shape_functions(at.reshape(-1, 2))[0].reshape(-1, NODES, NODES)
-    fresh = Mesh.build(mesh.cells[parent[:, None], local], weights @ mesh.points[mesh.cells[parent]])
-
-    # A child's side lies along its parent's if both of its ends are nodes of that side.
-    on_side = np.zeros((NODES, SIDES), bool)
-    on_side[SIDE_NODES, np.arange(SIDES)[:, None]] = True
-    along = on_side[local] & on_side[np.roll(local, -1, axis=1)]
-    source = np.where(along.any(axis=2), SIDES * parent[:, None] + along.argmax(axis=2), SIDES * count).ravel()
+    # A child's side lies on a side of its parent if both of its ends are nodes of that side.
+    node_is_on_side = np.zeros((NODES, SIDES), bool)
+    node_is_on_side[SIDE_NODES, np.arange(SIDES)[:, None]] = True
+    lies_on = node_is_on_side[child_corners] & node_is_on_side[np.roll(child_corners, -1, axis=1)]
+    no_side = SIDES * len(mesh.cells)  # for a side inside the parent: no group has this number
+    parent_side = np.where(lies_on.any(axis=2), SIDES * parent[:, None] + lies_on.argmax(axis=2), no_side).ravel()
     return replace(
-        fresh,
-        regions={name: np.flatnonzero(mesh.mask(cells)[parent]) for name, cells in mesh.regions.items()},
-        edges={name: np.flatnonzero(np.isin(source, sides)) for name, sides in mesh.edges.items()},
+        refined,
+        regions={name: np.flatnonzero(mesh.mask(elements)[parent]) for name, elements in mesh.regions.items()},
+        edges={name: np.flatnonzero(np.isin(parent_side, sides)) for name, sides in mesh.edges.items()},
         numbers=mesh.numbers,
         notes=mesh.notes,
     )
+
+
+def _children(mesh: Mesh, marked: Bools) -> tuple[Ints, Ints]:
+    """Return each new element's parent, and its (n, 3) corners as local nodes (0 to 5) of that parent.
+
+    An element that is not split is its own only child.
+    """
+    corners = mesh.corners
+    longest = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2).argmax(axis=1)
+    # Each element's local nodes, rotated so that the longest side comes first.
+    rotated = (longest[:, None] + np.arange(SIDES)) % SIDES
+    rotated = np.hstack([rotated, rotated + VERTICES])
+    middles = np.take_along_axis(mesh.cells, rotated[:, VERTICES:], axis=1)
+
+    is_halved = np.zeros(len(mesh.points), bool)  # for each edge, at its midside node
+    is_halved[middles[marked]] = True
+    # An element with any side halved must have its longest side halved too, and that may spread to its neighbour.
+    while True:
+        needs_longest = is_halved[middles].any(axis=1) & ~is_halved[middles[:, 0]]
+        if not needs_longest.any():
+            break
+        is_halved[middles[needs_longest, 0]] = True
+
+    first, second, third = is_halved[middles].T
+    patterns = [(np.flatnonzero(~first), (0, 1, 2))]  # (parents, the corners of one child of each)
+    for (halves_second, halves_third), children in _CHILDREN.items():
+        parents = np.flatnonzero(first & (second == halves_second) & (third == halves_third))
+        patterns += [(parents, child) for child in children]
+    parent = np.concatenate([parents for parents, _ in patterns])
+    child_corners = np.vstack([rotated[parents][:, child] for parents, child in patterns])
+    order = np.argsort(parent, kind="stable")
+    return parent[order], child_corners[order]
