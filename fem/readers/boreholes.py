@@ -1,4 +1,9 @@
-"""Borehole tables: one row to a layer, from the top down, on one sheet or on several."""
+"""Read boreholes from a CSV file, a workbook or an AGS4 file, with one row for each layer from the top down.
+
+Each row first becomes a `LogEntry`, whose lengths are in m and are keyed by role, such as "bottom" or "elevation"
+(`fem.readers.headings` lists the roles). This module groups the entries into holes, and checks that the layers join up.
+Depths are measured down from the ground, and elevations up from the datum.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,63 +14,76 @@ import numpy as np
 
 from fem.errors import InputError, nearest
 from fem.readers.ags import ags_sheets, is_ags
-from fem.readers.headings import PLACES
-from fem.readers.logs import Account, Entry, Log, find_headings
-from fem.readers.sheets import Sheet, readings
+from fem.readers.chainages import MapLine, section_positions
+from fem.readers.heading_rows import find_headings
+from fem.readers.headings import POSITION_ROLES
+from fem.readers.import_report import ImportReport
+from fem.readers.logs import LogEntry, LogSheet
+from fem.readers.sheets import Sheet, candidate_sheets
 
-_JOIN = 0.011  # m: depths are logged to the centimetre
+_DEPTH_TOLERANCE = 0.011  # m: depths are logged to the centimetre, so two values this close agree
+_DECIMALS = 9  # lengths are rounded to this many places, to remove the error of converting and subtracting them
+
+_EntriesByHole = dict[str, list[LogEntry]]  # by the hole's name in lower case
 
 
 @dataclass
 class Borehole:
+    """One borehole. A value that the table does not give is None."""
+
     name: str
-    x: float | None = None
-    elevation: float | None = None
-    water_depth: float | None = None
-    layers: list[tuple[str, float]] = field(default_factory=list)  # material, and depth of its bottom
+    x: float | None = None  # along the section, in m
+    elevation: float | None = None  # of the ground, in m
+    water_depth: float | None = None  # below the ground, in m
+    layers: list[tuple[str, float]] = field(default_factory=list)  # (material, depth of its bottom in m), top first
 
     @property
     def depth(self) -> float:
+        """The depth of the bottom of the last layer, in m."""
         return self.layers[-1][1] if self.layers else 0.0
 
 
 class Choices(NamedTuple):
-    """The keys of `[ground]` that say what to take from a table."""
+    """The keys of a case's `[ground]` that say what to take from a borehole table."""
 
-    holes: tuple[str, ...] = ()
-    soils: Mapping[str, str] = {}
-    soil_column: str | None = None
-    line: tuple[tuple[float, float], ...] | None = None
+    holes: tuple[str, ...] = ()  # the names of the holes to use; all of them if this is empty
+    soils: Mapping[str, str] = {}  # the case's material for each of the table's words
+    soil_column: str | None = None  # the heading of the column that names the materials
+    line: MapLine | None = None  # the section's line on the map
 
 
-_EVERYTHING = Choices()
+_DEFAULT_CHOICES = Choices()
 
 
 class Boreholes(NamedTuple):
+    """The holes of a table, and how the table was read."""
+
     holes: list[Borehole]  # from left to right
-    account: Account
+    report: ImportReport
 
 
 class NoTable(InputError):
-    """The file has no borehole headings at all."""
+    """The file has no borehole headings at all, so it may be another kind of file."""
 
 
 def read_boreholes(
-    path: Path, encoding: str | None = None, megabytes: float = 500, choices: Choices = _EVERYTHING
+    path: Path, encoding: str | None = None, megabytes: float = 500, choices: Choices = _DEFAULT_CHOICES
 ) -> Boreholes:
+    """Return the boreholes in a file of at most `megabytes`. `encoding` is its code page, if it is not Unicode."""
     try:
         if is_ags(path, megabytes):
-            account = Account([], [])
-            entries = _entries(
-                ags_sheets(path, encoding, choices.soil_column, account), None, Account([], account.warnings)
-            )
-            return Boreholes(_holes(entries, choices, account), account)
-        for sheets in readings(path, encoding, megabytes):
-            if entries := _entries(sheets, choices.soil_column, account := Account([], [])):
-                return Boreholes(_holes(entries, choices, account), account)
+            report = ImportReport()
+            sheets = ags_sheets(path, encoding, choices.soil_column, report)
+            # The report already lists the AGS headings, so keep only the warnings about the sheets made from them.
+            entries = _read_entries(sheets, None, ImportReport(warnings=report.warnings))
+            return Boreholes(_build_holes(entries, choices, report), report)
+        for sheets in candidate_sheets(path, encoding, megabytes):
+            report = ImportReport()
+            if entries := _read_entries(sheets, choices.soil_column, report):
+                return Boreholes(_build_holes(entries, choices, report), report)
         raise NoTable(
-            'no row of headings was found with layers under it, on any sheet that is not hidden. It needs "material" '
-            'and one of "bottom" (a depth), "thickness" or "bottom elevation"; several boreholes also need '
+            "no row of headings was found with layers under it, on any sheet that is not hidden. The table needs "
+            '"material" and one of "bottom" (a depth), "thickness" or "bottom elevation"; several boreholes also need '
             '"borehole", "x" and "elevation".'
         )
     except InputError as error:
@@ -73,123 +91,52 @@ def read_boreholes(
         raise
 
 
-def _entries(sheets: list[Sheet], soil_column: str | None, account: Account) -> list[Entry]:
-    """None unless some sheet has layers."""
+def _read_entries(sheets: list[Sheet], soil_column: str | None, report: ImportReport) -> list[LogEntry]:
+    """Return the entries of all the sheets, or an empty list if no sheet is a table of layers."""
     logs = []
     for sheet in sheets:
-        if place := find_headings(sheet.rows, soil_column):
-            logs.append(Log(sheet, place, account))
+        if heading_rows := find_headings(sheet.rows, soil_column):
+            logs.append(LogSheet(sheet, heading_rows, report))
         elif sheet.hidden or sheet.rows:
-            why = "is hidden" if sheet.hidden else "has no headings of boreholes"
-            account.warnings.append(f'sheet "{sheet.name}" {why}, and is left out.')
-    layered = sum("material" in log.columns for log in logs)
-    return [entry for log in logs for entry in log.entries(log.sheet.name * (len(logs) > 1))] if layered else []
+            reason = "is hidden" if sheet.hidden else "has no headings of boreholes"
+            report.warnings.append(f'sheet "{sheet.name}" {reason}, and is left out.')
+    if not any("material" in log.columns for log in logs):
+        return []
+    entries: list[LogEntry] = []
+    for log in logs:
+        entries += log.entries(default_hole=log.sheet.name if len(logs) > 1 else "")
+    return entries
 
 
-def _level_role(entries: dict[str, list[Entry]]) -> str:
-    """A column headed only "level" is the ground's if no hole has two, and otherwise each layer's."""
-    rows = [[e.lengths for e in found if e.material and "level" in e.lengths] for found in entries.values()]
-    given = any("elevation" in e.lengths for found in entries.values() for e in found)
-    if not given and all(len({row["level"] for row in hole}) < 2 for hole in rows):
-        return "elevation"
-    for found, hole in zip(entries.values(), rows, strict=True):
-        ground = next((e.lengths["elevation"] for e in found if "elevation" in e.lengths), None)
-        if hole and ground is not None:
-            return "top elevation" if abs(hole[0]["level"] - ground) < _JOIN else "bottom elevation"
-    fits = {"top elevation", "bottom elevation"}
-    for hole in (hole for hole in rows if len(hole) > 1):
-        bottoms = np.array([row.get("bottom", np.nan) for row in hole])
-        bottoms = np.where(np.isnan(bottoms), np.cumsum([row.get("thickness", np.nan) for row in hole]), bottoms)
-        depths = {"bottom elevation": bottoms, "top elevation": np.array([0, *bottoms[:-1]])}
-        fits &= {role for role, depth in depths.items() if np.ptp(depth + [row["level"] for row in hole]) < 2 * _JOIN}
-    if len(fits) != 1:
-        raise InputError(
-            'its levels may be those of the layers\' tops or of their bottoms. Head the column "top level" or "base '
-            'level", and give the ground level or the depths.'
-        )
-    return fits.pop()
-
-
-def _facts(name: str, entries: list[Entry]) -> dict[str, float]:
-    facts: dict[str, float] = {}
-    for entry in entries:
-        for role in {*PLACES, "elevation", "water", "water level"} & set(entry.lengths):
-            value = entry.lengths[role]
-            if abs(facts.setdefault(role, value) - value) > 1e-6 and not role.startswith("water"):
-                raise InputError(
-                    f'{entry.where}: borehole "{name}" has two values of {role}, {facts[role]:g} and {value:g}. Give '
-                    'each borehole its own name; a layer\'s level goes under "bottom elevation".'
-                )
-    first = next(entry.lengths for entry in entries if entry.material)
-    if "top elevation" in first:
-        facts.setdefault("elevation", first["top elevation"])
-    elif "bottom elevation" in first and (depth := first.get("bottom", first.get("thickness"))) is not None:
-        facts.setdefault("elevation", round(first["bottom elevation"] + depth, 9))
-    return facts
-
-
-def _add_layer(hole: Borehole, entry: Entry, material: str, account: Account) -> None:
-    where, _, _, lengths = entry
-    ground = np.nan if hole.elevation is None else hole.elevation
-    if "bottom elevation" in lengths and hole.elevation is None:
-        raise InputError(f'{where}: a bottom elevation needs the borehole\'s "elevation". Add that column.')
-    bottoms = [lengths.get("bottom", np.nan), hole.depth + lengths.get("thickness", np.nan)]
-    bottoms = [d for d in (*bottoms, ground - lengths.get("bottom elevation", np.nan)) if not np.isnan(d)]
-    tops = [d for d in (lengths.get("top", np.nan), ground - lengths.get("top elevation", np.nan)) if not np.isnan(d)]
-    if not bottoms:
-        raise InputError(f"{where} lacks its depth. Fill it in, or remove the row.")
-    if np.ptp(bottoms) > _JOIN or np.ptp([*tops, hole.depth]) > _JOIN:
-        raise InputError(
-            f"{where}: the depths do not join up with the layer above, which ends at {hole.depth:g} m. "
-            "List each borehole's layers from the top down, without gaps."
-        )
-    if abs(bottoms[0] - hole.depth) < 1e-9 and (tops or hole.layers or "thickness" in lengths):
-        account.warnings.append(f'{where}: "{entry.material}" has no thickness, and is left out.')
-        return
-    if bottoms[0] <= hole.depth:
-        raise InputError(
-            f"{where}: a bottom at {bottoms[0]:g} m is not below {hole.depth:g} m. Depths count down from the ground "
-            'to each layer\'s bottom; for levels, head the column "bottom elevation".'
-        )
-    if hole.layers and hole.layers[-1][0].casefold() == material.casefold():
-        hole.layers.pop()
-    hole.layers.append((material, round(float(bottoms[0]), 9)))
-
-
-def _holes(entries: list[Entry], choices: Choices, account: Account) -> list[Borehole]:
-    grouped: dict[str, list[Entry]] = {}
-    for entry in entries:
-        grouped.setdefault(entry.hole.casefold(), []).append(entry)
-    for name in (name for name in choices.holes if name.casefold() not in grouped):
-        raise InputError(f'it has no borehole "{name}". {nearest(name, (e.hole for e in entries))}', "ground.holes")
-    for name, found in list(grouped.items()):
-        if choices.holes and name not in map(str.casefold, choices.holes):
-            account.notes.append(f'borehole "{grouped.pop(name)[0].hole}": not among ground.holes')
-        elif not any(entry.material for entry in found):
-            account.warnings.append(
-                f'{found[0].where}: borehole "{grouped.pop(name)[0].hole}" has no layers, and is left out.'
-            )
-    if any("level" in entry.lengths for entry in entries):
-        role = _level_role(grouped)
-        account.notes[:] = [note.replace(": level [", f": {role} [") for note in account.notes]
-        for entry in (entry for entry in entries if "level" in entry.lengths):
-            entry.lengths.setdefault(role if entry.material else "elevation", entry.lengths.pop("level"))
-    soils, holes, places = {word.casefold(): soil for word, soil in choices.soils.items()}, [], []
-    for found in grouped.values():
-        places.append(facts := _facts(found[0].hole, found))
-        holes.append(hole := Borehole(found[0].hole, None, facts.get("elevation"), facts.get("water")))
+def _build_holes(entries: list[LogEntry], choices: Choices, report: ImportReport) -> list[Borehole]:
+    """Return the chosen boreholes with their layers, from left to right."""
+    entries_by_hole = _group_by_hole(entries, choices.holes, report)
+    _resolve_plain_levels(entries, entries_by_hole, report)
+    material_of_word = {word.casefold(): material for word, material in choices.soils.items()}
+    holes = []
+    facts_by_hole = []
+    for hole_entries in entries_by_hole.values():
+        facts = _facts_of_hole(hole_entries)
+        hole = Borehole(hole_entries[0].hole, elevation=facts.get("elevation"), water_depth=facts.get("water"))
         if "water level" in facts and hole.elevation is not None:
-            hole.water_depth = round(hole.elevation - facts["water level"], 9)
-        for entry in (entry for entry in found if entry.material):
-            _add_layer(hole, entry, soils.get(entry.material.casefold(), entry.material), account)
+            hole.water_depth = round(hole.elevation - facts["water level"], _DECIMALS)
+        for entry in hole_entries:
+            if entry.material:
+                _add_layer(hole, entry, material_of_word.get(entry.material.casefold(), entry.material), report)
+        holes.append(hole)
+        facts_by_hole.append(facts)
     if not holes or not all(hole.layers for hole in holes):
         raise InputError("there are no layers under the headings. Add a row for each.")
-    if len({hole.elevation is None for hole in holes}) > 1:
-        bare = next(hole.name for hole in holes if hole.elevation is None)
-        account.warnings.append(f'borehole "{bare}" has no ground level, so it hangs from the surface.')
-    for hole, x in zip(holes, _stations(places, choices, account), strict=True):
+
+    without_elevation = [hole.name for hole in holes if hole.elevation is None]
+    if 0 < len(without_elevation) < len(holes):
+        report.warnings.append(
+            f'borehole "{without_elevation[0]}" has no ground level, so its depths are measured from ground.surface.'
+        )
+    for hole, x in zip(holes, section_positions(facts_by_hole, choices.line, report), strict=True):
         hole.x = x
-    if len(holes) > 1 and len({hole.x for hole in holes} - {None}) < len(holes):
+    distinct_xs = {hole.x for hole in holes} - {None}
+    if len(holes) > 1 and len(distinct_xs) < len(holes):
         raise InputError(
             'several boreholes make a section only if each has its own "x". Add or mend that column, or choose among '
             f"them with ground.holes: {', '.join(hole.name for hole in holes[:9])}."
@@ -197,33 +144,144 @@ def _holes(entries: list[Entry], choices: Choices, account: Account) -> list[Bor
     return sorted(holes, key=lambda hole: hole.x or 0.0)
 
 
-def _stations(places: list[dict[str, float]], choices: Choices, account: Account) -> list[float | None]:
-    """Each hole's x: as given, or from its place on the map."""
-    given = [role for role in ("x", "offset") if any(role in place for place in places)]
-    varying = [role for role in given if len({place.get(role) for place in places}) > 1]
-    mapped = all({"easting", "northing"} <= set(place) for place in places)
-    if choices.line and not mapped:
+def _group_by_hole(entries: list[LogEntry], chosen: tuple[str, ...], report: ImportReport) -> _EntriesByHole:
+    """Return the entries of each hole that has layers and, if any names are `chosen`, is among them."""
+    entries_by_hole: _EntriesByHole = {}
+    for entry in entries:
+        entries_by_hole.setdefault(entry.hole.casefold(), []).append(entry)
+    for name in chosen:
+        if name.casefold() not in entries_by_hole:
+            hint = nearest(name, (entry.hole for entry in entries))
+            raise InputError(f'the table has no borehole "{name}". {hint}', "ground.holes")
+    kept = {}
+    for name, hole_entries in entries_by_hole.items():
+        first = hole_entries[0]
+        if chosen and name not in map(str.casefold, chosen):
+            report.notes.append(f'borehole "{first.hole}": not among ground.holes')
+        elif not any(entry.material for entry in hole_entries):
+            report.warnings.append(f'{first.where}: borehole "{first.hole}" has no layers, and is left out.')
+        else:
+            kept[name] = hole_entries
+    return kept
+
+
+def _resolve_plain_levels(entries: list[LogEntry], entries_by_hole: _EntriesByHole, report: ImportReport) -> None:
+    """Give the values of a column that is headed only "level" their true role, in the entries and in the report."""
+    with_level = [entry for entry in entries if "level" in entry.lengths]
+    if not with_level:
+        return
+    role = _role_of_plain_level(entries_by_hole)
+    report.notes[:] = [note.replace(": level [", f": {role} [") for note in report.notes]
+    for entry in with_level:
+        level = entry.lengths.pop("level")
+        entry.lengths.setdefault(role if entry.material else "elevation", level)
+
+
+def _role_of_plain_level(entries_by_hole: _EntriesByHole) -> str:
+    """Return what a column headed only "level" holds: "elevation", "top elevation" or "bottom elevation"."""
+    holes = list(entries_by_hole.values())
+    layers_by_hole = [
+        [entry.lengths for entry in hole if entry.material and "level" in entry.lengths] for hole in holes
+    ]
+    grounds_by_hole = [[entry.lengths["elevation"] for entry in hole if "elevation" in entry.lengths] for hole in holes]
+
+    # If no ground level is given and no hole has two different levels, the column holds the ground level.
+    varies_in_a_hole = any(len({layer["level"] for layer in layers}) > 1 for layers in layers_by_hole)
+    if not any(grounds_by_hole) and not varies_in_a_hole:
+        return "elevation"
+
+    # If a ground level is known, the levels are the layers' tops only if the first equals it.
+    for layers, grounds in zip(layers_by_hole, grounds_by_hole, strict=True):
+        if layers and grounds:
+            starts_at_ground = abs(layers[0]["level"] - grounds[0]) < _DEPTH_TOLERANCE
+            return "top elevation" if starts_at_ground else "bottom elevation"
+
+    # Otherwise, level plus depth must give the same ground level for every layer of a hole.
+    possible = {"top elevation", "bottom elevation"}
+    for layers in layers_by_hole:
+        if len(layers) < 2:
+            continue
+        levels = [layer["level"] for layer in layers]
+        bottoms = np.array([layer.get("bottom", np.nan) for layer in layers])
+        summed_thicknesses = np.cumsum([layer.get("thickness", np.nan) for layer in layers])
+        bottoms = np.where(np.isnan(bottoms), summed_thicknesses, bottoms)
+        depths_by_role = {"bottom elevation": bottoms, "top elevation": np.array([0, *bottoms[:-1]])}
+        possible &= {role for role, depths in depths_by_role.items() if np.ptp(depths + levels) < 2 * _DEPTH_TOLERANCE}
+    if len(possible) != 1:
         raise InputError(
-            "needs an easting and a northing for every borehole. Add them, or remove the key.", "ground.line"
+            'the levels may be those of the layers\' tops or of their bottoms. Head the column "top level" or "base '
+            'level", and give the ground level or the depths.'
         )
-    if len(varying) > 1 and not choices.line:
-        raise InputError('both the chainage and the offset vary. Keep the one that runs along the section, as "x".')
-    if not choices.line and (varying or not mapped or len(places) < 2):
-        return [place.get((varying or given or ["x"])[0]) for place in places]
-    points = np.array([(place["easting"], place["northing"]) for place in places])
-    if choices.line:
-        origin, along = np.array(choices.line[0]), np.subtract(choices.line[1], choices.line[0])
-    else:
-        along = np.linalg.svd(points - points.mean(axis=0))[2][0]
-        along = along * np.sign(along[np.abs(along).argmax()])
-        origin = points.mean(axis=0) + along * ((points - points.mean(axis=0)) @ along).min()
-    along = along / np.linalg.norm(along)
-    x, off = (points - origin) @ along, np.abs((points - origin) @ (along[::-1] * [1, -1])).max()
-    bearing = np.degrees(np.arctan2(*along)) % 360
-    line = f"x runs from easting {origin[0]:.1f}, northing {origin[1]:.1f}, on a bearing of {bearing:.0f} degrees"
-    account.notes.append(f"{line}; the boreholes lie up to {off:.1f} m off that line")
-    if off > 0.2 * np.ptp(x) > 0:
-        account.warnings.append(
-            f"boreholes lie up to {off:.0f} m off the section. Choose among them with ground.holes."
+    return possible.pop()
+
+
+def _facts_of_hole(entries: list[LogEntry]) -> dict[str, float]:
+    """Return one hole's position, ground elevation and water, in m by role, from all of its entries.
+
+    Two values of the position or the elevation must agree. Of several values for water, the first is used.
+    """
+    facts: dict[str, float] = {}
+    for entry in entries:
+        for role in (*POSITION_ROLES, "elevation", "water", "water level"):
+            if role not in entry.lengths:
+                continue
+            value = entry.lengths[role]
+            first_value = facts.setdefault(role, value)
+            if abs(first_value - value) > 1e-6 and not role.startswith("water"):
+                raise InputError(
+                    f'{entry.where}: borehole "{entries[0].hole}" has two values of {role}, {first_value:g} and '
+                    f'{value:g}. Give each borehole its own name; a layer\'s level goes under "bottom elevation".'
+                )
+    # If the ground elevation is not given, the top layer may show it.
+    top_layer = next(entry.lengths for entry in entries if entry.material)
+    depth = top_layer.get("bottom", top_layer.get("thickness"))
+    if "top elevation" in top_layer:
+        facts.setdefault("elevation", top_layer["top elevation"])
+    elif "bottom elevation" in top_layer and depth is not None:
+        facts.setdefault("elevation", round(top_layer["bottom elevation"] + depth, _DECIMALS))
+    return facts
+
+
+def _add_layer(hole: Borehole, entry: LogEntry, material: str, report: ImportReport) -> None:
+    """Add a layer to the bottom of a hole, after checking that all of its stated depths and levels agree.
+
+    A layer of the same material as the one above is merged with it.
+    """
+    where, _, _, lengths = entry
+    if "bottom elevation" in lengths and hole.elevation is None:
+        raise InputError(f'{where}: a bottom elevation needs the borehole\'s "elevation". Add that column.')
+    # The depths of the layer's bottom and top, by each column that gives them.
+    bottoms = []
+    tops = []
+    if "bottom" in lengths:
+        bottoms.append(lengths["bottom"])
+    if "thickness" in lengths:
+        bottoms.append(hole.depth + lengths["thickness"])
+    if "bottom elevation" in lengths and hole.elevation is not None:
+        bottoms.append(hole.elevation - lengths["bottom elevation"])
+    if "top" in lengths:
+        tops.append(lengths["top"])
+    if "top elevation" in lengths and hole.elevation is not None:
+        tops.append(hole.elevation - lengths["top elevation"])
+
+    if not bottoms:
+        raise InputError(f"{where} lacks its depth. Fill it in, or remove the row.")
+    if np.ptp(bottoms) > _DEPTH_TOLERANCE or np.ptp([*tops, hole.depth]) > _DEPTH_TOLERANCE:
+        raise InputError(
+            f"{where}: the depths do not join up with the layer above, which ends at {hole.depth:g} m. "
+            "List each borehole's layers from the top down, without gaps."
         )
-    return (x.round(3) + 0.0).tolist()
+    bottom = bottoms[0]
+    # A first row whose only depth is 0 suggests that the column holds the layers' tops, so that is refused below.
+    may_be_a_top = not (tops or hole.layers or "thickness" in lengths)
+    if abs(bottom - hole.depth) < 1e-9 and not may_be_a_top:
+        report.warnings.append(f'{where}: "{entry.material}" has no thickness, and is left out.')
+        return
+    if bottom <= hole.depth:
+        raise InputError(
+            f"{where}: a bottom at {bottom:g} m is not below {hole.depth:g} m. Depths count down from the ground "
+            'to each layer\'s bottom; for levels, head the column "bottom elevation".'
+        )
+    if hole.layers and hole.layers[-1][0].casefold() == material.casefold():
+        hole.layers.pop()
+    hole.layers.append((material, round(float(bottom), _DECIMALS)))

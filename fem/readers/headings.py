@@ -1,23 +1,43 @@
-"""What the words over a column of a borehole table mean, and the lengths under them."""
+"""Interpret the column headings of a borehole table, in English or Russian, and the lengths in its cells.
+
+A column's role is what it holds. The roles are:
+
+- "borehole": the hole's name.
+- `SOIL_ROLES`: words that can name a layer's material.
+- `DEPTH_ROLES`, measured down from the ground: a layer's "top", "bottom" and "thickness", and the "water" depth.
+- `LEVEL_ROLES`, measured up from a datum: the ground's "elevation", a layer's "top elevation" and "bottom elevation",
+  the "water level", and a plain "level", which may turn out to be the ground's or a layer's.
+- `POSITION_ROLES`: where the hole is, along the section or on a map.
+"""
 
 import re
 from typing import NamedTuple
 
 from fem.errors import InputError
-from fem.readers.text import number
+from fem.readers.text import may_have_thousands_mark, parse_number
 
-METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "km": 1000.0}
-_SPELLINGS = {
+DEPTH_ROLES = ("top", "bottom", "thickness", "water")
+LEVEL_ROLES = ("elevation", "level", "top elevation", "bottom elevation", "water level")
+POSITION_ROLES = ("x", "offset", "easting", "northing")
+LENGTH_ROLES = DEPTH_ROLES + LEVEL_ROLES + POSITION_ROLES
+SOIL_ROLES = ("material", "layer", "description")  # in order of preference
+BOTTOM_ROLES = {"bottom", "thickness", "bottom elevation", "level"}  # any of these can say where a layer ends
+
+METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "km": 1000.0}  # in one of each unit
+_UNIT_SPELLINGS = {
     "m": "m|м|metres?|meters?|метрах",
     "cm": "cm|см|centimet(?:re|er)s?|сантиметрах",
     "mm": "mm|мм|millimet(?:re|er)s?",
     "ft": "ft|feet|foot|футах",
     "km": "km|км",
 }
-_UNIT = "|".join(_SPELLINGS.values())
-_DATUM = r"a?od|odn|a?m?sl|ahd|nap|nhn|rl|pd|cd|ngf|navd\d*|ngvd\d*|above (?:ordnance )?datum|above sea level|бс"
-_BELOW = r"bgl|bgs|begl|below (?:existing )?(?:ground(?: level| surface)?|surface|gl)"
-_WORDS = {
+_UNIT = "|".join(_UNIT_SPELLINGS.values())
+_ABOVE_DATUM = r"a?od|odn|a?m?sl|ahd|nap|nhn|rl|pd|cd|ngf|navd\d*|ngvd\d*|above (?:ordnance )?datum|above sea level|бс"
+_BELOW_GROUND = r"bgl|bgs|begl|below (?:existing )?(?:ground(?: level| surface)?|surface|gl)"
+_FOOTNOTE_MARKS = "*†‡¹²³⁴"
+
+# The words that a heading may use, under their meaning. A heading with any other word gets no role.
+_SYNONYMS = {
     "hole": "borehole|hole|bh|boring|bore|drillhole|location|loca|exploratory|скважина|скважины|скв|выработка",
     "name": "id|name|no|nr|number|ref|reference|номер",
     "x": "x|х|chainage|ch|station|sta|distance|dist|расстояние|пикет|пк",
@@ -35,121 +55,150 @@ _WORDS = {
     "layer": "layer|stratum|strata|unit|geology|geological|formation|слой|слоя|игэ",
     "description": "description|desc|описание",
     "water": "water|groundwater|gw|gwl|gwt|wl|угв|воды",
+    # These words are allowed, but add no meaning.
     "": "of|the|in|at|type|table|strike|struck|standing|existing|coordinate|coord|along|section|наименование|уровень",
 }
-_MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split("|")}
-_MARKS = "*†‡¹²³⁴"  # of footnotes
+_MEANING_OF_WORD = {word: meaning for meaning, words in _SYNONYMS.items() for word in words.split("|")}
 
-DEPTHS = ("top", "bottom", "thickness", "water")
-LEVELS = ("elevation", "level", "top elevation", "bottom elevation", "water level")
-PLACES = ("x", "offset", "easting", "northing")
-SOILS = ("material", "layer", "description")  # the first of them that a table has names its materials
+# The roles to which a note such as "All depths in feet" applies, by the words in that note.
+_ROLES_BY_SUBJECT = {
+    r"depths?|thickness\w*|глубин\w*": DEPTH_ROLES,
+    r"levels?|elevations?|отметки": LEVEL_ROLES,
+    r"chainages?|stations?|distances?|coordinates|offsets?": POSITION_ROLES,
+    r"dimensions|measurements|lengths|values|units?|размеры": LENGTH_ROLES,
+}
 
 
 class Heading(NamedTuple):
-    text: str
-    role: str = ""  # none if it is not understood
-    unit: str = ""  # as written, if it is no length
+    """A column's heading, and what it means."""
+
+    text: str  # as written
+    role: str = ""  # empty if the heading is not understood
+    unit: str = ""  # a key of METRES; or the unit as written, if it is not a unit of length; or empty
 
 
-def _unit(word: str) -> str:
-    return next((unit for unit, words in _SPELLINGS.items() if re.fullmatch(words, word)), word)
+def _unit_symbol(word: str) -> str:
+    """Return the symbol of a unit of length, such as "ft" for "feet". Any other word is returned unchanged."""
+    return next((symbol for symbol, spellings in _UNIT_SPELLINGS.items() if re.fullmatch(spellings, word)), word)
 
 
-def _role(words: set[str]) -> str:
-    level = "level" in words
-    if "water" in words:
-        return "water level" if "datum" in words else "water"
-    level |= "datum" in words
-    edge = (
-        "bottom"
-        if "bottom" in words or {"top", "to"} <= words and "range" in words
-        else "top"
-        if "top" in words
-        else ""
-    )
-    edge = edge or "bottom" * ("to" in words)
-    if "hole" in words and (edge or "depth" in words):
-        return "elevation" if level and edge == "top" else ""  # the whole hole's depth is no layer's
-    if "thickness" in words:
+def _role(meanings: set[str]) -> str:
+    """Return the role of a column whose heading has these meanings, or "" if the column is of no use.
+
+    The meanings are keys of `_SYNONYMS`, with "datum" for words like "AOD" and "below" for words like "bgl".
+    """
+    if "water" in meanings:
+        return "water level" if "datum" in meanings else "water"
+    is_level = "level" in meanings or "datum" in meanings
+    is_depth = "depth" in meanings
+    if "bottom" in meanings:
+        edge = "bottom"
+    elif "top" in meanings:  # before "to", because of "depth to top"
+        edge = "top"
+    elif "to" in meanings:
+        edge = "bottom"
+    else:
+        edge = ""
+
+    if "hole" in meanings and (edge or is_depth):  # the top of a hole is the ground, but its depth is no layer's
+        return "elevation" if is_level and edge == "top" else ""
+    if "thickness" in meanings:
         return "thickness"
-    if "ground" in words:
-        return "" if "depth" in words or edge == "bottom" else "elevation"
-    if edge or "depth" in words:
-        return f"{edge or 'bottom'} elevation" if level and "below" not in words else edge or "bottom"
-    if level:
+    if "ground" in meanings:
+        return "" if is_depth or edge == "bottom" else "elevation"
+    if edge or is_depth:
+        edge = edge or "bottom"
+        return f"{edge} elevation" if is_level and "below" not in meanings else edge
+    if is_level:
         return "level"
-    if place := next((role for role in PLACES if role in words), ""):
-        return place
-    if "hole" in words or words == {"name"}:
+    for role in POSITION_ROLES:
+        if role in meanings:
+            return role
+    if "hole" in meanings or meanings == {"name"}:
         return "borehole"
-    if "description" in words or "name" in words and "material" not in words:
+    if "description" in meanings or ("name" in meanings and "material" not in meanings):
         return "description"
-    return next((role for role in SOILS if role in words), "bottom" * (words == {"below"}))
+    for role in SOIL_ROLES:
+        if role in meanings:
+            return role
+    return "bottom" if meanings == {"below"} else ""
 
 
-def heading(text: str) -> Heading:
-    words = re.sub(r"\b([a-z])\.(?=[a-z]\b)", r"\1", text.casefold().replace("_", " ").replace("№", " no "))
-    words = re.sub(rf"[{_MARKS}]|\(\d\)|\bwater content\b.*", " ", words)
-    words = re.sub(rf"\b({_UNIT})({_DATUM}|{_BELOW})\b", r"\1 \2", words)
-    words, below = re.subn(rf"\b({_BELOW})\b", " ", words)
-    words, datum = re.subn(rf"\b({_DATUM})\b", " ", words)
-    unit = next(iter(re.findall(rf"\b({_UNIT})\b", words)), "")
+def parse_heading(text: str) -> Heading:
+    """Return the role and the unit of a heading such as "Depth to base (mbgl)"."""
+    words = text.casefold().replace("_", " ").replace("№", " no ")
+    words = re.sub(r"\b([a-z])\.(?=[a-z]\b)", r"\1", words)  # "b.g.l" becomes "bgl"
+    words = re.sub(rf"[{_FOOTNOTE_MARKS}]|\(\d\)|\bwater content\b.*", " ", words)  # water content is no water depth
+    words = re.sub(rf"\b({_UNIT})({_ABOVE_DATUM}|{_BELOW_GROUND})\b", r"\1 \2", words)  # "mbgl" becomes "m bgl"
+
+    meanings = set()
+    for meaning, pattern in (("below", _BELOW_GROUND), ("datum", _ABOVE_DATUM)):
+        words, count = re.subn(rf"\b({pattern})\b", " ", words)
+        if count:
+            meanings.add(meaning)
+
+    unit_word = re.search(rf"\b({_UNIT})\b", words)
+    unit = unit_word[0] if unit_word else ""
     words = re.sub(rf"\b({_UNIT})\b", " ", words)
+    # Unknown words in brackets, or after a comma, are taken as some other unit, such as "(kPa)".
     bracket = re.search(r"[(\[](.*)[)\]]|,(.*)", words)
-    if bracket and not set(re.findall(r"\w+|%", bracket[0])) <= _MEANING.keys():
-        unit, words = unit or bracket[0].strip("()[], "), words.replace(bracket[0], " ")
-    found = [_MEANING.get(word, "?") for word in re.findall(r"\w+", words)]
-    flags = {"below": below, "datum": datum, "range": re.search(r"(from|от)\W+(to|до)", words)}
-    meanings = set(found) - {""} | {flag for flag, there in flags.items() if there}
-    meanings |= {"bottom"} if flags["range"] else set()
-    return Heading(text) if "?" in meanings else Heading(text, _role(meanings), _unit(unit))
+    if bracket and any(word not in _MEANING_OF_WORD for word in re.findall(r"\w+|%", bracket[0])):
+        unit = unit or bracket[0].strip("()[], ")
+        words = words.replace(bracket[0], " ")
+
+    for word in re.findall(r"\w+", words):
+        if word not in _MEANING_OF_WORD:
+            return Heading(text)
+        meanings.add(_MEANING_OF_WORD[word])
+    meanings.discard("")
+    if re.search(r"(from|от)\W+(to|до)", words):  # its cells are ranges, which `split_range` divides
+        meanings.add("bottom")
+    return Heading(text, _role(meanings), _unit_symbol(unit))
 
 
-def stated_units(text: str) -> dict[str, str]:
-    """The unit of each role, by a note such as "All depths in feet"."""
-    found: dict[str, str] = {}
-    subjects = {
-        r"depths?|thickness\w*|глубин\w*": DEPTHS,
-        r"levels?|elevations?|отметки": LEVELS,
-        r"chainages?|stations?|distances?|coordinates|offsets?": PLACES,
-        r"dimensions|measurements|lengths|values|units?|размеры": DEPTHS + LEVELS + PLACES,
-    }
-    for match in re.finditer(rf"([^.;\d]*?)(?:\bin |\bв |[:=(] ?|\bare )({_UNIT})\b", text.casefold()):
-        for words, roles in subjects.items():
-            found |= dict.fromkeys(roles if re.search(rf"\b({words})\b", match[1]) else (), _unit(match[2]))
-    return found
+def stated_units(note: str) -> dict[str, str]:
+    """Return the unit of length, by role, that a note such as "All depths in feet" states."""
+    units: dict[str, str] = {}
+    for subject, unit in re.findall(rf"([^.;\d]*?)(?:\bin |\bв |[:=(] ?|\bare )({_UNIT})\b", note.casefold()):
+        for words, roles in _ROLES_BY_SUBJECT.items():
+            if re.search(rf"\b({words})\b", subject):
+                units |= dict.fromkeys(roles, _unit_symbol(unit))
+    return units
 
 
-def has_decimal_comma(text: str) -> bool:
-    """Whether a comma in it cannot mark thousands."""
-    return bool(re.search(r"(?<![\d,])(0,\d+|\d+,(\d{1,2}|\d{4,}))(?![\d,.])", text))
+def looks_like_length(cell: str) -> bool:
+    """Return whether a cell looks like a length, a range or a chainage, such as "2.5 m", "GL - 2.5" or "CH 1+200"."""
+    return bool(re.match(r"(?i)(ch|km|sta|пк|gl)?\W*\d[\d\s.,+-]*(\w{1,4}\W*)?(\d[\d.,]*\s?\w{0,4})?\W*$", cell))
 
 
-def ends(text: str) -> list[str]:
-    """A range's two ends, or the cell alone."""
-    match = re.fullmatch(
-        rf"(\d[\d.,]*|gl) ?({_UNIT}|')? ?(?:[-\u2013\u2014÷…]|\.\.\.|to) ?(\d[\d.,]*) ?(.*)", text.casefold()
-    )
-    return (
-        [f"{match[1].replace('gl', '0')} {match[2] or match[4]}".strip(), f"{match[3]} {match[4]}".strip()]
-        if match
-        else [text]
-    )
+def split_range(cell: str) -> list[str]:
+    """Return the two ends of a range of depths such as "GL - 2.5 m", each with its unit; or else the cell alone."""
+    dash = r"(?:[-\u2013\u2014÷…]|\.\.\.|to)"
+    match = re.fullmatch(rf"(\d[\d.,]*|gl) ?({_UNIT}|')? ?{dash} ?(\d[\d.,]*) ?(.*)", cell.casefold())
+    if not match:
+        return [cell]
+    top, top_unit, bottom, bottom_unit = match.groups()
+    top = top.replace("gl", "0")
+    return [f"{top} {top_unit or bottom_unit}".strip(), f"{bottom} {bottom_unit}".strip()]
 
 
-def length(text: str, unit: str, decimal_comma: bool = False) -> float | None:
-    """A cell in metres; None if it is no length. Its own unit, if it has one, goes before the column's."""
-    text = text.casefold().strip(f"{_MARKS} ")
-    if chainage := re.fullmatch(r"(?:ch|km|км|sta|пк)?\.? ?(-?)(\d+) ?\+ ?(\d{2,3})([.,]\d+)?( ?m)?", text):
-        sign, whole, rest, decimals, _ = chainage.groups("")
-        return (number(sign + whole + rest + decimals) or 0) * (METRES["ft"] if unit == "ft" else 1)
-    if own := re.fullmatch(rf"(.*\d) ?({_UNIT}|') ?(?:{_DATUM}|{_BELOW})?", text):
-        text, unit = own[1], "ft" if own[2] == "'" else _unit(own[2])
-    if re.fullmatch(r"-?[1-9]\d{0,2}" + (r"\.\d{3}" if decimal_comma else r",\d{3}"), text):
+def parse_length(cell: str, unit: str, decimal_comma: bool = False) -> float | None:
+    """Return the length in a cell, in m, or None if the cell holds no length.
+
+    `unit` is the column's unit, and m if it is empty. A unit in the cell overrides it. `decimal_comma` says whether the
+    table is known to use decimal commas. A chainage such as "1+200" is 1200 m, or "12+50" in feet is 1250 ft.
+    """
+    text = cell.casefold().strip(f"{_FOOTNOTE_MARKS} ")
+    if chainage := re.fullmatch(r"(?:ch|km|км|sta|пк)?\.? ?(-?)(\d+) ?\+ ?(\d{2,3})([.,]\d+)?(?: ?m)?", text):
+        digits = "".join(chainage.groups(""))
+        return (parse_number(digits) or 0) * (METRES["ft"] if unit == "ft" else 1)
+    if with_unit := re.fullmatch(rf"(.*\d) ?({_UNIT}|') ?(?:{_ABOVE_DATUM}|{_BELOW_GROUND})?", text):
+        text = with_unit[1]
+        unit = "ft" if with_unit[2] == "'" else _unit_symbol(with_unit[2])
+    if may_have_thousands_mark(text, decimal_comma):
         raise InputError(
             f'"{text}" is ambiguous: its mark may be for decimals or for thousands. Write every number the same way, '
             "without thousands marks."
         )
-    value = number(re.sub(r"(?<=\d) (?=\d{3})", "", text))
+    value = parse_number(re.sub(r"(?<=\d) (?=\d{3})", "", text))  # a space may separate thousands
     return None if value is None else value * METRES[unit or "m"]

@@ -1,298 +1,285 @@
-"""One sheet of a borehole table, as entries in metres."""
+"""Read the rows of one sheet of a borehole table, with every length converted to m.
+
+A row under the headings is a layer, a hole in a table of positions, or a remark. A remark is a footnote, a comment, or
+facts about a hole such as "Ground level: 10.5". Title rows above the headings may hold such facts too. A column's role
+is what it holds; `fem.readers.headings` lists the roles.
+"""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-from fem.errors import InputError, nearest
+from fem.errors import InputError
+from fem.readers.heading_rows import HeadingRows
 from fem.readers.headings import (
-    DEPTHS,
-    LEVELS,
+    BOTTOM_ROLES,
+    LENGTH_ROLES,
     METRES,
-    PLACES,
-    SOILS,
-    Heading,
-    ends,
-    has_decimal_comma,
-    heading,
-    length,
+    POSITION_ROLES,
+    SOIL_ROLES,
+    looks_like_length,
+    parse_heading,
+    parse_length,
+    split_range,
     stated_units,
 )
-from fem.readers.sheets import Rows, Sheet
+from fem.readers.import_report import ImportReport
+from fem.readers.sheets import Sheet
+from fem.readers.text import has_decimal_comma
 
-_LENGTHS = DEPTHS + LEVELS + PLACES
-_BOTTOMS = {"bottom", "thickness", "bottom elevation", "level"}
-_OF_A_HOLE = ("borehole", "elevation", "level", "water", "water level", *PLACES)
-_NOTE = r"(?i)[#*†‡¹²³]|\(?\d\)|(notes?|n\.?b|remarks?|source|key|legend|total|end of|e\.?o\.?[bh]|примечани\w+)\b"
+_HOLE_ROLES = ("borehole", "elevation", "level", "water", "water level", *POSITION_ROLES)  # not those of one layer
+_REPEATABLE_ROLES = ("layer", "description", "water", "water level")  # of several such columns, the first is used
+_FOOTNOTE_START = (
+    r"(?i)[#*†‡¹²³]|\(?\d\)|(notes?|n\.?b|remarks?|source|key|legend|total|end of|e\.?o\.?[bh]|примечани\w+)\b"
+)
 
 
-class Entry(NamedTuple):
-    """A layer, or with no material, facts about a hole."""
+class LogEntry(NamedTuple):
+    """One row of a borehole table: a layer or, if it has no material, facts about a hole."""
 
-    where: str
-    hole: str
+    where: str  # the sheet and line, for messages
+    hole: str  # the borehole's name
     material: str
-    lengths: dict[str, float]  # by role
+    lengths: dict[str, float]  # in m, by role
 
 
-@dataclass
-class Account:
-    """How a file was read."""
+class LogSheet:
+    """One sheet of a borehole table. Creating it adds notes on the use of each column to the report."""
 
-    notes: list[str]
-    warnings: list[str]
+    def __init__(self, sheet: Sheet, heading_rows: HeadingRows, report: ImportReport) -> None:
+        first, last, self.headings = heading_rows
+        self.sheet = sheet
+        self.report = report
+        self.message_prefix = f'sheet "{sheet.name}", ' if sheet.name else ""
+        self.title_rows = sheet.rows[:first]
+        self.heading_line = sheet.rows[first][0]
+        heading_cells = [cells for _, cells in sheet.rows[first : last + 1]]  # these may be repeated for each hole
+        self.rows = [(line, cells) for line, cells in sheet.rows[last + 1 :] if cells not in heading_cells]
+        self.columns = self._find_columns()
+        self.length_roles = [role for role in self.columns if role in LENGTH_ROLES]
+        self.remark_lines = self._find_remarks()
+        self.data_rows = [(line, cells) for line, cells in self.rows if line not in self.remark_lines]
+        self.units = self._find_units()
+        # One comma that cannot separate thousands shows what all the other commas mean.
+        lengths = (self._cell(cells, role) for _, cells in self.data_rows for role in self.length_roles)
+        self.decimal_comma = any(map(has_decimal_comma, lengths))
+        self._report_columns()
 
-
-def _has_length(cell: str) -> bool:
-    return bool(re.match(r"(?i)(ch|km|sta|пк|gl)?\W*\d[\d\s.,+-]*(\w{1,4}\W*)?(\d[\d.,]*\s?\w{0,4})?\W*$", cell))
-
-
-def _joined(upper: list[Heading], lower: list[str]) -> list[Heading]:
-    """A further row of headings, or of units. A heading spreads over the blanks to its right, as if merged."""
-    found, above = [], Heading("")
-    for i in range(max(len(upper), len(lower))):
-        own, below = upper[i] if i < len(upper) else Heading(""), (lower[i] if i < len(lower) else "").strip("-")
-        above = own if own.text else above
-        if not below or below == own.text or own.text.endswith(f" {below}"):
-            found.append(own)
-            continue
-        both, alone = heading(f"{above.text} {below}"), heading(below)
-        if own.role and not both.role and not alone.role:
-            both = heading(f"{own.text} ({below})")
-        # Under a word that is not understood, "depth" may be a sample's.
-        apart = alone.role and not own.text and (not both.role or alone.role in SOILS + _OF_A_HOLE[:1])
-        found.append(alone if apart else both)
-    return found
-
-
-def find_headings(rows: Rows, soil_column: str | None) -> tuple[int, int, list[Heading]] | None:
-    """The first and last row of the headings, and their meanings. A table of holes alone needs no layers."""
-    for first in range(min(len(rows), 50)):
-        found, last = [heading(cell) for cell in rows[first][1]], first
-        if sum(map(bool, rows[first][1])) < 2 or any(map(_has_length, rows[first][1])):
-            continue
-        for line, below in rows[first + 1 : first + 3]:
-            known = [heading(cell) for cell in below if cell.strip("-")]
-            if line > rows[last][0] + 2 or any(map(_has_length, below)) or not any(h.role or h.unit for h in known):
-                break
-            if len(known) < 2 and known[0].unit not in METRES:
-                break
-            joined = _joined(found, below)
-            if sum(bool(h.role) for h in joined) < sum(bool(h.role) for h in known) and not any(h.role for h in found):
-                break
-            found, last = joined, last + 1
-        if soil_column:
-            found = [
-                h._replace(role="material")
-                if h.text.casefold() == soil_column.casefold()
-                else h._replace(role="")
-                if h.role in SOILS
-                else h
-                for h in found
-            ]
-        roles = {h.role for h in found}
-        layers, holes = (
-            roles & set(SOILS) and roles & _BOTTOMS,
-            "borehole" in roles and roles & {*PLACES, "elevation", "water"},
-        )
-        if soil_column and "material" not in roles and roles & {"bottom", "thickness"} and not holes:
-            raise InputError(f'no column is headed "{soil_column}". {nearest(soil_column, (h.text for h in found))}')
-        if (
-            (layers or holes)
-            and any(any(map(_has_length, row)) for _, row in rows[last + 1 : last + 4])
-            or layers
-            and last + 1 == len(rows)
-        ):
-            return first, last, found
-    return None
-
-
-class Log:
-    def __init__(self, sheet: Sheet, place: tuple[int, int, list[Heading]], account: Account) -> None:
-        self.sheet, self.account, (first, last, self.headings) = sheet, account, place
-        self.title, self.line = sheet.rows[:first], sheet.rows[first][0]
-        repeated = [cells for _, cells in sheet.rows[first : last + 1]]
-        self.rows = [(line, cells) for line, cells in sheet.rows[last + 1 :] if cells not in repeated]
-        self.columns = self._columns()
-        self.remarks = self._remarks()
-        self.units = self._units()
-        # One comma that cannot mark thousands settles what all the others mean.
-        texts = (self.text(cells, role) for line, cells in self.rows if line not in self.remarks for role in _LENGTHS)
-        self.decimal_comma = any(map(has_decimal_comma, texts))
-        uses = {
-            index: role + f" [{self.units[role] or 'm'}]" * (role in _LENGTHS) if role in _LENGTHS else role
-            for role, index in self.columns.items()
-        }
-        for index, found in enumerate(self.headings):
-            if found.text or index in uses:
-                account.notes.append(f'{self.prefix}column "{found.text}": {uses.get(index, "ignored")}')
-            doubtful = re.search(r"(?i)\b(y|level|elev\w*|rl|m ?a?od|отметка)\b", found.text) and not found.role
-            if doubtful and not {"elevation", "level"} & set(self.columns):
-                account.warnings.append(
-                    f'{self.prefix}column "{found.text}" is ignored. If it is the ground level, head it "elevation".'
-                )
-        if hidden := sheet.hidden_lines:
-            account.warnings.append(f"{self.prefix}hidden rows are read too: {', '.join(map(str, hidden[:9]))}.")
-
-    @property
-    def prefix(self) -> str:
-        return f'sheet "{self.sheet.name}", ' * bool(self.sheet.name)
-
-    def text(self, cells: list[str], role: str) -> str:
+    def _cell(self, cells: list[str], role: str) -> str:
+        """Return a row's text in the column with this role, or "" if there is no such column or cell."""
         index = self.columns.get(role, len(cells))
         return cells[index] if index < len(cells) else ""
 
-    def _columns(self) -> dict[str, int]:
+    def _find_columns(self) -> dict[str, int]:
+        """Return the index of the column for each role. Only a table of layers has the role "material"."""
         columns: dict[str, int] = {}
+        where = f"{self.message_prefix}line {self.heading_line}"
         for index, (text, role, unit) in enumerate(self.headings):
-            vague = role == "borehole" and not re.search(r"(?i)hole|b[ho]|скв|loca", text)  # "No." numbers the rows
-            if vague and (text.casefold() != "id" or sum(h.role == role for h in self.headings) > 1):
+            if role == "borehole" and self._may_number_rows(text):
                 continue
-            if role in columns and role not in ("layer", "description", "water", "water level"):
-                both = f'"{self.headings[columns[role]].text}" and "{text}"'
-                raise InputError(f"{self.prefix}line {self.line}: {both} both give the {role}. Rename one.")
-            if role in _LENGTHS and unit and unit not in METRES:
-                raise InputError(
-                    f'{self.prefix}line {self.line}: "{unit}" in "{text}" is not a length. Use m, cm, mm or ft.'
-                )
+            if role in columns and role not in _REPEATABLE_ROLES:
+                earlier = self.headings[columns[role]].text
+                raise InputError(f'{where}: "{earlier}" and "{text}" both give the {role}. Rename one.')
+            if role in LENGTH_ROLES and unit and unit not in METRES:
+                raise InputError(f'{where}: "{unit}" in "{text}" is not a length. Use m, cm, mm or ft.')
             if role:
                 columns.setdefault(role, index)
-        soils = [columns.pop(role) for role in SOILS if role in columns]
-        worded = [i for i in soils if any(i < len(cells) and re.search(r"[^\W\d]", cells[i]) for _, cells in self.rows)]
-        if soils and _BOTTOMS & set(columns) - ({"level"} if "elevation" not in columns else set()):
-            columns["material"] = soils[0] if self.headings[soils[0]].role == "material" else (worded or soils)[0]
-        elif soils and "level" in columns and "borehole" not in columns:
-            columns["material"] = soils[0]
-        return columns if "material" in columns else {role: i for role, i in columns.items() if role in _OF_A_HOLE}
 
-    def _remarks(self) -> set[int]:
-        """The lines that hold no layer."""
-        found, last = set(), self.line
-        names = [
-            cells[0] for _, cells in self.rows if self.columns.get("borehole") == 0 and cells[0] and len(cells) > 2
-        ]
-        hashed = bool(names) and all(name.startswith("#") for name in names)  # holes called #1 and #2
-        for number, (line, cells) in enumerate(self.rows):
-            measured = any(_has_length(self.text(cells, role)) for role in self.columns if role in _LENGTHS)
-            words = next(cell for cell in cells if cell)
-            measured &= not re.match(r"(?i)(total|end of)\b", words)
-            if cells[0].startswith("#") and measured and not hashed:
-                if any(names and not after[0] for _, after in self.rows[number + 1 : number + 2]):
+        soil_columns = [columns.pop(role) for role in SOIL_ROLES if role in columns]
+        bottom_roles = BOTTOM_ROLES & set(columns)
+        if "elevation" not in columns:
+            bottom_roles.discard("level")  # it may be the ground level
+        if soil_columns and bottom_roles:
+            columns["material"] = self._material_column(soil_columns)
+        elif soil_columns and "level" in columns and "borehole" not in columns:
+            columns["material"] = soil_columns[0]
+        else:
+            return {role: index for role, index in columns.items() if role in _HOLE_ROLES}
+        return columns
+
+    def _may_number_rows(self, heading: str) -> bool:
+        """Return whether a heading such as "No." may number the rows, and not name the holes.
+
+        "ID" is trusted only if no other column could name the holes.
+        """
+        if re.search(r"(?i)hole|b[ho]|скв|loca", heading):
+            return False
+        candidate_count = sum(other.role == "borehole" for other in self.headings)
+        return heading.casefold() != "id" or candidate_count > 1
+
+    def _material_column(self, soil_columns: list[int]) -> int:
+        """Return the column that names the materials: one headed so, or else the first that has words in it."""
+        if self.headings[soil_columns[0]].role == "material":
+            return soil_columns[0]
+        for index in soil_columns:
+            if any(index < len(cells) and re.search(r"[^\W\d]", cells[index]) for _, cells in self.rows):
+                return index
+        return soil_columns[0]
+
+    def _find_remarks(self) -> set[int]:
+        """Return the line numbers of the rows under the headings that are remarks."""
+        hole_names = []
+        if self.columns.get("borehole") == 0:
+            hole_names = [cells[0] for _, cells in self.rows if cells[0] and len(cells) > 2]
+        names_start_with_hash = bool(hole_names) and all(name.startswith("#") for name in hole_names)  # "#1", "#2"
+
+        remark_lines = set()
+        for index, (line, cells) in enumerate(self.rows):
+            first_text = next(cell for cell in cells if cell)
+            is_total = re.match(r"(?i)(total|end of)\b", first_text)
+            has_length = not is_total and any(looks_like_length(self._cell(cells, role)) for role in self.length_roles)
+            if cells[0].startswith("#") and has_length and not names_start_with_hash:
+                # If the next row has no name, it continues this row's hole, so the # may be part of a name.
+                if hole_names and index + 1 < len(self.rows) and not self.rows[index + 1][1][0]:
                     raise InputError(
-                        f'{self.prefix}line {line}: "{cells[0]}" may be a comment or a name. Remove it, or its #.'
+                        f'{self.message_prefix}line {line}: "{cells[0]}" may be a comment or a name. Remove the row, '
+                        "or its #."
                     )
-                self.account.warnings.append(f"{self.prefix}line {line} starts with #, and is left out.")
-                found.add(line)
-            elif self._facts(cells) or (
-                not measured
-                and (
-                    re.match(_NOTE, words)
-                    or line > last + 1
-                    and last in found | {self.rows[number - 1][0]}
-                    and sum(map(bool, cells)) == 1
-                    or not self.text(cells, "material")
-                )
-            ):
-                found.add(line)
-            last = line
-        return found
+                self.report.warnings.append(f"{self.message_prefix}line {line} starts with #, and is left out.")
+                remark_lines.add(line)
+            elif _hole_facts(cells):
+                remark_lines.add(line)
+            elif not has_length:
+                follows_blank_line = index > 0 and line > self.rows[index - 1][0] + 1
+                is_lone_text = follows_blank_line and sum(map(bool, cells)) == 1
+                if re.match(_FOOTNOTE_START, first_text) or is_lone_text or not self._cell(cells, "material"):
+                    remark_lines.add(line)
+        return remark_lines
 
-    def _units(self) -> dict[str, str]:
-        units = {role: self.headings[index].unit for role, index in self.columns.items() if role in _LENGTHS}
-        said: dict[str, str] = {}
-        for line, cells in self.title + [row for row in self.rows if row[0] in self.remarks]:
+    def _find_units(self) -> dict[str, str]:
+        """Return the unit of each role, from its heading or from a note. An empty unit means m."""
+        units = {role: self.headings[self.columns[role]].unit for role in self.length_roles}
+        sources = {role: f'the heading "{self.headings[self.columns[role]].text}"' for role in self.length_roles}
+        remark_rows = [(line, cells) for line, cells in self.rows if line in self.remark_lines]
+        for line, cells in self.title_rows + remark_rows:
+            if _hole_facts(cells):
+                continue
             note = " ".join(cells).strip()
-            for role, unit in ({} if self._facts(cells) else stated_units(note)).items():
+            source = f'"{note[:50]}" on line {line}'
+            for role, unit in stated_units(note).items():
                 if units.get(role) and units[role] != unit:
-                    other = said.get(role) or f'the heading "{self.headings[self.columns[role]].text}"'
-                    raise InputError(f'{self.prefix}"{note[:50]}" on line {line} and {other} give different units.')
-                units[role], said[role] = unit, f'"{note[:50]}" on line {line}'
-        bare = [
-            self.headings[index].text for role, index in self.columns.items() if role in _LENGTHS and not units[role]
-        ]
-        if bare and "ft" in units.values():
-            self.account.warnings.append(
-                f'{self.prefix}"{bare[0]}" has no unit, and is read in metres beside feet. Give it one.'
+                    raise InputError(
+                        f"{self.message_prefix}{source} and {sources[role]} give different units. Correct one of them."
+                    )
+                units[role] = unit
+                sources[role] = source
+        without_unit = [self.headings[self.columns[role]].text for role in self.length_roles if not units[role]]
+        if without_unit and "ft" in units.values():
+            self.report.warnings.append(
+                f'{self.message_prefix}"{without_unit[0]}" has no unit, so it is read in metres, though other lengths '
+                "are in feet. Give it a unit."
             )
         return units
 
-    def _facts(self, cells: list[str]) -> dict[str, tuple[str, str]]:
-        """The text and unit of each fact about a hole in a row such as "Borehole: BH1 | Ground level (m) | 10.5"."""
-        words = [part.strip() for cell in dict.fromkeys(cells) for part in re.split("[:=]", cell) if part.strip()]
-        if named := re.fullmatch(
-            r"(?i)(borehole|hole|boring|скважина) (?:no\.? |№ ?)?(\S*\d\S*)", words[0] if words else ""
-        ):
-            words[:1] = named.groups()
-        if len(words) < 2 or heading(words[0]).role not in _OF_A_HOLE and not any(":" in cell for cell in cells):
-            return {}
-        pairs = [(heading(name), value) for name, value in zip(words, words[1:], strict=False)]
-        return {
-            "elevation" if found.role == "level" else found.role: (value, found.unit if found.unit in METRES else "")
-            for found, value in pairs
-            if found.role in _OF_A_HOLE
-            and (
-                _has_length(value)
-                or found.role == "borehole"
-                and re.search(r"(?i)hole|b[ho]|скв", found.text)
-                and not heading(value).role
-            )
-        }
+    def _report_columns(self) -> None:
+        """Note the use of each column. Warn of an ignored column that may be the ground level, and of hidden rows."""
+        uses = {index: role for role, index in self.columns.items()}
+        uses |= {self.columns[role]: f"{role} [{self.units[role] or 'm'}]" for role in self.length_roles}
+        has_level = "elevation" in self.columns or "level" in self.columns
+        for index, heading in enumerate(self.headings):
+            column = f'{self.message_prefix}column "{heading.text}"'
+            if heading.text or index in uses:
+                self.report.notes.append(f"{column}: {uses.get(index, 'ignored')}")
+            may_be_level = re.search(r"(?i)\b(y|level|elev\w*|rl|m ?a?od|отметка)\b", heading.text)
+            if may_be_level and not heading.role and not has_level:
+                self.report.warnings.append(f'{column} is ignored. If it is the ground level, head it "elevation".')
+        if self.sheet.hidden_lines:
+            listed = ", ".join(map(str, self.sheet.hidden_lines[:9]))
+            self.report.warnings.append(f"{self.message_prefix}hidden rows are read too: {listed}.")
 
-    def _length(self, where: str, role: str, text: str, unit: str) -> dict[str, float]:
+    def _read_length(self, where: str, role: str, text: str, unit: str) -> dict[str, float]:
+        """Return {role: length in m}, or {} for a blank or a dash. Only water may be given in words, such as "dry"."""
         try:
-            value = length(text, unit, self.decimal_comma)
+            value = parse_length(text, unit, self.decimal_comma)
         except InputError as error:
             raise InputError(f"{where}: the {role} {error.message}") from None
-        if value is None and text.strip("-\u2013\u2014") and not role.startswith("water"):
+        if value is not None:
+            return {role: value}
+        if text.strip("-\u2013\u2014") and not role.startswith("water"):
             raise InputError(f'{where}: the {role} "{text[:30]}" is not a number. Drop any thousands marks and words.')
-        return {} if value is None else {role: value}
+        return {}
 
-    def entries(self, unnamed: str) -> Iterator[Entry]:
-        """`unnamed` is the name of a hole that the sheet does not name."""
-        facts = [self._facts(cells) for _, cells in self.title]
-        hole = next((found["borehole"][0] for found in facts if "borehole" in found), unnamed)
-        if "borehole" in self.columns and self.rows:
-            hole = next(
-                (
-                    name
-                    for line, cells in self.rows
-                    if line not in self.remarks and (name := self.text(cells, "borehole"))
-                ),
-                hole,
+    def _first_hole_name(self, default: str) -> str:
+        """Return the first name in the column of boreholes, or else the first in a title row, or else `default`."""
+        for _, cells in self.data_rows:
+            if name := self._cell(cells, "borehole"):
+                return name
+        for _, cells in self.title_rows:
+            facts = _hole_facts(cells)
+            if "borehole" in facts:
+                return facts["borehole"][0]
+        return default
+
+    def entries(self, default_hole: str) -> Iterator[LogEntry]:
+        """Yield the sheet's entries in order. `default_hole` is the hole's name if the sheet gives none."""
+        hole = self._first_hole_name(default_hole)
+        for line, cells in self.title_rows + self.rows:
+            where = f"{self.message_prefix}line {line}"
+            if line < self.heading_line or line in self.remark_lines:
+                entry = self._remark_entry(where, hole, cells)
+                if entry.lengths:
+                    yield entry
+            else:
+                entry = self._data_entry(where, hole, cells)
+                yield entry
+            hole = entry.hole
+
+    def _remark_entry(self, where: str, hole: str, cells: list[str]) -> LogEntry:
+        """Return any facts in a title row or a remark, and note how it was used. It may name a new `hole`."""
+        facts = _hole_facts(cells)
+        if "borehole" in facts:
+            hole, _ = facts.pop("borehole")
+        lengths: dict[str, float] = {}
+        for role, (text, unit) in facts.items():
+            lengths |= self._read_length(where, role, text, unit or self.units.get(role, ""))
+        row_text = " ".join(dict.fromkeys(filter(None, cells)))  # a merged cell's text appears only once
+        if lengths:
+            use = "read for its " + ", ".join(lengths)
+        elif stated_units(row_text):
+            use = "read for its unit"
+        else:
+            use = "no layer"
+        self.report.notes.append(f'{where} "{row_text[:60]}": {use}')
+        return LogEntry(where, hole, "", lengths)
+
+    def _data_entry(self, where: str, hole: str, cells: list[str]) -> LogEntry:
+        """Return a row of the table. With a blank name it continues `hole`, the one above, as merged cells do."""
+        if len(cells) > len(self.headings):
+            raise InputError(
+                f"{where} has more cells than headings. With decimal commas, separate the cells by semicolons."
             )
-        for line, cells in self.title + self.rows:
-            where, lengths = f"{self.prefix}line {line}", dict[str, float]()
-            if line < self.line or line in self.remarks:
-                found = self._facts(cells)
-                hole = found.pop("borehole", (hole, ""))[0]
-                for role, (text, unit) in found.items():
-                    lengths |= self._length(where, role, text, unit or self.units.get(role, ""))
-                words = " ".join(dict.fromkeys(filter(None, cells)))
-                use = (
-                    "read for its " + ", ".join(lengths)
-                    if lengths
-                    else "read for its unit"
-                    if stated_units(words)
-                    else "no layer"
-                )
-                self.account.notes.append(f'{where} "{words[:60]}": {use}')
-                yield from [Entry(where, hole, "", lengths)] if lengths else []
-                continue
-            if len(cells) > len(self.headings):
-                raise InputError(
-                    f"{where} has more cells than headings. With decimal commas, separate the cells by semicolons."
-                )
-            hole = self.text(cells, "borehole") or hole  # a blank continues the borehole above, as merged cells do
-            for role in (role for role in self.columns if role in _LENGTHS):
-                texts = ends(self.text(cells, role)) if role in ("top", "bottom") else [self.text(cells, role)]
-                for name, text in zip(("top", "bottom") if len(texts) == 2 else (role,), texts, strict=True):
-                    lengths |= self._length(where, name, text, self.units[role])
-            material = self.text(cells, "material").rstrip("*†‡¹²³ ")
-            if (
-                "material" in self.columns
-                and not material
-                and {"top", "bottom", "thickness", "bottom elevation"} & set(lengths)
-            ):
-                raise InputError(f"{where} lacks its material. Fill it in, or remove the row.")
-            yield Entry(where, hole, material, lengths)
+        lengths: dict[str, float] = {}
+        for role in self.length_roles:
+            cell = self._cell(cells, role)
+            texts = split_range(cell) if role in ("top", "bottom") else [cell]
+            roles = ("top", "bottom") if len(texts) == 2 else (role,)
+            for text_role, text in zip(roles, texts, strict=True):
+                lengths |= self._read_length(where, text_role, text, self.units[role])
+        material = self._cell(cells, "material").rstrip("*†‡¹²³ ")
+        has_layer_depth = {"top", "bottom", "thickness", "bottom elevation"} & set(lengths)
+        if "material" in self.columns and not material and has_layer_depth:
+            raise InputError(f"{where} lacks its material. Fill it in, or remove the row.")
+        return LogEntry(where, self._cell(cells, "borehole") or hole, material, lengths)
+
+
+def _hole_facts(cells: list[str]) -> dict[str, tuple[str, str]]:
+    """Return (text, unit) by role, for the facts in a row such as "Borehole: BH1 | Ground level (m) | 10.5"."""
+    phrases = [part.strip() for cell in dict.fromkeys(cells) for part in re.split("[:=]", cell) if part.strip()]
+    if not phrases:
+        return {}
+    if title := re.fullmatch(r"(?i)(borehole|hole|boring|скважина) (?:no\.? |№ ?)?(\S*\d\S*)", phrases[0]):
+        phrases = [*title.groups(), *phrases[1:]]  # "Borehole No. 3" is a label and its value in one cell
+    if len(phrases) < 2:
+        return {}
+    if parse_heading(phrases[0]).role not in _HOLE_ROLES and not any(":" in cell for cell in cells):
+        return {}
+    facts = {}
+    for label, value in pairwise(phrases):
+        _, role, unit = parse_heading(label)
+        if role not in _HOLE_ROLES:
+            continue
+        is_hole_name = role == "borehole" and re.search(r"(?i)hole|b[ho]|скв", label) and not parse_heading(value).role
+        if is_hole_name or looks_like_length(value):
+            facts["elevation" if role == "level" else role] = (value, unit if unit in METRES else "")
+    return facts

@@ -1,4 +1,8 @@
-"""Measured values: a site's readings against time, and a laboratory's."""
+"""Read measured values from a CSV file or a workbook: a site instrument's readings against time, or a laboratory test.
+
+Each column is recognised by its heading, and is converted to the unit in its standard name, such as "uy [m]" or
+"time [day]". Strains become fractions.
+"""
 
 import datetime
 import re
@@ -9,11 +13,11 @@ import numpy as np
 
 from fem.arrays import Floats, Table
 from fem.errors import InputError
-from fem.readers.headings import has_decimal_comma
-from fem.readers.logs import Account
-from fem.readers.sheets import Rows, readings
-from fem.readers.text import number
+from fem.readers.import_report import ImportReport
+from fem.readers.sheets import Rows, Sheet, candidate_sheets
+from fem.readers.text import has_decimal_comma, may_have_thousands_mark, parse_number
 
+# The size of each accepted unit: in days, in m, in kPa, and as a fraction.
 _DAYS = {
     "day": 1.0,
     "d": 1.0,
@@ -32,176 +36,247 @@ _DAYS = {
 }
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254}
 _KPA = {"kpa": 1.0, "kn/m2": 1.0, "mpa": 1e3, "pa": 1e-3, "bar": 100.0, "psi": 6.894757, "psf": 0.04788026}
-_SHARES = {"%": 0.01, "-": 1.0, "": 1.0}
-_BLANKS = ("", "-", "\u2013", "n/a", "na", "nan", "#n/a")
+_FRACTIONS = {"%": 0.01, "-": 1.0, "": 1.0}
 
-_Kinds = dict[str, tuple[str, dict[str, float]]]  # each column's headings, and its units
-_TIME: _Kinds = {"time [day]": (r"(elapsed )?(time|t|days?|weeks|months|years|hours)( since .*)?", _DAYS)}
-_SITE = _TIME | {
-    "date": (r"date( ?/? ?time)?|дата", {"": 1.0}),
-    "settlement [m]": (r"settlement|осадка", _METRES),
-    "uy [m]": (r"uy|heave|vertical (displacement|movement)", _METRES),
-    "ux [m]": (r"ux|(horizontal|lateral) (displacement|movement)", _METRES),
-    "p_excess [kPa]": (r"p excess|excess( pore)?( water)? pressure", _KPA),
-    "p [kPa]": (r"p|u|pore( water)? pressure|pwp", _KPA),
+_BLANKS = ("", "-", "\u2013", "n/a", "na", "nan", "#n/a")  # cells that mean "no value"
+_ROWS_SEARCHED = 50  # for the row of headings
+_DATE = r"(?P<first>\d{1,4})(?P<mark>[-./])(?P<second>\d\d?)(?P=mark)(?P<third>\d{1,4})"
+_TIME_OF_DAY = r"(?:[ T](?P<hour>\d\d?):(?P<minute>\d\d)\S*)?"
+
+
+class _Quantity(NamedTuple):
+    """A quantity that a column may hold."""
+
+    heading_pattern: str  # a regular expression for its heading, in lower case and without the unit
+    units: dict[str, float]
+
+
+_Quantities = dict[str, _Quantity]  # by standard name
+_Column = list[tuple[int, str]]  # (line number, text) of each cell
+
+_TIME = "time [day]"
+_TIME_QUANTITY = _Quantity(r"(elapsed )?(time|t|days?|weeks|months|years|hours)( since .*)?", _DAYS)
+_SITE_QUANTITIES = {
+    _TIME: _TIME_QUANTITY,
+    "date": _Quantity(r"date( ?/? ?time)?|дата", {"": 1.0}),
+    "settlement [m]": _Quantity(r"settlement|осадка", _METRES),
+    "uy [m]": _Quantity(r"uy|heave|vertical (displacement|movement)", _METRES),
+    "ux [m]": _Quantity(r"ux|(horizontal|lateral) (displacement|movement)", _METRES),
+    "p_excess [kPa]": _Quantity(r"p excess|excess( pore)?( water)? pressure", _KPA),
+    "p [kPa]": _Quantity(r"p|u|pore( water)? pressure|pwp", _KPA),
 }
-_LABORATORY = _TIME | {
-    "axial strain": (r"(axial|vertical) strain|strain", _SHARES),
-    "volume strain": (r"volum\w* strain", _SHARES),
-    "shear strain": (r"shear strain", _SHARES),
-    "void ratio": (r"void ratio|e", _SHARES),
-    "vertical stress [kPa]": (r"(effective )?(vertical|axial) (effective )?stress|stress|pressure", _KPA),
-    "shear stress [kPa]": (r"shear stress", _KPA),
-    "q [kPa]": (r"q|deviator(ic)?( stress)?", _KPA),
-    "p [kPa]": (r"p|mean( effective)? stress", _KPA),
-    "p_excess [kPa]": (r"p excess|(excess )?pore( water)? pressure|u", _KPA),
+_LABORATORY_QUANTITIES = {
+    _TIME: _TIME_QUANTITY,
+    "axial strain": _Quantity(r"(axial|vertical) strain|strain", _FRACTIONS),
+    "volume strain": _Quantity(r"volum\w* strain", _FRACTIONS),
+    "shear strain": _Quantity(r"shear strain", _FRACTIONS),
+    "void ratio": _Quantity(r"void ratio|e", _FRACTIONS),
+    "vertical stress [kPa]": _Quantity(r"(effective )?(vertical|axial) (effective )?stress|stress|pressure", _KPA),
+    "shear stress [kPa]": _Quantity(r"shear stress", _KPA),
+    "q [kPa]": _Quantity(r"q|deviator(ic)?( stress)?", _KPA),
+    "p [kPa]": _Quantity(r"p|mean( effective)? stress", _KPA),
+    "p_excess [kPa]": _Quantity(r"p excess|(excess )?pore( water)? pressure|u", _KPA),
 }
 
 
 class Readings(NamedTuple):
-    table: Table  # NaN where a row has no value
-    account: Account
+    """A table of measured values, and how its file was read."""
+
+    table: Table  # columns by standard name, with NaN where a row has no value
+    report: ImportReport
 
 
-def _column(text: str, kinds: _Kinds) -> tuple[str, str] | None:
-    """Its kind, and its unit as written."""
-    text = text.casefold().replace("_", " ").replace("²", "2").replace("'", "").strip("# ")
-    split = re.fullmatch(r"(.*?) ?[(\[,] ?(.*?)[)\]]?", text) or re.fullmatch(r"(.*) (\S+)", text)
-    for name, unit in ((text, ""), split.groups() if split else ("", "")):
-        for kind, (pattern, _) in kinds.items():
-            if re.fullmatch(pattern, name):
-                return kind, "" if kind == "date" else unit or name * (name.rstrip("s") in _DAYS)
-    return None
+def read_site_readings(path: Path, start: datetime.date | None, megabytes: float = 500) -> Readings:
+    """Return an instrument's readings in order of time.
 
-
-def _days(cells: list[tuple[int, str]], start: datetime.date | None) -> Floats:
-    if start is None:
-        raise InputError(
-            'it has dates, but the case has no first day. Give the readings a start, or use "time (days)".'
-        )
-    found = []
-    for line, text in cells:
-        if not (match := re.fullmatch(r"(\d{1,4})([-./])(\d\d?)\2(\d{1,4})(?:[ T](\d\d?):(\d\d)\S*)?", text)):
-            raise InputError(f'line {line}: "{text[:30]}" is not a date. Write it like 2026-03-31.')
-        found.append((line, match))
-    slashed = [(int(match[1]), int(match[3])) for _, match in found if match[2] != "." and len(match[1]) < 4]
-    day_first, month_first = (any(pair[i] > 12 for pair in slashed) for i in (0, 1))
-    if slashed and day_first == month_first:
-        raise InputError(
-            f'line {found[0][0]}: "{found[0][1][0]}" may have its day or its month first. Write it like 2026-03-31.'
-        )
-    days = []
-    for line, match in found:
-        a, b, c, hour, minute = (int(match[i] or 0) for i in (1, 3, 4, 5, 6))
-        year, month, day = (a, b, c) if len(match[1]) == 4 else (c, a, b) if month_first else (c, b, a)
-        try:
-            days.append(
-                (datetime.date(year + 2000 * (year < 100), month, day) - start).days + hour / 24 + minute / 1440
-            )
-        except ValueError:
-            raise InputError(f'line {line}: "{match[0]}" is no day of the calendar. Mend it.') from None
-    return np.array(days)
-
-
-def _numbers(cells: list[tuple[int, str]], comma: bool) -> Floats:
-    for line, text in cells:
-        if text.casefold() not in _BLANKS and number(text) is None:
-            raise InputError(f'line {line}: "{text[:30]}" is not a number. Mend it, or leave the cell empty.')
-        if re.fullmatch(r"-?[1-9]\d{0,2}" + (r"\.\d{3}" if comma else r",\d{3}"), text):
+    Dates become days since `start`. A settlement, which is positive downward, becomes "uy [m]", positive upward.
+    """
+    needed = '"time (days)" or "date", and "settlement (mm)", "pore pressure (kPa)" or "excess pore pressure (kPa)"'
+    table, report = _read_file(path, _SITE_QUANTITIES, start, megabytes, needed)
+    if "date" in table:
+        table[_TIME] = table.pop("date")
+    if "settlement [m]" in table:
+        settlement = table.pop("settlement [m]")
+        if np.nansum(settlement) < 0 or "uy [m]" in table:
             raise InputError(
-                f'line {line}: "{text}" may have a mark for decimals or for thousands. Drop any for thousands.'
+                'the settlement is negative, or given twice. Head a value that is positive upward "uy".', file=path
             )
-    return np.array([number(text) for _, text in cells], float)
+        table["uy [m]"] = -settlement
+    if _TIME not in table or len(table) < 2 or np.isnan(table[_TIME]).any():
+        raise InputError(f"every row needs {needed}.", file=path)
+    order = np.argsort(table[_TIME], kind="stable")
+    return Readings({name: values[order] for name, values in table.items()}, report)
 
 
-def _table(rows: Rows, kinds: _Kinds, start: datetime.date | None, account: Account) -> Table:
-    (at, headings), rows, table = rows[0], rows[1:], Table()
-    if rows and not any(re.match(r"[-+.]?\d", cell) for cell in rows[0][1]):  # a row of units
-        units = [*(cell.strip("()[] ") for cell in rows.pop(0)[1]), *[""] * len(headings)]
-        headings = [
-            f"{name} ({unit})" if unit not in name else name for name, unit in zip(headings, units, strict=False)
-        ]
-    for line, cells in [
-        row for row in rows if row[1][0].startswith("#") or not any(re.match(r"[-+.]?\d", cell) for cell in row[1])
-    ]:
-        account.warnings.append(f"line {line} is no reading, and is left out.")
-        rows.remove((line, cells))
-    for line, _ in (row for row in rows if len(row[1]) > len(headings)):
-        raise InputError(
-            f"line {line} has more cells than headings. With decimal commas, separate the cells by semicolons."
-        )
-    comma = any(has_decimal_comma(cell) for _, cells in rows for cell in cells)
-    for index, text in enumerate(headings):
-        kind, unit = _column(text, kinds) or ("ignored", "")
-        account.notes.append(f'column "{text}": {kind}')
-        if kind == "ignored":
-            continue
-        if kind in table:
-            raise InputError(f'line {at}: two columns give the {kind}. Rename "{text}".')
-        known, column = kinds[kind][1], [(line, row[index] if index < len(row) else "") for line, row in rows]
-        if (scale := known.get(unit, known.get(unit.removesuffix("s")))) is None:
-            raise InputError(
-                f'line {at}: "{text}" needs its unit in brackets: one of {", ".join(filter(None, known))}.'
-            )
-        if kind != "date" or start or not any((_column(other, kinds) or [""])[0] in _TIME for other in headings):
-            table[kind] = _days(column, start) if kind == "date" else scale * _numbers(column, comma)
-    if not rows:
-        raise InputError("there are no readings under the headings. Add them.")
+def read_lab_readings(path: Path) -> Table:
+    """Return the columns of a laboratory test, in the file's order. Strains are fractions, and stresses are in kPa."""
+    needed = 'two headings such as "axial strain (%)", "q (kPa)" or "vertical stress (kPa)"'
+    table, _ = _read_file(path, _LABORATORY_QUANTITIES, start=None, megabytes=500, needed=needed)
+    for name, values in table.items():
+        if "strain" in name and np.nanmax(np.abs(values), initial=0) > 1:
+            raise InputError(f'the {name} exceeds 1. If it is in per cent, head it "{name} (%)".', file=path)
     return table
 
 
-def _read(path: Path, kinds: _Kinds, start: datetime.date | None, megabytes: float, wanted: str) -> Readings:
+def _read_file(
+    path: Path, quantities: _Quantities, start: datetime.date | None, megabytes: float, needed: str
+) -> Readings:
+    """Return the one table of readings in a file. `needed` lists the headings to suggest if none is found."""
     try:
-        for sheets in readings(path, "latin-1", megabytes):
-            tables = [
-                (sheet, rows[0])
-                for sheet in sheets
-                if (
-                    rows := [
-                        i
-                        for i, (_, cells) in enumerate(sheet.rows[:50])
-                        if sum(bool(_column(cell, kinds)) for cell in cells) > 1
-                    ]
-                )
-            ]
+        for sheets in candidate_sheets(path, "latin-1", megabytes):
+            tables = []
+            for sheet in sheets:
+                if rows := _rows_from_headings(sheet, quantities):
+                    tables.append((sheet, rows))
             if len(tables) > 1:
                 raise InputError(
                     f'sheets "{tables[0][0].name}" and "{tables[1][0].name}" both hold readings. Keep one to a file.'
                 )
-            for sheet, first in tables:
-                account = Account(
-                    [], [f'sheet "{s.name}" is left out.' for s in sheets if s is not sheet and (s.rows or s.hidden)]
-                )
-                return Readings(_table(sheet.rows[first:], kinds, start, account), account)
-        raise InputError(f"no row of headings was found. It needs {wanted}.")
+            if tables:
+                used_sheet, rows = tables[0]
+                others = [sheet for sheet in sheets if sheet is not used_sheet and (sheet.rows or sheet.hidden)]
+                report = ImportReport(warnings=[f'sheet "{sheet.name}" is left out.' for sheet in others])
+                return Readings(_read_table(rows, quantities, start, report), report)
+        raise InputError(f"no row of headings was found. The table needs {needed}.")
     except InputError as error:
         error.file = path
         raise
 
 
-def read_site_readings(path: Path, start: datetime.date | None, megabytes: float = 500) -> Readings:
-    """In order of time, which counts from `start` if it is given as dates. Settlement is turned into uy."""
-    wanted = '"time (days)" or "date", and "settlement (mm)", "pore pressure (kPa)" or "excess pore pressure (kPa)"'
-    table, account = _read(path, _SITE, start, megabytes, wanted)
-    if "date" in table:
-        table["time [day]"] = table.pop("date")
-    if "settlement [m]" in table:
-        sunk = table.pop("settlement [m]")
-        if np.nansum(sunk) < 0 or "uy [m]" in table:
+def _rows_from_headings(sheet: Sheet, quantities: _Quantities) -> Rows:
+    """Return a sheet's rows from the first that has two known headings, or no rows if none has."""
+    for index, (_, cells) in enumerate(sheet.rows[:_ROWS_SEARCHED]):
+        known_count = sum(bool(_parse_heading(cell, quantities)[0]) for cell in cells)
+        if known_count >= 2:
+            return sheet.rows[index:]
+    return []
+
+
+def _parse_heading(heading: str, quantities: _Quantities) -> tuple[str, str]:
+    """Return the standard name of a column and its unit as written, in lower case; or ("", "") if it is unknown."""
+    text = heading.casefold().replace("_", " ").replace("²", "2").replace("'", "").strip("# ")
+    candidates = [(text, "")]
+    # The unit may be in brackets, after a comma, or the last word.
+    if with_unit := re.fullmatch(r"(.*?) ?[(\[,] ?(.*?)[)\]]?", text) or re.fullmatch(r"(.*) (\S+)", text):
+        candidates.append((with_unit[1], with_unit[2]))
+    for words, unit in candidates:
+        for name, quantity in quantities.items():
+            if not re.fullmatch(quantity.heading_pattern, words):
+                continue
+            if name == "date":
+                return name, ""
+            if not unit and words.rstrip("s") in _DAYS:  # a heading such as "days" is its own unit
+                return name, words
+            return name, unit
+    return "", ""
+
+
+def _has_number(cells: list[str]) -> bool:
+    return any(re.match(r"[-+.]?\d", cell) for cell in cells)
+
+
+def _headings_and_data(rows: Rows, report: ImportReport) -> tuple[list[str], Rows]:
+    """Return the headings, joined with any row of units under them, and the rows that hold readings."""
+    (_, headings), *rows = rows
+    if rows and not _has_number(rows[0][1]):
+        _, unit_cells = rows.pop(0)
+        units = [cell.strip("()[] ") for cell in unit_cells] + [""] * len(headings)
+        headings = [name if unit in name else f"{name} ({unit})" for name, unit in zip(headings, units, strict=False)]
+    data_rows = []
+    for line, cells in rows:
+        if cells[0].startswith("#") or not _has_number(cells):
+            report.warnings.append(f"line {line} is not a reading, and is left out.")
+        elif len(cells) > len(headings):
             raise InputError(
-                'its settlement is negative, or given twice. Head a value that is positive upward "uy".', file=path
+                f"line {line} has more cells than headings. With decimal commas, separate the cells by semicolons."
             )
-        table["uy [m]"] = -sunk
-    if "time [day]" not in table or len(table) < 2 or np.isnan(table["time [day]"]).any():
-        raise InputError(f"every row needs {wanted}.", file=path)
-    order = np.argsort(table["time [day]"], kind="stable")
-    return Readings({name: values[order] for name, values in table.items()}, account)
+        else:
+            data_rows.append((line, cells))
+    return headings, data_rows
 
 
-def read_lab_readings(path: Path) -> Table:
-    table = _read(
-        path, _LABORATORY, None, 500, 'two such as "axial strain (%)", "q (kPa)" or "vertical stress (kPa)"'
-    ).table
-    for name in (name for name in table if "strain" in name and np.nanmax(np.abs(table[name]), initial=0) > 1):
-        raise InputError(f'its {name} passes 1. If it is in per cent, head it "{name} (%)".', file=path)
+def _read_table(rows: Rows, quantities: _Quantities, start: datetime.date | None, report: ImportReport) -> Table:
+    """Return the known columns in their standard units. The first of `rows` holds the headings."""
+    heading_line = rows[0][0]
+    headings, data_rows = _headings_and_data(rows, report)
+    decimal_comma = any(has_decimal_comma(cell) for _, cells in data_rows for cell in cells)
+    parsed_headings = [_parse_heading(heading, quantities) for heading in headings]
+    has_time = any(name == _TIME for name, _ in parsed_headings)
+    table = Table()
+    for index, (heading, (name, unit)) in enumerate(zip(headings, parsed_headings, strict=True)):
+        report.notes.append(f'column "{heading}": {name or "ignored"}')
+        if not name:
+            continue
+        if name in table:
+            raise InputError(f'line {heading_line}: two columns give the {name}. Rename "{heading}".')
+        units = quantities[name].units
+        scale = units.get(unit, units.get(unit.removesuffix("s")))
+        if scale is None:
+            choices = ", ".join(filter(None, units))
+            raise InputError(f'line {heading_line}: "{heading}" needs its unit in brackets: one of {choices}.')
+        column = [(line, cells[index] if index < len(cells) else "") for line, cells in data_rows]
+        if name != "date":
+            table[name] = scale * _parse_numbers(column, decimal_comma)
+        elif start or not has_time:  # without a start, a column of times serves in place of the dates
+            table[name] = _days_since(start, column)
+    if not data_rows:
+        raise InputError("there are no readings under the headings. Add them.")
     return table
+
+
+def _parse_numbers(column: _Column, decimal_comma: bool) -> Floats:
+    """Return a column's numbers, with NaN for a blank. `decimal_comma` says whether the table uses decimal commas."""
+    for line, text in column:
+        if text.casefold() not in _BLANKS and parse_number(text) is None:
+            raise InputError(f'line {line}: "{text[:30]}" is not a number. Mend it, or leave the cell empty.')
+        if may_have_thousands_mark(text, decimal_comma):
+            raise InputError(
+                f'line {line}: "{text}" may have a mark for decimals or for thousands. Drop any for thousands.'
+            )
+    return np.array([parse_number(text) for _, text in column], float)
+
+
+def _days_since(start: datetime.date | None, column: _Column) -> Floats:
+    """Return a column of dates, each with an optional time of day, as days since the beginning of the day `start`."""
+    if start is None:
+        raise InputError(
+            'the table has dates, but the case has no first day. Give the case a start, or use "time (days)".'
+        )
+    dates = []
+    for line, text in column:
+        date = re.fullmatch(_DATE + _TIME_OF_DAY, text)
+        if not date:
+            raise InputError(f'line {line}: "{text[:30]}" is not a date. Write it like 2026-03-31.')
+        dates.append((line, date))
+    is_month_first = _is_month_first(dates)
+    days = []
+    for line, date in dates:
+        first, second, third = int(date["first"]), int(date["second"]), int(date["third"])
+        if len(date["first"]) == 4:
+            year, month, day = first, second, third
+        elif is_month_first:
+            month, day, year = first, second, third
+        else:
+            day, month, year = first, second, third
+        if year < 100:
+            year += 2000
+        try:
+            whole_days = (datetime.date(year, month, day) - start).days
+        except ValueError:
+            raise InputError(f'line {line}: "{date[0]}" is not a day of the calendar. Mend it.') from None
+        days.append(whole_days + int(date["hour"] or 0) / 24 + int(date["minute"] or 0) / 1440)
+    return np.array(days)
+
+
+def _is_month_first(dates: list[tuple[int, re.Match[str]]]) -> bool:
+    """Return whether dates such as 03/31/2026 have the month first. Refuse them if no number over 12 settles this.
+
+    Dates with full stops are not in doubt, because they have the day first. Nor are dates that start with the year.
+    """
+    in_doubt = [date for _, date in dates if date["mark"] != "." and len(date["first"]) < 4]
+    shows_day_first = any(int(date["first"]) > 12 for date in in_doubt)
+    shows_month_first = any(int(date["second"]) > 12 for date in in_doubt)
+    if in_doubt and shows_day_first == shows_month_first:
+        line, date = dates[0]
+        raise InputError(f'line {line}: "{date[0]}" may have its day or its month first. Write it like 2026-03-31.')
+    return shows_month_first

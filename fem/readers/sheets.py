@@ -1,4 +1,4 @@
-"""A CSV file or a workbook, as rows of text."""
+"""Read a CSV file or an Excel workbook as sheets, each of which is rows of text cells."""
 
 import csv
 import io
@@ -14,79 +14,108 @@ from fem.readers.text import check_size, read_text
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
-Rows = list[tuple[int, list[str]]]  # with their line numbers; empty rows are left out
-_NOT_A_WORKBOOK = "this is not a whole .xlsx workbook. Save it as one, or as CSV."
+# Each row is (its line number from 1, its cells). Empty rows are left out, as are empty cells at the end of a row.
+Rows = list[tuple[int, list[str]]]
+_DELIMITERS = ";\t,|"  # in the order in which they are tried
+_NOT_A_WORKBOOK = "this is not a complete .xlsx workbook. Save it as one, or as CSV."
 
 
 class Sheet(NamedTuple):
-    name: str  # none for a text file
+    """One sheet of a workbook, or the whole of a text file."""
+
+    name: str  # empty for a text file
     rows: Rows
-    hidden: bool = False  # and then it has no rows
-    hidden_lines: tuple[int, ...] = ()
+    hidden: bool = False  # a hidden sheet is not read, so it has no rows
+    hidden_lines: tuple[int, ...] = ()  # the numbers of the hidden rows, which are read like any others
 
 
-def readings(path: Path, encoding: str | None, megabytes: float) -> Iterator[list[Sheet]]:
-    """Each way to read the file: a workbook's sheets, or a text file under each delimiter."""
+def candidate_sheets(path: Path, encoding: str | None, megabytes: float) -> Iterator[list[Sheet]]:
+    """Yield each possible way to read a file as sheets. The caller takes the first in which it finds its headings.
+
+    A workbook can be read in only one way. A text file gives one sheet for each delimiter that it might use.
+    """
     check_size(path, megabytes)
     if zipfile.is_zipfile(path):
-        yield _sheets(path, megabytes)
+        yield _workbook_sheets(path, megabytes)
         return
     if path.suffix.lower() in (".xls", ".xlsx"):
         raise InputError(_NOT_A_WORKBOOK, file=path)
-    text = re.sub(r"\Asep=.$", "", table_text(path, encoding), flags=re.M)
-    for delimiter in ";\t,|":
+    text = re.sub(r"\Asep=.$", "", table_text(path, encoding), flags=re.M)  # Excel's hint about the delimiter
+    for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
         try:
             yield [Sheet("", _tidy((reader.line_num, row) for row in reader))]
         except csv.Error as error:
-            raise InputError(f"cannot be read as CSV: {error}. Check its quotes.", file=path) from None
+            raise InputError(f"the file cannot be read as CSV: {error}. Check its quotes.", file=path) from None
 
 
 def table_text(path: Path, encoding: str | None) -> str:
+    """Return the text of a table. A file that is not Unicode is refused, unless its code page is named."""
     return read_text(path, encoding, cure='or name its code page, as encoding = "cp1251" beside it or with --encoding')
 
 
 def _tidy(rows: Iterable[tuple[int, list[str]]]) -> Rows:
-    cleaned = ((line, [" ".join(cell.replace("\u200b", "").split()) for cell in row]) for line, row in rows)
-    return [(line, row[: max(i for i, cell in enumerate(row) if cell) + 1]) for line, row in cleaned if any(row)]
+    """Return the rows that are not empty, without extra spaces in their cells or empty cells at their ends."""
+    tidy_rows = []
+    for line, row in rows:
+        cells = [" ".join(cell.replace("\u200b", "").split()) for cell in row]  # U+200B is a zero-width space
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            tidy_rows.append((line, cells))
+    return tidy_rows
 
 
-def _sheets(path: Path, megabytes: float) -> list[Sheet]:
+def _workbook_sheets(path: Path, megabytes: float) -> list[Sheet]:
+    """Return every sheet of an .xlsx workbook. Refuse a workbook that unpacks to more than `megabytes`."""
     import openpyxl
 
     with zipfile.ZipFile(path) as archive:
         if sum(member.file_size for member in archive.infolist()) > megabytes * 1e6:
-            raise InputError(f"it unpacks to over {megabytes:g} MB. Raise [limits] file_size.", file=path)
+            raise InputError(f"the workbook unpacks to over {megabytes:g} MB. Raise [limits] file_size.", file=path)
     try:
         with path.open("rb") as file:
             book = openpyxl.load_workbook(file, read_only=True)
-            return [
-                _sheet(book, sheet.title) if sheet.sheet_state == "visible" else Sheet(sheet.title, [], hidden=True)
-                for sheet in book.worksheets
-            ]
+            sheets = []
+            for worksheet in book.worksheets:
+                if worksheet.sheet_state == "visible":
+                    sheets.append(_read_worksheet(book, worksheet.title))
+                else:
+                    sheets.append(Sheet(worksheet.title, [], hidden=True))
+            return sheets
     except MemoryError:
         raise
-    except Exception:  # its XML and zip errors share no base
+    except Exception:  # openpyxl's XML and zip errors have no common base class
         raise InputError(_NOT_A_WORKBOOK, file=path) from None
 
 
-def _sheet(book: "Workbook", title: str) -> Sheet:
-    # openpyxl's worksheets make a cell for every place in a formatted range. Its parser gives only those written.
+def _read_worksheet(book: "Workbook", title: str) -> Sheet:
+    """Return one worksheet, without its empty columns. A merged cell's value is repeated in every cell it covers."""
+    # openpyxl's worksheets make a cell for every place in a formatted range. Its parser gives only those with content.
     from openpyxl.worksheet._reader import WorkSheetParser
 
-    sheet, cells = book[title], dict[int, dict[int, str]]()
-    for cached in (False, True):  # a formula that was never calculated shows as itself, and is refused
-        with sheet._get_source() as source:
-            parser = WorkSheetParser(source, sheet._shared_strings, cached, book.epoch, book._date_formats)
+    worksheet = book[title]
+    cells: dict[int, dict[int, str]] = {}  # by row, then by column
+    # The second pass replaces each formula by its stored result. A formula without one stays, and is refused later.
+    for use_stored_results in (False, True):
+        with worksheet._get_source() as source:
+            parser = WorkSheetParser(
+                source, worksheet._shared_strings, use_stored_results, book.epoch, book._date_formats
+            )
             for line, row in parser.parse():
-                for cell in (cell for cell in row if cell["value"] is not None):
-                    cells.setdefault(line, {})[cell["column"]] = str(cell["value"])
-    used = sorted({column for row in cells.values() for column in row})
-    for span in parser.merged_cells.mergeCell if parser.merged_cells else ():
-        value = cells.get(span.min_row, {}).get(span.min_col, "")
-        for line in (line for line in cells if span.min_row <= line <= span.max_row):
-            banner = span.min_col < span.max_col and len(cells[line]) == 1  # a title or a note stays one cell
-            cells[line] |= {} if banner else {c: value for c in used if span.min_col <= c <= span.max_col}
-    hidden = [int(line) for line, keys in parser.row_dimensions.items() if keys.get("hidden") in ("1", "true")]
-    rows = _tidy((line, [row.get(column, "") for column in used]) for line, row in sorted(cells.items()))
+                for cell in row:
+                    if cell["value"] is not None:
+                        cells.setdefault(line, {})[cell["column"]] = str(cell["value"])
+    columns = sorted({column for row in cells.values() for column in row})
+
+    merged_ranges = parser.merged_cells.mergeCell if parser.merged_cells else ()
+    for merged in merged_ranges:
+        value = cells.get(merged.min_row, {}).get(merged.min_col, "")
+        for line, row in cells.items():
+            is_title = merged.min_col < merged.max_col and len(row) == 1  # a title or a note must stay one cell
+            if merged.min_row <= line <= merged.max_row and not is_title:
+                row.update({column: value for column in columns if merged.min_col <= column <= merged.max_col})
+
+    hidden = [int(line) for line, settings in parser.row_dimensions.items() if settings.get("hidden") in ("1", "true")]
+    rows = _tidy((line, [row.get(column, "") for column in columns]) for line, row in sorted(cells.items()))
     return Sheet(title, rows, hidden_lines=tuple(line for line in hidden if line in cells))
