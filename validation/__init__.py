@@ -1,4 +1,8 @@
-"""FE against formulas and published values. Run it with `python -m validation`."""
+"""Compare finite-element (FE) results with formulas and published values. Run it with `python -m validation`.
+
+`comparisons` holds one problem to a module, and `rows` says when a result passes. `models` holds the pieces of cases
+that they share, and `references` the reference values that are worked out here. `page` writes the manual's pages.
+"""
 
 from dataclasses import replace
 from importlib import import_module
@@ -6,7 +10,7 @@ from importlib import import_module
 from validation.rows import Comparison
 from validation.settings import in_words, noting_settings
 
-# Modules of validation/comparisons, in the order of the page.
+# The modules of validation/comparisons, under the title of their page in the manual.
 TOPICS = {
     "Elastic stress": [
         "patch",
@@ -77,11 +81,11 @@ TOPICS = {
     "Mine roadways": ["arch", "unsymmetric_frame", "rock_wedge", "brittle_opening", "softening_mesh", "roadway_trends"],
 }
 NAMES = [name for names in TOPICS.values() for name in names]
-LONG = {"published_slopes", "peat_plate", "troughs", "berlin", "vendor_examples"}  # left out of the tests
+LONG = {"published_slopes", "peat_plate", "troughs", "berlin", "vendor_examples"}  # too slow for the test suite
 
 
 def compare(name: str) -> Comparison:
-    """Run one comparison, and note the settings that it changes."""
+    """Run the named comparison, and return it with a list of the numerical settings that it changes."""
     with noting_settings() as settings:
-        found: Comparison = import_module(f"validation.comparisons.{name}").compare()
-    return replace(found, settings=in_words(settings))
+        comparison: Comparison = import_module(f"validation.comparisons.{name}").compare()
+    return replace(comparison, settings=in_words(settings))

@@ -1,4 +1,4 @@
-"""Run the comparisons, write their page, and exit non-zero on a miss."""
+"""Run the comparisons and write the manual's validation pages. The exit code is 1 if any comparison fails."""
 
 import argparse
 import sys
@@ -10,6 +10,7 @@ from validation.page import write_page
 
 
 def main() -> int:
+    """Run the chosen comparisons, one to a process, and return the exit code."""
     parser = argparse.ArgumentParser(prog="python -m validation", description=__doc__)
     parser.add_argument(
         "names", nargs="*", metavar="NAME", help="run only these, and write no page unless --docs is given"
@@ -18,11 +19,13 @@ def main() -> int:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - set(NAMES):
         parser.error(f"no comparison is called {', '.join(unknown)}. Choose from: {', '.join(NAMES)}")
-    names, comparisons = arguments.names or NAMES, {}
+    names = arguments.names or NAMES
+    comparisons = {}
     with ProcessPoolExecutor() as pool:
         for name, comparison in zip(names, pool.map(compare, names), strict=True):
             comparisons[name] = comparison
-            print(f"{name}: " + ("MISSED " + "; ".join(comparison.misses) if comparison.misses else "met"), flush=True)
+            verdict = "MISSED " + "; ".join(comparison.misses) if comparison.misses else "met"
+            print(f"{name}: {verdict}", flush=True)
     if arguments.docs or not arguments.names:
         write_page(comparisons, arguments.docs or Path(__file__).parent.parent / "docs")
     return int(any(comparison.misses for comparison in comparisons.values()))

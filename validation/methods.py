@@ -1,6 +1,7 @@
-"""Every method of the five documents behind the product: where it is, or why it cannot be rebuilt."""
+"""Every hand method in the five source documents: where stratafem has it, or why it cannot be rebuilt."""
 
-# A method, its names in `fem.analytical`, and what else has it. A * marks an unconfirmed formula.
+# By document, each entry is: the method; its functions in `fem.analytical`; and where else it is used, or why it is
+# missing. A * after a function marks a formula that could not be confirmed.
 METHODS = {
     "Railway subgrade manual": [
         (
@@ -10,11 +11,15 @@ METHODS = {
         ),
         ("Stress in the fill", "strip_stress profile_stress", "report"),
         ("Required density", "required_density", "report"),
-        ("K by slices, after a flood and in an earthquake", "critical_circle", "report; `fem.slices`"),
-        ("Point safety", "point_safety", "a field"),
-        ("Protected level", "backwater wind_setup* wind_wave* wave_loss wave_run_up", "`[[protections]]`"),
+        ("Factor of safety K by slices, after a flood and in an earthquake", "critical_circle", "report; `fem.slices`"),
+        ("Point safety", "point_safety", "a result field"),
         (
-            "Riprap, slabs, and the kinds allowed",
+            "Level up to which a slope is protected",
+            "backwater wind_setup* wind_wave* wave_loss wave_run_up",
+            "`[[protections]]`",
+        ),
+        (
+            "Riprap, slabs, and the kinds of protection allowed",
             "riprap_in_current riprap_in_waves* riprap_thickness slab_thickness* allowed_protections",
             "`[[protections]]`",
         ),
@@ -24,11 +29,15 @@ METHODS = {
         (
             "Charts of waves, shoaling and run-up",
             "",
-            "Lost. They are inputs: `wave`, `height_ratio`, `shoaling`, `run_up_factor`",
+            "The charts are lost. Their values are inputs: `wave`, `height_ratio`, `shoaling`, `run_up_factor`",
         ),
-        ("Train vibration", "", "Its table and chart are lost. The factor is an input: `vibration`"),
+        ("Train vibration", "", "The table and the chart are lost. The factor is an input: `vibration`"),
         ("Gabions' stone size, deformation, and scour of clay", "", "The charts are lost. `stone_size` is an input"),
-        ("Reverse filters", "", "Described only in words. The sheet gives the cushion over a geotextile"),
+        (
+            "Reverse filters",
+            "",
+            "The manual describes them only in words. The design sheet gives the cushion over a geotextile",
+        ),
     ],
     "Seismic design of the Hanoi tunnels": [
         (
@@ -48,11 +57,15 @@ METHODS = {
         ("Lengthwise stress", "tube_stress", "report"),
         ("Bolted segments; faults", "segmental_lining fault_bending fault_axial_force", "lengthwise stage; report"),
         ("Damage screening", "tunnel_damage", "report"),
-        ("Its borehole, its box, and the model behind its subgrade modulus", "", "Lost. The starters assume them"),
+        (
+            "The example's borehole and box tunnel, and the model behind its subgrade modulus",
+            "",
+            "These are lost. The starter cases assume values",
+        ),
     ],
     "Soil mechanics textbook": [
         ("Phases and index tests", "phases pycnometer_density relative_density", ""),
-        ("Classes", "plasticity_class grading soil_class", ""),
+        ("Soil classification", "plasticity_class grading soil_class", ""),
         ("Compaction", "zero_air_voids_density compaction_peak", ""),
         (
             "Permeability and flow",
@@ -74,14 +87,14 @@ METHODS = {
         (
             "The oedometer",
             "fit_oedometer preconsolidation oedometer_cv root_time_cv",
-            "Its example's readings are lost",
+            "The readings of the textbook's example are lost",
         ),
         ("Strength", "fit_direct_shear fit_triaxial failure_stress unconfined_strength", ""),
         ("Earth pressure", "jaky_at_rest rankine coulomb earth_thrust", ""),
         (
             "Slopes",
             "infinite_slope_safety taylor_height critical_circle",
-            "Taylor's chart is lost but for two numbers; the slices give any other",
+            "Only two numbers of Taylor's chart survive; slices give any other",
         ),
         (
             "Footings and piles",
@@ -101,12 +114,16 @@ METHODS = {
             "frame stage; report",
         ),
         ("Loads on the frame", "frame_side_pressure frame_contour_load contour_pressure", "frame stage"),
-        ("The unsymmetric frame", "contour_frame", "frame stage; report. Its printed forces are not reproduced"),
-        ("Rock strength, and the wedge", "rock_equivalent_stress rock_strength wedge_load", "a field"),
+        (
+            "The unsymmetric frame",
+            "contour_frame",
+            "frame stage; report. The monograph's printed forces are not reproduced",
+        ),
+        ("Rock strength, and the wedge", "rock_equivalent_stress rock_strength wedge_load", "a result field"),
         (
             "Frame spacing, foot plate and bolt",
             "frame_spacing foot_plate_load bolt_diameter",
-            "report, but for the plate",
+            "report, except for the foot plate",
         ),
         ("The bolt's rubber sleeve", "", "Left out: its formula gives up to 2.2 times what friction allows"),
         (
@@ -119,13 +136,18 @@ METHODS = {
 
 
 def methods_table() -> list[str]:
+    """Return the lines of the manual's table of hand methods, in Markdown."""
     lines = [
         "A * marks a formula that is damaged or absent in its document, and could not be confirmed elsewhere.\n",
+        "The last column says where else a method is used, such as in the report, or why it is missing.\n",
         "| Document | Method | In `fem.analytical` | Elsewhere, or why not |",
         "|---|---|---|---|",
     ]
     for document, methods in METHODS.items():
         for number, (method, names, where) in enumerate(methods):
-            calls = ", ".join(f"`{name.rstrip('*')}`" + "\\*" * name.endswith("*") for name in names.split())
-            lines.append(f"| {document * (not number)} | {method} | {calls} | {where} |")
+            calls = []
+            for name in names.split():
+                calls.append(f"`{name.rstrip('*')}`\\*" if name.endswith("*") else f"`{name}`")
+            first_cell = document if number == 0 else ""
+            lines.append(f"| {first_cell} | {method} | {', '.join(calls)} | {where} |")
     return lines

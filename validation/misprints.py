@@ -1,77 +1,82 @@
-"""Printed values that do not follow from their own formulas. Each right value is computed here."""
+"""Values printed in the five source documents that do not follow from their own formulas.
+
+Each correct value is computed here, and the manual lists both.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from fem import analytical
-from validation.models import HANOI
+from validation.models import HANOI, HANOI_STRAIN
+
+Misprint = tuple[str, float, float, str]
 
 
-def misprints() -> Iterator[tuple[str, float, float, str]]:
-    """Where, the printed value, the right one, and the likely cause."""
-    point = analytical.point_load_stress
-    yield "Textbook E4a: stress under a point load", 3.98, point(300, 0, 7, 0.3).vertical, "belongs to a depth of 6 m"
-    yield "Textbook E4b: the same, 5 m aside", 1.06, point(300, 5, 7, 0.3).vertical, ""
+def misprints() -> Iterator[Misprint]:
+    """Yield the place of each misprint, the printed value, the correct value, and the likely cause, if known."""
+    yield from _textbook()
+    yield from _railway_manual()
+    yield from _trench_example()
+    yield from _hanoi_example()
+    yield from _roadway_monograph()
+
+
+def _textbook() -> Iterator[Misprint]:
+    on_axis = analytical.point_load_stress(300, 0, 7, 0.3).vertical
+    yield "Textbook E4a: stress under a point load, kPa", 3.98, on_axis, "the printed value is for a depth of 6 m"
+    aside = analytical.point_load_stress(300, 5, 7, 0.3).vertical
+    yield "Textbook E4b: stress 5 m to the side of a point load, kPa", 1.06, aside, ""
     osterberg = 76 * (analytical.osterberg_factor(5, 2, 10) + analytical.osterberg_factor(5, 8, 10))
-    yield "Textbook E6: stress under an embankment", 50.14, osterberg, "rounded factors"
-    yield (
-        "Textbook: Tv at 10 %, pressure zero at the drain",
-        0.047,
-        analytical.terzaghi_time_factor(0.1, "zero at drain"),
-        "",
-    )
-    yield (
-        "Textbook: Tv at 90 %, pressure zero at the drain",
-        0.940,
-        analytical.terzaghi_time_factor(0.9, "zero at drain"),
-        "",
-    )
-    yield (
-        "Textbook E11: cohesion",
-        18.4,
-        analytical.fit_triaxial([100, 200, 300], [156, 277, 401]).cohesion,
-        "misses its own data",
-    )
-    yield "Textbook E18: pile capacity", 3019, analytical.pile_capacity(0.5, 11, 43, 197 / 11), "a sum for a product"
+    yield "Textbook E6: stress under an embankment, kPa", 50.14, osterberg, "the influence factors were rounded"
+    for degree, printed in ((0.1, 0.047), (0.9, 0.940)):
+        where = f"Textbook: Tv at {100 * degree:.0f} % consolidation, with no initial pressure at the drain"
+        yield where, printed, analytical.terzaghi_time_factor(degree, "zero at drain"), ""
+    cohesion = analytical.fit_triaxial([100, 200, 300], [156, 277, 401]).cohesion
+    yield "Textbook E11: cohesion, kPa", 18.4, cohesion, "the printed value does not fit the example's own data"
+    capacity = analytical.pile_capacity(0.5, 11, 43, 197 / 11)
+    yield "Textbook E18: pile capacity, kN", 3019, capacity, "a sum was used in place of a product"
+
+
+def _railway_manual() -> Iterator[Misprint]:
     for name, pressure, width, printed in (("track", 16.4, 4.35, (3.25, 1.63)), ("train", 50.72, 2.7, (6.25, 3.12))):
         for depth, value in zip((7.1, 14.2), printed, strict=True):
-            yield (
-                f"Railway manual: {name} stress at {depth} m",
-                value,
-                analytical.strip_stress(pressure, width, 0, depth).vertical,
-                "about half",
-            )
+            where = f"Railway manual: stress {depth} m under the {name}, kPa"
+            stress = analytical.strip_stress(pressure, width, 0, depth).vertical
+            yield where, value, stress, "the printed value is about half of the correct one"
+
+
+def _trench_example() -> Iterator[Misprint]:
+    depth = analytical.khasenevich_depth(0.213, 0.472, 2.9233, 2.9233 / 0.708)
+    yield "Trench example: limit depth, m", 13.88, depth, "recomputed from the example's own coefficients A, B and C"
+    where = "Trench example: the earth pressure coefficient that its coefficient A implies"
+    yield where, 0.393, analytical.rankine(19.5).active, "the implied value is not Rankine's"
+
+
+def _hanoi_example() -> Iterator[Misprint]:
     yield (
-        "Trench example: limit depth",
-        13.88,
-        analytical.khasenevich_depth(0.213, 0.472, 2.9233, 2.9233 / 0.708),
-        "from its own A, B and C",
+        "Hanoi: Wang's thrust without slip, kN/m",
+        488.439,
+        analytical.wang(HANOI, HANOI_STRAIN, slip=False).thrust,
+        "",
     )
-    yield "Trench example: the K that its A implies", 0.393, analytical.rankine(19.5).active, "not Rankine's"
-    yield "Hanoi: Wang's thrust without slip", 488.439, analytical.wang(HANOI, 0.00167, False).thrust, ""
-    yield "Hanoi: spring constant", 72026.15, analytical.wave_springs(HANOI.G, 0.44, 6.2, 160), ""
-    free = analytical.wave_axial_force(
-        32.4e6 * np.pi * (3.1**2 - 2.75**2), 160, analytical.wave_amplitudes(0.34, 1.962, 232.09, 160)[1]
-    )
-    yield "Hanoi: axial force of the free field", 98210.95, free, "used the bending amplitude"
+    yield "Hanoi: spring constant, kN/m per m", 72026.15, analytical.wave_springs(HANOI.G, 0.44, 6.2, 160), ""
+    axial_amplitude = analytical.wave_amplitudes(0.34, 1.962, 232.09, 160)[1]
+    wave_force = analytical.wave_axial_force(32.4e6 * np.pi * (3.1**2 - 2.75**2), 160, axial_amplitude)
+    yield "Hanoi: axial force of the free field, kN", 98210.95, wave_force, "the amplitude for bending was used"
+    bending = analytical.tube_stress(33114.89, 0, 3.1, 2.75).bending
+    yield "Hanoi: lengthwise bending stress, kPa", 3332, bending, "the printed value is for M = 29 686.64 kNm"
+    fault_force = analytical.fault_axial_force(2.4e7 * np.pi * (3.1**2 - 2.75**2), 1400 * np.pi * 6.2, 0.05, 100)
+    yield "Hanoi: axial force at a fault, linear springs, kN", 44598, fault_force, "swapped with SAP2000's value"
+
+
+def _roadway_monograph() -> Iterator[Misprint]:
+    y = np.linspace(0, 3.22, 500)
+    without_bolts = np.abs(analytical.arch_moment(y, 0.9, 1.5, analytical.arch_reaction(2.32, 0.9, 1.5))).max()
+    fraction_left = analytical.bolt_optimum(2.32, 0.9, 1.5).peak_moment / without_bolts
     yield (
-        "Hanoi: lengthwise bending stress",
-        3332,
-        analytical.tube_stress(33114.89, 0, 3.1, 2.75).bending,
-        "belongs to M = 29 686.64",
-    )
-    axial = analytical.fault_axial_force(2.4e7 * np.pi * (3.1**2 - 2.75**2), 1400 * np.pi * 6.2, 0.05, 100)
-    yield "Hanoi: axial force at a fault, linear", 44598, axial, "swapped with SAP2000's"
-    cut = (
-        analytical.bolt_optimum(2.32, 0.9, 1.5).peak_moment
-        / np.abs(
-            analytical.arch_moment(np.linspace(0, 3.22, 500), 0.9, 1.5, analytical.arch_reaction(2.32, 0.9, 1.5))
-        ).max()
-    )
-    yield (
-        "Roadway monograph: peak moment left by one bolt a side, %",
+        "Roadway monograph: peak moment with one bolt on each side, % of that with none",
         36,
-        100 * cut,
-        "not reproduced; near that with sliding feet",
+        100 * fraction_left,
+        "not reproduced; sliding feet give nearly the printed value",
     )

@@ -1,4 +1,4 @@
-"""Notes which numerical settings a comparison changes from their defaults, so that its page can say so."""
+"""Record which numerical settings a comparison changes from their defaults, so that its page can list them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,37 +8,44 @@ import fem
 from fem.arrays import Json
 from fem.case.table import Table
 
-_OF_STAGES = ("steps", "substeps", "sublayers", "refine", "flow_rule", "least_depth", "size", "frequencies")
+_STAGE_SETTINGS = ("steps", "substeps", "sublayers", "refine", "flow_rule", "least_depth", "size", "frequencies")
+_LISTED_WITHOUT_VALUE = ("zones", "frequencies")  # their values are too long to print
 
 
 def _changed(table: Table, keys: tuple[str, ...], where: str) -> Iterator[tuple[str, Json]]:
+    """Yield ("where.key", value) for each of `keys` that a table of the case has, and has changed from its default."""
     fields = type(table).model_fields
-    for key in (key for key in keys if key in fields and getattr(table, key) != fields[key].default):
-        yield f"{where}.{key}", None if key in ("zones", "frequencies") else getattr(table, key)
+    for key in keys:
+        if key in fields and getattr(table, key) != fields[key].default:
+            yield f"{where}.{key}", None if key in _LISTED_WITHOUT_VALUE else getattr(table, key)
 
 
 def changed_settings(case: fem.Case) -> Iterator[tuple[str, Json]]:
-    """Yield each numerical setting of a case that is not at its default, with its value if that is a short one."""
+    """Yield (key, value) for each numerical setting of a case that is not at its default. A long value is None."""
     yield from _changed(case.mesh, ("refinement", "size", "zones"), "mesh")
     yield from _changed(case.solver, ("tolerance",), "solver")
     for stage in case.stages:
-        yield from _changed(stage, _OF_STAGES, "stages")
+        yield from _changed(stage, _STAGE_SETTINGS, "stages")
 
 
 def in_words(settings: dict[str, set[Json]]) -> str:
-    """Return settings as a list, each with the range of its values."""
+    """Return the settings as text, each with the range of its values, such as "`mesh.refinement` 0.5 to 2"."""
     words = []
     for key, values in sorted(settings.items()):
         numbers = sorted(value for value in values if isinstance(value, float | int))
         texts = [f'"{value}"' for value in sorted(value for value in values if isinstance(value, str))]
-        given = " to ".join(dict.fromkeys(f"{number:.3g}" for number in numbers[:1] + numbers[-1:])) or ", ".join(texts)
+        if numbers:
+            least, greatest = f"{numbers[0]:.3g}", f"{numbers[-1]:.3g}"
+            given = least if least == greatest else f"{least} to {greatest}"
+        else:
+            given = ", ".join(texts)
         words.append(f"`{key}` {given}".strip())
     return "; ".join(words)
 
 
 @contextmanager
 def noting_settings() -> Iterator[dict[str, set[Json]]]:
-    """Collect the values of the changed settings of every run and element test that is made meanwhile."""
+    """Yield a dictionary that collects the changed settings of every `fem.run` and `fem.lab` inside the block."""
     settings: dict[str, set[Json]] = {}
     run, lab = fem.run, fem.lab
 

@@ -1,4 +1,7 @@
-"""Example E8 on Cam-clay."""
+"""The settlement of 6 m of Cam-clay under a wide load of 54 kPa (example E8), compared with the Cc formula.
+
+The formula is s = H Cc / (1 + e0) log10(final stress / initial stress), for normally consolidated clay.
+"""
 
 import numpy as np
 
@@ -12,8 +15,9 @@ def compare() -> Comparison:
     sand = {"E": 1e5, "nu": 0.3, "unit_weight": 17, "saturated_unit_weight": 19}
 
     def settlement(steps: int, **keys: float) -> float:
+        """Return the settlement of the top of the clay, in m, after `steps` load steps. `keys` changes the clay."""
         layers = [{"material": "sand", "bottom": -4}, {"material": "clay", "bottom": -10}]
-        return -solve(
+        results = solve(
             materials={"sand": sand, "clay": clay | keys},
             water={"unit_weight": 9.8},
             probes=probes((0.5, -4)),
@@ -21,25 +25,27 @@ def compare() -> Comparison:
             loads=[{"name": "load", "pressure": 54}],
             mesh={"size": 0.5},
             stages=[{"name": "load", "activate": ["load"], "steps": steps}],
-        )["load"].probes["0"]["uy"]
+        )
+        return -results["load"].probes["0"]["uy"]
 
     values = [settlement(steps) for steps in (4, 8, 16)]
-    exact = analytical.compression_settlement(6 / 600, 1.2, 0.75, 44.6 + 6.2 * (np.arange(600) + 0.5) / 100, 54).sum()
+    initial_stress = 44.6 + 6.2 * (np.arange(600) + 0.5) / 100  # effective, in kPa, in each of 600 sublayers
+    exact = analytical.compression_settlement(6 / 600, 1.2, 0.75, initial_stress, 54).sum()
     rows = [
-        Row("settlement, Cc law integrated over the layer", exact, values, studied="steps"),
+        Row("settlement against the Cc formula in sublayers, m", exact, values, studied="steps"),
         Row(
-            "the same, against the textbook's mid-layer value",
+            "settlement against the Cc formula at mid-layer, m",
             analytical.compression_settlement(6, 1.2, 0.75, 63.2, 54),
             values[-1:],
             APPROXIMATION,
         ),
-        Row("with Jaky's K0 given", exact, [settlement(8, K0=4 / 7)], APPROXIMATION),
+        Row("settlement from Jaky's K0, against sublayers, m", exact, [settlement(8, K0=4 / 7)], APPROXIMATION),
     ]
     return Comparison(
         "Settlement by Cc (E8)",
         "Terzaghi and Peck's compression index",
         rows,
-        "Taking the stress at mid-layer loses a little of the softer top. Cam-clay follows the Cc line only from "
-        "its own K0, which is therefore the default. From Jaky's lower one it starts on a larger yield surface, "
-        "and settles less.",
+        "The textbook takes the stress at mid-layer, which slightly underestimates the compression of the softer "
+        "top. Cam-clay follows the Cc line only if it starts from its own K0, which is therefore the default. From "
+        "Jaky's lower K0, the clay starts on a larger yield surface, and settles less.",
     )

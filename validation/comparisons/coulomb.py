@@ -1,4 +1,7 @@
-"""A rough wall moved away from, and into, cohesionless fill."""
+"""A rough wall 5 m high, moved away from cohesionless fill and into it, compared with Coulomb's coefficients.
+
+Both the soil's friction angle phi and the wall's friction angle delta are 30 degrees.
+"""
 
 import numpy as np
 
@@ -8,8 +11,9 @@ from validation.rows import APPROXIMATION, Comparison, Row
 
 
 def compare() -> Comparison:
-    rows, K = [], analytical.coulomb(30, 30)
-    # The wall is the ground's own side, so its friction is the soil's.
+    rows = []
+    K = analytical.coulomb(30, 30)
+    # The wall is a prescribed movement of the model's side, so its friction is that of the soil.
     for name, movement, exact in (("active", 0.02, K.active), ("passive", -0.3, K.passive)):
         stage = solve(
             materials={"soil": mohr_coulomb(0.05, 30, 18, dilation=30)},
@@ -18,12 +22,12 @@ def compare() -> Comparison:
             mesh={"size": 1.2, "refinement": 0.7, "zones": [{"x": [24, 24], "y": [-5, 0], "size": 0.2}]},
             stages=[{"name": "move", "activate": ["wall"], "steps": 12}],
         )["move"]
-        thrust = -stage.summary["reactions"]["wall"]["fx"] / (18 * 25 / 2)
+        coefficient = -stage.summary["reactions"]["wall"]["fx"] / (18 * 25 / 2)  # over gamma H^2 / 2
         rows.append(
             Row(
-                f"horizontal {name} coefficient, phi = delta = 30",
+                f"{name} earth pressure coefficient, horizontal, phi = delta = 30",
                 exact * np.cos(np.radians(30)),
-                [thrust],
+                [coefficient],
                 APPROXIMATION,
             )
         )
@@ -31,6 +35,6 @@ def compare() -> Comparison:
         "Coulomb's wedge",
         "Coulomb (1776)",
         rows,
-        "A plane wedge is close on the active side. On the passive side the true surface is curved, and "
-        "Coulomb's value is unsafely high.",
+        "Coulomb's plane wedge is close to FE on the active side. On the passive side the true slip surface is "
+        "curved, and Coulomb's value is too high, which is unsafe.",
     )

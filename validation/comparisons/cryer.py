@@ -1,12 +1,16 @@
-"""A drained sphere under pressure, in axisymmetry."""
+"""A saturated sphere that is squeezed and drains at its surface, compared with Cryer's pore pressure at the centre.
+
+The model is an axisymmetric hemisphere. Its radius, its load and its coefficient of consolidation are all 1, so the
+time in s equals the time factor Tv.
+"""
 
 import numpy as np
 
 from fem import analytical
-from validation.models import DAY, UNDRAINED_LOAD, probes, solve, waits
+from validation.models import DAY, UNDRAINED_LOAD, consolidation_stages, probes, solve
 from validation.rows import Comparison, Curves, Row
 
-TIMES = (0.057, 0.2)
+TIMES = (0.057, 0.2)  # time factors
 
 
 def compare() -> Comparison:
@@ -17,7 +21,7 @@ def compare() -> Comparison:
         "permeability": f"{9.81 / analytical.constrained_modulus(1e4, 0.1)} m/s",
     }
     runs = []
-    for sides, steps in ((12, 2), (24, 4), (48, 8)):
+    for sides, steps in ((12, 2), (24, 4), (48, 8)):  # the arc is drawn with this many straight sides
         angles = np.linspace(0, np.pi / 2, sides + 1)
         ground = {
             "surface": np.column_stack([np.sin(angles), np.cos(angles)]).round(6),
@@ -33,21 +37,21 @@ def compare() -> Comparison:
                 loads=[{"name": "load", "pressure": 1, "direction": "normal"}],
                 probes=probes((0, 0)),
                 mesh={"refinement": sides / 24, "size": 0.07},
-                stages=[UNDRAINED_LOAD, *waits(*TIMES, steps=steps)],
+                stages=[UNDRAINED_LOAD, *consolidation_stages(*TIMES, steps=steps)],
             )
         )
     rows = [
         Row(
-            f"centre pressure at Tv = {time}",
+            f"pore pressure at the centre over the load, at Tv = {time}",
             analytical.cryer_pressure(time, 0.1),
             [run[str(i)].probes["0"]["p_excess"] for run in runs],
             studied="mesh and steps",
         )
         for i, time in enumerate(TIMES)
     ]
-    time, pressure = (
-        np.concatenate([runs[1][s].tables["history"][c][1:] for s in "01"]) for c in ("time [day]", "p_excess [kPa]")
-    )
+    histories = [runs[1][stage].tables["history"] for stage in "01"]
+    time = np.concatenate([history["time [day]"][1:] for history in histories])
+    pressure = np.concatenate([history["p_excess [kPa]"][1:] for history in histories])
     curves = Curves(
         "time factor",
         "centre pressure over load",

@@ -1,4 +1,8 @@
-"""Columns of one soil and of two, and upward flow to the critical gradient."""
+"""Steady flow through a block of one soil or of two layers, compared with Darcy's law.
+
+The safety against uplift of a clay cap, and against boiling at the critical gradient, are compared with Terzaghi's
+formulas.
+"""
 
 import fem
 from fem import analytical
@@ -8,6 +12,7 @@ from validation.rows import Comparison, Row
 
 
 def seep(ground: dict[str, Json], heads: dict[str, float], soils: dict[str, Json], **tables: Json) -> fem.StageResult:
+    """Return the stage of confined flow under `heads`, in m by boundary. `soils` gives each material's permeability."""
     stage = {
         "name": "flow",
         "type": "seepage",
@@ -15,7 +20,9 @@ def seep(ground: dict[str, Json], heads: dict[str, float], soils: dict[str, Json
         "heads": [{"boundary": side, "head": head} for side, head in heads.items()],
     }
     materials = {
-        name: {"E": 1e4, "nu": 0.3, "unit_weight": 9.81 * 3.8 / 2.2, "permeability": k} for name, k in soils.items()
+        # The unit weight is that of saturated soil with Gs = 2.6 and e = 1.2.
+        name: {"E": 1e4, "nu": 0.3, "unit_weight": 9.81 * 3.8 / 2.2, "permeability": k}
+        for name, k in soils.items()
     }
     return solve(materials=materials, ground=ground, stages=[stage], mesh={"size": 0.5}, **tables)["flow"]
 
@@ -24,28 +31,31 @@ def compare() -> Comparison:
     soil = {"soil": ["5e-5 m/s", "1e-5 m/s"]}
     rows = [
         Row(
-            "anisotropic soil, upward",
+            "upward discharge, anisotropic soil, m3/s/m",
             analytical.darcy_discharge(1e-5, 2, 4, 2),
             [seep(block(2, 4), {"top": 0, "base": 2}, soil).summary["discharge"]],
             tolerance=0.01,
         ),
         Row(
-            "anisotropic soil, sideways",
+            "sideways discharge, anisotropic soil, m3/s/m",
             analytical.darcy_discharge(5e-5, 2, 2, 4),
             [seep(block(2, 4), {"left": 1, "right": 3}, soil).summary["discharge"]],
             tolerance=0.01,
         ),
     ]
     ground = block(2, 4, layers=[{"material": "clay", "bottom": -1}, {"material": "sand", "bottom": -4}])
-    soils, (along, across) = (
-        {"clay": "1e-10 m/s", "sand": "1e-4 m/s"},
-        analytical.layered_permeability([1, 3], [1e-10, 1e-4]),
-    )
+    soils = {"clay": "1e-10 m/s", "sand": "1e-4 m/s"}
+    along, across = analytical.layered_permeability([1, 3], [1e-10, 1e-4])
     capped = seep(ground, {"top": 0, "base": 0.5}, soils).summary
     rows += [
-        Row("across two layers", analytical.darcy_discharge(across, 0.5, 4, 2), [capped["discharge"]], tolerance=0.01),
         Row(
-            "along two layers",
+            "discharge across two layers, m3/s/m",
+            analytical.darcy_discharge(across, 0.5, 4, 2),
+            [capped["discharge"]],
+            tolerance=0.01,
+        ),
+        Row(
+            "discharge along two layers, m3/s/m",
             analytical.darcy_discharge(along, 2, 2, 4),
             [seep(ground, {"left": 1, "right": 3}, soils).summary["discharge"]],
             tolerance=0.01,
@@ -62,7 +72,7 @@ def compare() -> Comparison:
     rows += [
         Row("safety against boiling at the critical gradient", 1, [boiling.summary["boiling_safety"]], tolerance=0.01),
         Row(
-            "effective stress there, over the buoyant weight",
+            "effective stress at the critical gradient, kPa (the error is relative to the stress without flow)",
             0,
             [boiling.probes["0"]["syy"]],
             tolerance=0.01,

@@ -1,6 +1,10 @@
-"""The pressure beside a drained face, before any water has had time to cross an element."""
+"""The pore pressure after a very short consolidation step, which must not exceed the load of 100 kPa.
 
-from validation.models import UNDRAINED_LOAD, block, solve, waits
+Terzaghi's equation allows no overshoot. A finite-element solution may show one beside a drained face, if the step is
+too short for water to cross an element.
+"""
+
+from validation.models import UNDRAINED_LOAD, block, consolidation_stages, solve
 from validation.rows import Comparison, Row
 
 
@@ -13,11 +17,11 @@ def compare() -> Comparison:
                 ground=block(10, 10, water_table=0, drained=["top", "base"]),
                 loads=[{"name": "load", "pressure": 100}],
                 mesh={"refinement": 0.7},
-                stages=[UNDRAINED_LOAD, *waits(seconds)],
+                stages=[UNDRAINED_LOAD, *consolidation_stages(seconds)],
             )
             rows.append(
                 Row(
-                    f"greatest pressure after {seconds:g} s, nu = {nu}",
+                    f"nu = {nu}, after {seconds:g} s: peak excess pressure, kPa",
                     100,
                     [run["0"].summary["max_p_excess"]],
                     tolerance=0.02,

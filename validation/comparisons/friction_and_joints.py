@@ -1,14 +1,19 @@
-"""Frictional contact between its two limits, and a jointed ring against Muir Wood's."""
+"""The Hanoi tunnel in sheared ground, with friction on its lining or with joints in it.
+
+Very low and very high friction are compared with Wang's solutions for full slip and for a bonded lining. A jointed ring
+is compared with Muir Wood's equivalent ring, which has a reduced bending stiffness.
+"""
 
 from fem import analytical
 from fem.arrays import Json
-from validation.models import HANOI, deep_tunnel, ring_tunnel
+from validation.models import HANOI, HANOI_STRAIN, deep_tunnel, ring_tunnel
 from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
     def forces(contact: Json = "bonded", **lining: Json) -> dict[str, float]:
-        stages = [{"name": "shear", "type": "shear", "strain": 0.00167, "activate": ["tunnel"]}]
+        """Return the summary of the lining's forces, in kN/m and kNm/m. `lining` gives further keys of the lining."""
+        stages = [{"name": "shear", "type": "shear", "strain": HANOI_STRAIN, "activate": ["tunnel"]}]
         return deep_tunnel(
             ring_tunnel(HANOI, contact, **lining),
             {"E": HANOI.E, "nu": HANOI.nu, "unit_weight": 0},
@@ -18,28 +23,34 @@ def compare() -> Comparison:
             ground={"stress": {"sxx": 350, "syy": 350}},
         )["shear"].linings["tunnel"]
 
-    bonded, slip = (analytical.wang(HANOI, 0.00167, slips) for slips in (False, True))
-    thrusts = [
-        forces(contact)["max_thrust_increment"]
-        for contact in ({"friction": 0.01}, {"friction": 10.5, "cohesion": 10.4}, {"friction": 60, "cohesion": 1e3})
-    ]
-    whole = forces()["max_moment_increment"]
-    springs = [forces(joints={"count": 6, "stiffness": k})["max_moment_increment"] for k in (1e10, 1e5, 1e3)]
+    bonded = analytical.wang(HANOI, HANOI_STRAIN, slip=False)
+    slip = analytical.wang(HANOI, HANOI_STRAIN, slip=True)
+    contacts = ({"friction": 0.01}, {"friction": 10.5, "cohesion": 10.4}, {"friction": 60, "cohesion": 1e3})
+    thrusts = [forces(contact)["max_thrust_increment"] for contact in contacts]
+    smooth_thrust, middle_thrust, rough_thrust = thrusts
+    unjointed_moment = forces()["max_moment_increment"]
+    moments = [forces(joints={"count": 6, "stiffness": k})["max_moment_increment"] for k in (1e10, 1e5, 1e3)]
+    rigid_moment, spring_moment, _ = moments
     equivalent = HANOI._replace(inertia=analytical.muir_wood_inertia(0.35**3 / 12, 6))
     rows = [
-        Row("no friction: thrust of full slip", slip.thrust, thrusts[:1], BOUNDED, 0.02),
-        Row("rough: thrust of a bonded lining", bonded.thrust, thrusts[2:], BOUNDED, 0.02),
-        Row("0.8 of c = 13, phi = 13, against printed PLAXIS (second-hand)", 366.7, thrusts[1:2], APPROXIMATION),
-        Row("rigid joints: moment of the whole ring", whole, springs[:1]),
+        Row("no friction: thrust against full slip, kN/m", slip.thrust, [smooth_thrust], BOUNDED, 0.02),
+        Row("high friction: thrust against a bonded lining, kN/m", bonded.thrust, [rough_thrust], BOUNDED, 0.02),
         Row(
-            "Muir Wood's ring, full slip: moment",
-            analytical.wang(equivalent, 0.00167, True).moment,
+            "contact at 0.8 of c = 13 kPa and phi = 13: thrust against PLAXIS (second-hand), kN/m",
+            366.7,
+            [middle_thrust],
+            APPROXIMATION,
+        ),
+        Row("rigid joints: moment against an unjointed ring, kNm/m", unjointed_moment, [rigid_moment]),
+        Row(
+            "Muir Wood's ring, full slip: moment, kNm/m",
+            analytical.wang(equivalent, HANOI_STRAIN, slip=True).moment,
             [forces("slip", joints={"count": 6})["max_moment_increment"]],
         ),
         Row(
-            "six springs of 100 MNm/rad, against Muir Wood's ring",
+            "six joints of 100 MNm/rad: moment against Muir Wood's ring, kNm/m",
             forces(joints={"count": 6})["max_moment_increment"],
-            springs[1:2],
+            [spring_moment],
             APPROXIMATION,
         ),
     ]
@@ -47,10 +58,11 @@ def compare() -> Comparison:
         "Friction and ring joints",
         "Wang (1993); Muir Wood (1975)",
         rows,
-        "Friction's thrust depends on the stress that clamps the lining, assumed here to be 350 kPa all round. "
-        "Muir Wood's ring knows nothing of the joints' stiffness, so it matches the springs only by chance.",
+        "With friction, the thrust depends on the stress that clamps the lining, assumed here to be 350 kPa all "
+        "round. Muir Wood's ring does not use the joints' stiffness, so it matches a ring with rotational springs "
+        "only by chance.",
         claims={
             "thrust rises with friction": thrusts == sorted(thrusts),
-            "moment falls with the joints' stiffness": springs == sorted(springs, reverse=True),
+            "the moment falls as the joints soften": moments == sorted(moments, reverse=True),
         },
     )

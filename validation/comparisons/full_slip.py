@@ -1,16 +1,18 @@
-"""The Hanoi tunnel with a lining that slides."""
+"""The Hanoi tunnel in sheared ground, with a lining that slips freely, compared with Wang's and Penzien's formulas."""
 
 from fem import analytical
-from validation.models import HANOI, ring_tunnel, round_the_ring, sheared
-from validation.rows import Comparison, mesh_and_domain
+from validation.models import HANOI, HANOI_STRAIN, lining_force_curves, ring_tunnel, sheared_tunnel
+from validation.rows import Comparison, mesh_and_domain_rows
 
 
 def compare() -> Comparison:
     tables = {}
 
-    def fe(refinement: float, share: float) -> list[float]:
-        stage = sheared(ring_tunnel(HANOI, "slip"), 640 * share, refinement)
-        forces, tables[refinement, share] = stage.linings["tunnel"], stage.tables["linings"]
+    def fe_values(refinement: float, domain_fraction: float) -> list[float]:
+        """Return the greatest thrust (kN/m), moment (kNm/m) and shear (kN/m), and the change of diameter (m)."""
+        stage = sheared_tunnel(ring_tunnel(HANOI, "slip"), 640 * domain_fraction, refinement)
+        forces = stage.linings["tunnel"]
+        tables[refinement, domain_fraction] = stage.tables["linings"]
         return [
             forces["max_thrust"],
             forces["max_moment"],
@@ -18,14 +20,15 @@ def compare() -> Comparison:
             stage.summary["tunnels"]["tunnel"]["diameter_change"],
         ]
 
-    wang, penzien = analytical.wang(HANOI, 0.00167, slip=True), analytical.penzien(HANOI, 0.00167, slip=True)
-    rows = mesh_and_domain(
-        fe,
+    wang = analytical.wang(HANOI, HANOI_STRAIN, slip=True)
+    penzien = analytical.penzien(HANOI, HANOI_STRAIN, slip=True)
+    rows = mesh_and_domain_rows(
+        fe_values,
         {
-            "Wang's thrust": wang.thrust,
-            "Wang's moment": wang.moment,
-            "Penzien's shear": penzien.shear,
-            "Penzien's diameter change": penzien.diameter_change,
+            "thrust against Wang, kN/m": wang.thrust,
+            "moment against Wang, kNm/m": wang.moment,
+            "shear against Penzien, kN/m": penzien.shear,
+            "diameter change against Penzien, m": penzien.diameter_change,
         },
         (0.25, 0.5, 1),
     )
@@ -33,5 +36,5 @@ def compare() -> Comparison:
         "Lining with full slip",
         "Wang (1993); Penzien (2000)",
         rows,
-        curves=round_the_ring(tables[1, 1], "Wang", wang.thrust, wang.moment),
+        curves=lining_force_curves(tables[1, 1], "Wang", wang.thrust, wang.moment),
     )

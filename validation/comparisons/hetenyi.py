@@ -1,4 +1,7 @@
-"""A long slab on a bed of springs: an interface of known stiffness, on ground that does not give."""
+"""A slab 40 m long on elastic springs, under a line load of 100 kN/m, compared with Hetenyi's beam solution.
+
+The springs are an interface of known stiffness, on ground that is in effect rigid.
+"""
 
 import numpy as np
 
@@ -9,6 +12,7 @@ from validation.rows import Comparison, Curves, Row
 
 
 def slab(at: float, refinement: float) -> Table:
+    """Return the table of the slab's movements and forces, with the load `at` this many m from its left end."""
     bed = {"E": 1e11, "nu": 0.3, "unit_weight": 0, "interface": {"normal_stiffness": 2e4, "shear_stiffness": 1e3}}
     return solve(
         materials={"soil": bed},
@@ -21,16 +25,19 @@ def slab(at: float, refinement: float) -> Table:
 
 
 def compare() -> Comparison:
-    rows, lines, points, x = [], {}, {}, np.linspace(0, 10, 1001)
+    x = np.linspace(0, 10, 1001)  # from the load
+    rows = []
+    lines, points = {}, {}
     for place, at in (("in the middle", 20), ("at the end", 0)):
-        exact, tables = analytical.hetenyi(100, 1e5, 2e4, x, not at), [slab(at, level) for level in (0.5, 1, 2)]
+        exact = analytical.hetenyi(100, 1e5, 2e4, x, at_end=at == 0)
+        tables = [slab(at, refinement) for refinement in (0.5, 1, 2)]
+        deflections = [-table["uy [m]"].min() for table in tables]
+        moments = [np.abs(table["moment [kNm/m]"]).max() for table in tables]
         rows += [
-            Row(f"load {place}: deflection", exact.deflection[0], [-table["uy [m]"].min() for table in tables]),
-            Row(
-                f"load {place}: moment", np.abs(exact.moment).max(), [np.abs(t["moment [kNm/m]"]).max() for t in tables]
-            ),
+            Row(f"load {place}: greatest deflection, m", exact.deflection[0], deflections),
+            Row(f"load {place}: greatest moment, kNm/m", np.abs(exact.moment).max(), moments),
         ]
-        near = np.abs(tables[1]["x [m]"] - at - 5) <= 5
+        near = np.abs(tables[1]["x [m]"] - at - 5) <= 5  # the 10 m to the right of the load
         lines[f"load {place}"] = x, exact.moment
         points[f"FE, {place}"] = tables[1]["x [m]"][near] - at, -tables[1]["moment [kNm/m]"][near]
     return Comparison(

@@ -1,4 +1,8 @@
-"""Half-space stresses against the 14.2 m embankment itself."""
+"""Stresses in and under a meshed railway embankment, 14.2 m high, compared with hand methods for a half-space.
+
+The stress from the train is compared with that of a strip load. The stress from the fill's weight is compared with its
+unit weight times its height, and with Osterberg's chart. All stresses are vertical, and on the axis.
+"""
 
 from fem import analytical
 from validation.models import block, probes, solve
@@ -19,10 +23,11 @@ def compare() -> Comparison:
         stages=[{"name": "fill", "activate": ["fill"]}, {"name": "train", "activate": ["train"]}],
     )
     assert run.geostatic
-    built, loaded = run["fill"].probes, run["train"].probes
+    built = run["fill"].probes
+    loaded = run["train"].probes
     rows = [
         Row(
-            f"train's stress {z} m below the crest",
+            f"stress from the train, {z} m below the crest, kPa",
             analytical.strip_stress(50.72, 2.7, 0, z).vertical,
             [loaded[name]["syy"] - built[name]["syy"]],
             APPROXIMATION,
@@ -31,13 +36,13 @@ def compare() -> Comparison:
     ]
     rows += [
         Row(
-            "fill's weight at its base, against unit weight times height",
+            "stress at the fill's base, against gamma H, kPa",
             17.3 * 14.2,
             [built["1"]["syy"]],
             APPROXIMATION,
         ),
         Row(
-            "fill's weight 10 m below it, against Osterberg",
+            "stress 10 m under the fill, against Osterberg, kPa",
             2 * 17.3 * 14.2 * analytical.osterberg_factor(24.85, 3.8, 10),
             [built["2"]["syy"] - run.geostatic.probes["2"]["syy"]],
             APPROXIMATION,
@@ -47,6 +52,6 @@ def compare() -> Comparison:
         "Half-space stresses against a meshed embankment",
         "The railway manual's method; Osterberg (1957)",
         rows,
-        "On the axis, the train's stress is within about 1 % of the half-space's. The fill's own weight arches "
-        "toward the slopes, so both hand values for it are high by a sixth or so.",
+        "On the axis, the vertical stress from the train is within about 1 % of that in a half-space. The fill's own "
+        "weight arches toward the slopes, so both hand values for that weight are too high by about a sixth.",
     )

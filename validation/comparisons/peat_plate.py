@@ -1,4 +1,7 @@
-"""A settlement plate under 12 m of fill on peat, as a column."""
+"""The settlement of peat under 12 m of fill, compared with the readings of a settlement plate.
+
+The model is a column with vertical drains. From day 154 to day 538, a vacuum is applied to them.
+"""
 
 import numpy as np
 
@@ -7,32 +10,42 @@ from fem.arrays import Json
 from validation.models import solve
 from validation.rows import APPROXIMATION, Comparison, Curves, Row
 
+# By day: the new height of the fill, and the measured settlement, both in m.
 FILL = {15: 1.2, 115: 1.5, 144: 2.5, 169: 4.0, 190: 5.5, 225: 7.3, 246: 9.0, 288: 10.3, 379: 12.3, 512: 12.0}
 READINGS = {134: 1.17, 197: 2.22, 276: 2.79, 372: 3.14, 496: 3.22, 877: 3.41}
 
 
 def soil(weight: float, RR: float, CR: float, creep: float, POP: float, cv: float) -> dict[str, Json]:
-    """k is that which gives cv at the start of virgin compression, and it falls so as to keep cv."""
-    virgin, voids = CR / np.log(10), 5.0
+    """Return a Soft Soil Creep material from the parameters of a one-dimensional analysis.
+
+    `weight` is in kN/m3, `POP` in kPa and `cv` in m2/s. `RR` and `CR` are the strains for a tenfold rise in stress, on
+    reloading and on first loading. `creep` is the strain for a tenfold rise in time. The permeability gives `cv` at the
+    start of virgin compression, and then falls so as to keep `cv` constant.
+    """
+    lambda_star = CR / np.log(10)
+    e0 = 5.0
     return {
         "model": "soft-soil",
-        "lambda_star": virgin,
+        "lambda_star": lambda_star,
         "kappa_star": RR / np.log(10),
         "mu_star": creep / np.log(10),
         "POP": POP,
         "unit_weight": weight,
         "friction": 30,
         "cohesion": 1,
-        "permeability": f"{cv * virgin * 9.81 / (POP + 5)} m/s",
-        "e0": voids,
-        "ck": CR * (1 + voids),
+        "permeability": f"{cv * lambda_star * 9.81 / (POP + 5)} m/s",
+        "e0": e0,
+        "ck": CR * (1 + e0),
     }
 
 
 def plate(large: bool, vacuum: float) -> fem.Results:
-    heights, last = [["0 day", 0.0]], 0.0
-    for day, height in FILL.items():
-        heights += [[f"{day} day", last], [f"{day + 1} day", last := height]]
+    """Return the run with a `vacuum` of this many kPa. `large` lets the fill become buoyant as it sinks."""
+    heights = [["0 day", 0.0]]
+    previous = 0.0
+    for day, height in FILL.items():  # each change takes one day
+        heights += [[f"{day} day", previous], [f"{day + 1} day", height]]
+        previous = height
     drains = {"x": [0, 0.6], "bottom": -5.64, "spacing": 1, "pattern": "square", "diameter": 2 * 0.103 / np.pi}
     events = [
         {"at": "20 day", "activate": ["drains"]},
@@ -58,24 +71,25 @@ def plate(large: bool, vacuum: float) -> fem.Results:
 
 def compare() -> Comparison:
     curves = {}
-    for name, run in {
-        "FE": plate(True, 35),
-        "FE, no vacuum": plate(True, 0),
-        "FE, nor buoyancy": plate(False, 0),
-    }.items():
+    runs = {
+        "FE": plate(large=True, vacuum=35),
+        "FE, no vacuum": plate(large=True, vacuum=0),
+        "FE, no vacuum or buoyancy": plate(large=False, vacuum=0),
+    }
+    for name, run in runs.items():
         history = run["works"].tables["history"]
         curves[name] = history["time [day]"], -history["uy [m]"]
     rows = [
-        Row(f"settlement on day {day}", read, [np.interp(day, *curves["FE"])], APPROXIMATION)
-        for day, read in READINGS.items()
+        Row(f"settlement on day {day}, m", measured, [np.interp(day, *curves["FE"])], APPROXIMATION)
+        for day, measured in READINGS.items()
     ]
     return Comparison(
         "A settlement plate on peat",
         "the readings of a Deltares D-Settlement tutorial, second-hand; its site is not confirmed",
         rows,
-        "Friction, cohesion, K0 and Poisson's ratio are assumed, kappa* is taken from the recompression ratio as "
-        "it stands, "
-        "and the permeability from cv. Nothing is fitted. Strains reach 60 %, where a straight line in log stress "
-        "overstates compression, and the column leaves out the spreading of the load.",
+        "Friction, cohesion, K0 and Poisson's ratio are assumed. kappa* is taken directly from the recompression "
+        "ratio, and the permeability from cv. Nothing is fitted to the readings. Strains reach 60 %, where a "
+        "straight line against log stress overstates the compression. The column also leaves out the spreading of "
+        "the load.",
         Curves("days", "settlement, m", curves, {"readings": (list(READINGS), list(READINGS.values()))}),
     )

@@ -1,10 +1,13 @@
-"""Layered, wet, reinforced and shaken slopes, at default settings."""
+"""Layered, wet, reinforced and shaken slopes at default settings, compared with published factors of safety.
+
+Each slope is a file in validation/cases/slopes, which names its source.
+"""
 
 import fem
 from validation.models import OWN_CASES
-from validation.rows import BOUNDED, Comparison, KnownMiss, Row, parity
+from validation.rows import BOUNDED, Comparison, KnownMiss, Row, parity_plot
 
-# The published factor, who found it, and the cause if FE misses it.
+# By file: the published factor of safety, the program or method that gave it, and the cause if FE misses it.
 SLOPES = {
     "fk_dry": (1.98, "RS2", ""),
     "gl6_dry": (2.4, "FE", ""),
@@ -12,8 +15,8 @@ SLOPES = {
     "acads1d": (
         0.97,
         "RS2",
-        "without dilation the face slips and sticks over a range of factors, and only true rest is accepted here. "
-        "xslope publishes 0.958.",
+        "without dilation, the face slips and then sticks again over a range of factors, and here a slope counts as "
+        "stable only if it comes fully to rest. xslope publishes 0.958.",
     ),
     "talbingo": (1.672, "xslope", ""),
     "gl3_06": (1.4, "FE, from a graph", ""),
@@ -32,7 +35,8 @@ SLOPES = {
     "loukidis_seismic": (
         1.0,
         "Spencer",
-        "slices imply associated flow, for which FE gives 1.01. Under a large seismic force the dilation matters more.",
+        "methods of slices imply associated flow, for which FE gives 1.01. Under a large seismic force, the dilation "
+        "matters more.",
     ),
     "nailed_wall": (
         0.98,
@@ -53,7 +57,7 @@ SLOPES = {
 }
 
 
-# The error beyond which each known miss fails the run.
+# The relative error beyond which each known miss fails the run.
 BOUNDS = {
     "acads1d": 0.045,
     "low1989": 0.065,
@@ -69,12 +73,13 @@ def compare() -> Comparison:
     rows = []
     for name, (published, source, cause) in SLOPES.items():
         case = fem.load_case(OWN_CASES / "slopes" / f"{name}.toml")
-        factor = fem.run(case)["safety"].summary["factor_of_safety_deep" if "deep" in source else "factor_of_safety"]
+        summary = fem.run(case)["safety"].summary
+        factor = summary["factor_of_safety_deep"] if "deep" in source else summary["factor_of_safety"]
         known = KnownMiss(cause, BOUNDS[name]) if cause else None
-        rows.append(Row(f"{case.title} ({source})", published, [factor], BOUNDED, 0.03, known=known))
+        rows.append(Row(f"{case.title}: factor of safety ({source})", published, [factor], BOUNDED, 0.03, known=known))
     return Comparison(
         "Harder published slopes",
         "second-hand, from xslope's verification pages; each file in validation/cases/slopes names its source",
         rows,
-        curves=parity("factor of safety", rows),
+        curves=parity_plot("factor of safety", rows),
     )

@@ -1,15 +1,22 @@
-"""A hole in Mohr-Coulomb rock."""
+"""A circular opening in Mohr-Coulomb rock, compared with Salencon's solution.
+
+The opening has a radius of 1 m, under 30 MPa all round. It is modelled both as a tunnel in plane strain, and as a thin
+slice of a shaft in axisymmetry.
+"""
 
 import numpy as np
 
 from fem import analytical
 from fem.arrays import Json
-from validation.models import block, deep_tunnel, mohr_coulomb, probes, solve
+from validation.models import block, deep_tunnel, mean_wall_movement, mohr_coulomb, probes, solve
 from validation.rows import BOUNDED, Comparison, Row
 
 
 def opening(soil: dict[str, Json], refinement: float) -> tuple[float, float]:
-    """Wall movement and plastic radius of a unit hole under 30 MPa, as a slice of a shaft in axisymmetry."""
+    """Return the wall's inward movement and the radius of the plastic zone, both in m, from the axisymmetric slice.
+
+    The plastic zone ends where the hoop stress is greatest.
+    """
     stage = solve(
         geometry="axisymmetric",
         materials={"soil": soil},
@@ -25,48 +32,34 @@ def opening(soil: dict[str, Json], refinement: float) -> tuple[float, float]:
     return -stage.probes["0"]["ux"], float(radii[hoop.argmax()])
 
 
+def tunnel_movement(soil: dict[str, Json], refinement: float) -> float:
+    """Return the wall's mean inward movement, in m, from the tunnel in plane strain."""
+    stages = [{"name": "dig", "activate": ["tunnel"]}]
+    results = deep_tunnel({"radius": 1}, soil, 100, refinement, stages, ground={"stress": {"sxx": 30e3, "syy": 30e3}})
+    return mean_wall_movement(results["dig"])
+
+
 def compare() -> Comparison:
     rows = []
     for dilation in (0, 30):
         soil = mohr_coulomb(3450, 30, E=1e7, nu=0.2, dilation=dilation)
         exact = analytical.plastic_opening(1, 30e3, 1e7 / 2.4, 0.2, 3450, 30, dilation)
-        tunnels = [
-            deep_tunnel(
-                {"radius": 1},
-                soil,
-                100,
-                refinement,
-                [{"name": "dig", "activate": ["tunnel"]}],
-                ground={"stress": {"sxx": 30e3, "syy": 30e3}},
-            )["dig"].summary["tunnels"]["tunnel"]
-            for refinement in (0.3, 0.6)
-        ]
-        rows.append(
-            Row(
-                f"wall movement, dilation {dilation}, plane strain",
-                exact.inward_movement,
-                [(t["vertical_closure"] + t["horizontal_closure"]) / 4 for t in tunnels],
-                BOUNDED,
-                0.02,
-            )
-        )
+        plane_strain = [tunnel_movement(soil, refinement) for refinement in (0.3, 0.6)]
         movement, radius = zip(*(opening(soil, refinement) for refinement in (1, 2)), strict=True)
+        exact_high_nu = analytical.plastic_opening(1, 30e3, 1e7 / 2.9, 0.45, 3450, 30, dilation)
+        high_nu = [opening(soil | {"nu": 0.45}, refinement)[0] for refinement in (0.5, 1, 2)]
+        label = f"dilation {dilation}"
         rows += [
-            Row(f"wall movement, dilation {dilation}, axisymmetry", exact.inward_movement, movement, BOUNDED, 0.02),
-            Row(f"plastic radius, dilation {dilation}", exact.plastic_radius, radius, BOUNDED, 0.02),
+            Row(f"{label}, plane strain: wall movement, m", exact.inward_movement, plane_strain, BOUNDED, 0.02),
+            Row(f"{label}, axisymmetry: wall movement, m", exact.inward_movement, movement, BOUNDED, 0.02),
+            Row(f"{label}, axisymmetry: plastic radius, m", exact.plastic_radius, radius, BOUNDED, 0.02),
+            Row(f"{label}, nu = 0.45: wall movement, m", exact_high_nu.inward_movement, high_nu),
         ]
-        stiffer = analytical.plastic_opening(1, 30e3, 1e7 / 2.9, 0.45, 3450, 30, dilation).inward_movement
-        rows.append(
-            Row(
-                f"wall movement, dilation {dilation}, nu = 0.45",
-                stiffer,
-                [opening(soil | {"nu": 0.45}, level)[0] for level in (0.5, 1, 2)],
-            )
-        )
     return Comparison(
         "Circular opening in Mohr-Coulomb rock",
         "Salencon (1969), with the inputs of Itasca's verification problem",
         rows,
-        "The formula takes the axial stress as intermediate. At nu = 0.2 that fails near the wall, so FE converges "
-        "slightly beyond it. At nu = 0.45 it holds, and the formula is exact.",
+        "The formula assumes that the stress along the opening is the intermediate principal stress. With nu = 0.2 "
+        "this is not true near the wall, so FE converges to a slightly larger value. With nu = 0.45 it is true, and "
+        "the formula is exact.",
     )

@@ -1,7 +1,10 @@
-"""Compressible water in a sample that cannot drain."""
+"""The pore pressure in a loaded sample that cannot drain, compared with Biot's solution for compressible water.
+
+The pressure must be the same straight after loading and a year later.
+"""
 
 from fem import analytical
-from validation.models import DAY, UNDRAINED_LOAD, WEIGHTLESS, block, probes, solve, waits
+from validation.models import DAY, UNDRAINED_LOAD, WEIGHTLESS, block, consolidation_stages, probes, solve
 from validation.rows import Comparison, Row
 
 
@@ -13,11 +16,14 @@ def compare() -> Comparison:
         loads=[{"name": "load", "pressure": 10}],
         mesh={"refinement": 0.2},
         probes=probes((0.3, -0.4)),
-        stages=[UNDRAINED_LOAD, *waits(365 * DAY)],
+        stages=[UNDRAINED_LOAD, *consolidation_stages(365 * DAY)],
     )
     exact = analytical.sealed_cell_pressure(10, 1e4, 0.3, 2e4, 0.4)
     rows = [
         Row(label, exact, [run[stage].probes["0"]["p_excess"]])
-        for label, stage in (("at once", "load"), ("a year on", "0"))
+        for label, stage in (
+            ("excess pore pressure just after loading, kPa", "load"),
+            ("excess pore pressure a year later, kPa", "0"),
+        )
     ]
     return Comparison("Sealed cell", "Biot (1941)", rows)

@@ -1,4 +1,4 @@
-"""The trough over a small tunnel in an elastic half-space."""
+"""The settlement trough over a small tunnel in an elastic half-space, compared with Verruijt and Booker's solution."""
 
 import numpy as np
 
@@ -7,11 +7,16 @@ from fem.arrays import Floats
 from validation.models import block, solve
 from validation.rows import BOUNDED, Comparison, Curves, Row
 
-DEPTH, NU, X = 20.0, 0.3, np.array([0.0, 20.0, 40.0])
+DEPTH = 20.0  # m, of the tunnel's axis
+NU = 0.3
+OFFSETS = (0.0, 20.0, 40.0)  # m from the axis, at which the settlement is compared
 
 
 def trough(radius: float, extent: float, x: Floats) -> tuple[Floats, float]:
-    """Settlement at x, and the radial strain, under a suction of 100 kPa."""
+    """Return the surface settlement at each `x`, in m, and the tunnel's radial strain, under a suction of 100 kPa.
+
+    The model is `extent` m deep, and runs as far to each side.
+    """
     stage = solve(
         materials={"soil": {"E": 1e5, "nu": NU, "unit_weight": 0}},
         ground=block(2 * extent, extent, -extent),
@@ -26,24 +31,18 @@ def trough(radius: float, extent: float, x: Floats) -> tuple[Floats, float]:
 
 
 def compare() -> Comparison:
-    x, radii = np.linspace(0, 80, 17), (4.0, 2.0, 1.0)
-    found = [(radius, *trough(radius, 40000, x)) for radius in radii]
-    rows = [
-        Row(
-            f"settlement at x = {at:g}, over the formula's",
-            1.0,
-            [
-                np.interp(at, x, sunk) / analytical.verruijt_booker(at, radius, DEPTH, strain, NU)
-                for radius, sunk, strain in found
-            ],
-            BOUNDED,
-            0.01,
-            "radius: 4, 2, 1",
-        )
-        for at in X
-    ]
-    radius, sunk, strain = found[-1]
-    fine = np.linspace(0, 80, 100)
+    x = np.linspace(0, 80, 17)
+    troughs = [(radius, *trough(radius, 40000, x)) for radius in (4.0, 2.0, 1.0)]
+    rows = []
+    for offset in OFFSETS:
+        ratios = [
+            np.interp(offset, x, settlement) / analytical.verruijt_booker(offset, radius, DEPTH, strain, NU)
+            for radius, settlement, strain in troughs
+        ]
+        label = f"settlement {offset:g} m from the axis, over the formula's"
+        rows.append(Row(label, 1.0, ratios, BOUNDED, 0.01, "radius: 4, 2, 1"))
+    radius, settlement, strain = troughs[-1]
+    fine_x = np.linspace(0, 80, 100)
     return Comparison(
         "An elastic shallow tunnel",
         "Verruijt and Booker (1996)",
@@ -53,7 +52,7 @@ def compare() -> Comparison:
         Curves(
             "x, m",
             "settlement, mm",
-            {"Verruijt and Booker": (fine, 1e3 * analytical.verruijt_booker(fine, radius, DEPTH, strain, NU))},
-            {"FE": (x, 1e3 * sunk)},
+            {"Verruijt and Booker": (fine_x, 1e3 * analytical.verruijt_booker(fine_x, radius, DEPTH, strain, NU))},
+            {"FE": (x, 1e3 * settlement)},
         ),
     )

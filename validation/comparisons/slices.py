@@ -1,18 +1,20 @@
-"""Slices on searched circles, on the same case as the FE run."""
+"""The factor of safety of Griffiths and Lane's slope 1 by FE, compared with methods of slices on the same case.
+
+`fem.slices` searches for each method's critical circle. Its result by Bishop's method is also compared with the
+published one. FE uses associated flow, which slices imply.
+"""
 
 import fem
-from validation.models import GRIFFITHS_LANE, SLOPE_SOIL, safety, slope
+from validation.models import GRIFFITHS_LANE, SLOPE_SOIL, factor_of_safety, slope
 from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row
 
 
 def compare() -> Comparison:
     run = slope(GRIFFITHS_LANE, [(SLOPE_SOIL, 0)])
     circles = fem.slices(run, "safety")
-    rows = [
-        Row("Bishop, as computed here, against the published value", 1.380, [circles["bishop"].factor], BOUNDED, 0.01)
-    ]
+    rows = [Row("F by Bishop's slices, against the published value", 1.380, [circles["bishop"].factor], BOUNDED, 0.01)]
     rows += [
-        Row(f"FE (associated) against {name}", circle.factor, [safety(run, True)], APPROXIMATION)
+        Row(f"F by FE, against slices ({name})", circle.factor, [factor_of_safety(run, associated=True)], APPROXIMATION)
         for name, circle in circles.items()
     ]
     shaken = slope(
@@ -20,9 +22,9 @@ def compare() -> Comparison:
     )
     rows.append(
         Row(
-            "FE against bishop, with kh = 0.1",
+            "F by FE with kh = 0.1, against slices (bishop)",
             fem.slices(shaken, "safety")["bishop"].factor,
-            [safety(shaken, True)],
+            [factor_of_safety(shaken, associated=True)],
             APPROXIMATION,
         )
     )
@@ -30,7 +32,8 @@ def compare() -> Comparison:
         "Slices against FE",
         "Bishop (1955); Fellenius (1927); the railway manual's K. Griffiths and Lane's slope 1",
         rows,
-        "Fellenius ignores the forces between slices, and is low. The manual's K counts the slices beyond the "
-        "centre as holding, which draws it toward 1. FE lies a little above Bishop here because the fixed base "
-        "runs through the toe.",
+        "F is the factor of safety, and FE uses associated flow. Fellenius ignores the forces between slices, so his "
+        "F is low. The railway manual counts the weight of the slices beyond the circle's centre as resisting, which "
+        "draws its factor K toward 1. FE is a little above Bishop here because the model's fixed base runs through "
+        "the toe.",
     )

@@ -1,4 +1,8 @@
-"""A tunnel shaken so slowly that the static answer must come back, and the energy of a free vibration."""
+"""Two checks of the dynamic stage on a lined tunnel: very slow shaking, and the conservation of energy.
+
+Shaking at 0.1 Hz must give the same lining forces as a static body force with the same acceleration. After a short
+pulse, an undamped model must keep all the energy that was put into it.
+"""
 
 import numpy as np
 
@@ -16,7 +20,9 @@ def compare() -> Comparison:
         "tunnels": [{"name": "tunnel", "centre": [0, -20]} | ring_tunnel(HANOI)],
         "pseudo_static": [{"name": "quake", "kh": 0.1 * 9.80665 / 9.81}],
     }
-    dig, shake = {"name": "dig", "activate": ["tunnel"]}, {"type": "dynamic", "frames": 0}
+    dig = {"name": "dig", "activate": ["tunnel"]}
+    shake = {"type": "dynamic", "frames": 0}
+    pulse = {"synthetic": "ricker", "pga": "0.1 g", "frequency": "3 Hz", "duration": "3 s"}
     run = solve(
         **tables,
         supports={"left": "tied", "right": "tied"},
@@ -25,37 +31,36 @@ def compare() -> Comparison:
             shake | {"name": "tied", "motion": motion, "sides": "tied"},
             shake | {"name": "free-field", "motion": motion},
             {"name": "shear", "type": "shear", "motion": motion, "top": "traction", "damping": 0.001},
-            shake
-            | {
-                "name": "ring",
-                "sides": "tied",
-                "damping": 0,
-                "motion": {"synthetic": "ricker", "pga": "0.1 g", "frequency": "3 Hz", "duration": "3 s"},
-            },
+            shake | {"name": "ring", "sides": "tied", "damping": 0, "motion": pulse},
             {"name": "static", "activate": ["quake"]},
         ],
     )
     rows = []
-    for force, column in (("thrust", "thrust [kN/m]"), ("moment", "moment [kNm/m]")):
+    seismic_stages = {"tied": "dynamic, tied sides", "free-field": "dynamic, free-field sides", "shear": "shear stage"}
+    for force, unit in (("thrust", "kN/m"), ("moment", "kNm/m")):
+        column = f"{force} [{unit}]"
         static = np.abs(run["static"].tables["linings"][column] - run["dig"].tables["linings"][column]).max()
-        rows += [
-            Row(f"{force}, {label}", static, [run[name].linings["tunnel"][f"max_{force}_increment"]], BOUNDED, 0.02)
-            for name, label in (
-                ("tied", "tied sides"),
-                ("free-field", "free-field sides"),
-                ("shear", "shear stage with the same motion"),
+        for name, label in seismic_stages.items():
+            increment = run[name].linings["tunnel"][f"max_{force}_increment"]
+            rows.append(
+                Row(f"{label}: added {force} against a static force, {unit}", static, [increment], BOUNDED, 0.02)
             )
-        ]
     energy = run["ring"].tables["input"]
-    total = (energy["kinetic energy [kJ/m]"] + energy["internal work [kJ/m]"])[energy["time [s]"] > 1.2]
+    after_pulse = energy["time [s]"] > 1.2
+    total = (energy["kinetic energy [kJ/m]"] + energy["internal work [kJ/m]"])[after_pulse]
     rows += [
         Row(
-            "undamped: energy that strays furthest after the pulse",
+            "undamped: energy at its furthest from that just after the pulse, kJ/m",
             total[0],
             [total[np.abs(total - total[0]).argmax()]],
             tolerance=1e-6,
         ),
-        Row("undamped: energy against the work put in", energy["input work [kJ/m]"][-1], total[-1:], tolerance=1e-6),
+        Row(
+            "undamped: final energy against the work put in, kJ/m",
+            energy["input work [kJ/m]"][-1],
+            total[-1:],
+            tolerance=1e-6,
+        ),
     ]
     return Comparison(
         "Time history at low frequency, and energy",

@@ -1,4 +1,8 @@
-"""A lining in deep elastic ground, as the stress is released."""
+"""The forces in a deep circular lining after excavation, compared with Einstein and Schwartz's problem for a thin ring.
+
+The ground is elastic, with stresses of 400 kPa vertically and 200 kPa horizontally. 30 % of them is released before the
+lining goes in, so the reference is loaded by the other 70 %.
+"""
 
 from fem import analytical
 from validation.models import HANOI, deep_tunnel, ring_tunnel
@@ -20,10 +24,10 @@ def compare() -> Comparison:
             )["dig"].linings["tunnel"]
             for refinement in (0.25, 0.5, 1)
         ]
-        rows += [
-            Row(f"{contact}: {force}", getattr(exact, force), [run[f"max_{force}"] for run in runs])
-            for force in exact._fields
-        ]
+        for force in exact._fields:
+            unit = "kNm/m" if force == "moment" else "kN/m"
+            values = [run[f"max_{force}"] for run in runs]
+            rows.append(Row(f"{contact} contact: greatest {force}, {unit}", getattr(exact, force), values))
     return Comparison(
         "A lining under excavation", "the problem of Einstein and Schwartz (1979), solved for a thin ring", rows
     )

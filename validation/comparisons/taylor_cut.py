@@ -1,4 +1,7 @@
-"""Example E16: a vertical cut in undrained clay."""
+"""The factor of safety of a vertical cut 4 m deep in undrained clay (example E16), compared with Taylor's slip circle.
+
+The mesh is refined twice along the slip surface.
+"""
 
 from fem import analytical
 from validation.models import mohr_coulomb, slope
@@ -12,11 +15,12 @@ def compare() -> Comparison:
         stage={"refine": 2},
         mesh={"refinement": 0.6},
     )
-    values = [level["factor_of_safety"] for level in run["safety"].summary["levels"]]
+    values = [result["factor_of_safety"] for result in run["safety"].summary["levels"]]
     return Comparison(
         "Taylor's vertical cut (E16)",
         "Taylor (1937)",
         [Row("factor of safety", analytical.taylor_height(18, 15) / 4, values, APPROXIMATION)],
-        "A circle is an upper bound. The true stability number is near 3.78 (second-hand), which gives 1.134, and FE "
-        "comes down toward that as the mechanism is refined.",
+        "Taylor's slip circle gives an upper bound. The true stability number, gamma H / c, is near 3.78 "
+        "(second-hand), which gives a factor of safety of 1.134. FE falls toward that value as the mesh is refined "
+        "along the slip surface.",
     )

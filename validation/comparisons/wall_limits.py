@@ -1,4 +1,8 @@
-"""Smooth walls in dry sand, at the limit of their embedment."""
+"""Smooth embedded walls in dry sand, close to failure, compared with limit-equilibrium designs.
+
+A cantilever is compared with Rankine's pressures and Blum's moment. A propped wall is compared with the method of free
+earth support. A last run checks that installing a weightless wall in a wet slope moves nothing.
+"""
 
 import math
 
@@ -14,6 +18,7 @@ SAND = mohr_coulomb(0, 30, 18, dilation=30, interface={"ratio": 0})
 
 
 def wall(height: float, length: float, *stages: Json, EI: float = 1e7, **tables: Json) -> fem.Results:
+    """Return the run of a wall `length` m long, which retains an excavation `height` m deep. `EI` is in kNm2/m."""
     return solve(
         materials={"soil": SAND},
         ground=block(60, 24, -25),
@@ -25,60 +30,83 @@ def wall(height: float, length: float, *stages: Json, EI: float = 1e7, **tables:
 
 
 def free_earth(factor: float) -> analytical.walls.WallDesign:
-    """Return the propped wall's design with tan(phi) divided by a factor."""
+    """Return the propped wall's design by free earth support, with tan(phi) divided by `factor`."""
     return analytical.wall_in_sand(8, 18, math.degrees(math.atan(math.tan(math.radians(30)) / factor)), 1.5)
 
 
 def compare() -> Comparison:
-    dig, install = {"name": "dig", "activate": ["pit"]}, {"name": "wall", "activate": ["wall"]}
+    dig = {"name": "dig", "activate": ["pit"]}
+    install = {"name": "wall", "activate": ["wall"]}
     stage = wall(4, 8.6, install, dig)["dig"]
-    table, blum = stage.tables["plates"], analytical.wall_in_sand(4, 18, 30)
-    depth, active, passive = (
-        table[name] for name in ("distance [m]", "left earth pressure [kPa]", "right earth pressure [kPa]")
-    )
-    upper, lower = (depth > 0.5) & (depth < 5), (depth > 4.2) & (depth < 5.6)
+    blum = analytical.wall_in_sand(4, 18, 30)
+    table = stage.tables["plates"]
+    depth = table["distance [m]"]
+    active = table["left earth pressure [kPa]"]
+    passive = table["right earth pressure [kPa]"]
+    # The ranges of depth in which each pressure has reached its limit.
+    active_zone = (depth > 0.5) & (depth < 5)
+    passive_zone = (depth > 4.2) & (depth < 5.6)
     rows = [
         Row(
-            "cantilever: Ka, fitted down to 5 m",
+            "cantilever: active coefficient Ka, fitted down to 5 m",
             1 / 3,
-            [active[upper].sum() / (18 * depth[upper]).sum()],
+            [active[active_zone].sum() / (18 * depth[active_zone]).sum()],
             BOUNDED,
             0.03,
         ),
         Row(
-            "cantilever: Kp, fitted under the floor",
+            "cantilever: passive coefficient Kp, fitted just under the floor",
             3,
-            [passive[lower].sum() / (18 * (depth[lower] - 4)).sum()],
+            [passive[passive_zone].sum() / (18 * (depth[passive_zone] - 4)).sum()],
             BOUNDED,
             0.03,
         ),
-        Row("cantilever: Blum's moment", blum.moment, [stage.summary["plates"]["wall"]["max_moment"]], BOUNDED, 0.03),
+        Row(
+            "cantilever: moment against Blum, kNm/m",
+            blum.moment,
+            [stage.summary["plates"]["wall"]["max_moment"]],
+            BOUNDED,
+            0.03,
+        ),
     ]
     prop = {"name": "prop", "plate": "wall", "at": [0, -1.5], "stiffness": 1e5}
-    propped = wall(
-        8, 12.5, install | {"activate": ["wall", "prop"]}, dig, {"name": "F", "type": "safety"}, EI=2e5, props=[prop]
-    )
-    free, summary = analytical.wall_in_sand(8, 18, 30, 1.5), propped["dig"].summary
+    install_with_prop = install | {"activate": ["wall", "prop"]}
+    safety_stage = {"name": "F", "type": "safety"}
+    propped = wall(8, 12.5, install_with_prop, dig, safety_stage, EI=2e5, props=[prop])
+    summary = propped["dig"].summary
+    design = analytical.wall_in_sand(8, 18, 30, 1.5)
+    # The factor on tan(phi) at which free earth support needs exactly this wall's length.
     factor = brentq(lambda factor: free_earth(factor).length - 12.5, 1, 2, xtol=1e-5)
-    # With a prop that yields at the force of free earth support, Rankine's stresses and Coulomb's wedges agree.
-    stages = install | {"activate": ["wall", "prop"]}, dig, {"name": "F", "type": "safety", "flow_rule": "associated"}
-    yielding = wall(8, 12.5, *stages, EI=2e5, props=[prop | {"capacity": free_earth(factor).force}])["F"]
+    # That factor is exact if the prop yields at the design's force: Rankine's stresses and Coulomb's wedges then agree.
+    yielding_prop = prop | {"capacity": free_earth(factor).force}
+    associated_stage = safety_stage | {"flow_rule": "associated"}
+    yielding = wall(8, 12.5, install_with_prop, dig, associated_stage, EI=2e5, props=[yielding_prop])["F"]
     rows += [
         Row(
-            "propped, with a prop that yields: the exact factor",
+            "wall with a yielding prop: factor of safety against the exact value",
             factor,
             [yielding.factor_of_safety or 0],
             BOUNDED,
             0.03,
         ),
         Row(
-            "propped: moment by free earth support",
-            free.moment,
+            "propped wall: moment against free earth support, kNm/m",
+            design.moment,
             [summary["plates"]["wall"]["max_moment"]],
             APPROXIMATION,
         ),
-        Row("propped: its prop", free.force, [summary["props"]["prop"]["force"]], APPROXIMATION),
-        Row("propped: its factor on tan(phi)", factor, [propped["F"].factor_of_safety or 0], APPROXIMATION),
+        Row(
+            "propped wall: prop force against free earth support, kN/m",
+            design.force,
+            [summary["props"]["prop"]["force"]],
+            APPROXIMATION,
+        ),
+        Row(
+            "propped wall: factor of safety against free earth support",
+            factor,
+            [propped["F"].factor_of_safety or 0],
+            APPROXIMATION,
+        ),
     ]
     sloping = solve(
         materials={"soil": mohr_coulomb(15, 25, 19)},
@@ -90,23 +118,18 @@ def compare() -> Comparison:
         plates=[{"name": "wall", "points": [[22, 4], [22, -5]], "E": 3e7, "thickness": 0.6}],
         stages=[install],
     )
+    movement_in_slope = sloping["wall"].summary["max_displacement"]
     return Comparison(
         "Walls at the soil's limits",
         "Rankine (1857); Blum (1931); free earth support",
         rows,
-        "The sand dilates at its friction angle, as the formulas imply. Behind a propped wall it arches on to the "
-        "prop, "
-        "which raises the prop's force, lowers the moment, and adds to the safety.",
+        "The sand dilates at its friction angle, as the formulas imply. Behind a propped wall, the sand arches on to "
+        "the prop. This raises the prop's force, lowers the wall's moment, and adds to the safety.",
         Curves(
             "depth, m",
             "earth pressure, kPa",
             {"active": ([0, 8.6], [0, 51.6]), "passive": ([4, 7], [0, 162])},
             {"FE, behind": (depth[1::4], active[1::4]), "FE, in front": (depth[1::4], passive[1::4])},
         ),
-        {
-            "a weightless wall in a wet slope moves nothing, to a micrometre": sloping["wall"].summary[
-                "max_displacement"
-            ]
-            < 1e-6
-        },
+        {"installing a weightless wall in a wet slope moves nothing, to a micrometre": movement_in_slope < 1e-6},
     )

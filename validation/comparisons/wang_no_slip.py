@@ -1,40 +1,49 @@
-"""The Hanoi tunnel with a bonded lining."""
+"""The Hanoi tunnel in sheared ground, with a lining that is bonded to it.
+
+FE is compared with the exact solution for a thin ring, with Wang's and Penzien's formulas, and with printed PLAXIS
+results.
+"""
 
 from fem import analytical
-from validation.models import HANOI, ring_tunnel, round_the_ring, sheared
-from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row, mesh_and_domain
+from validation.models import HANOI, HANOI_STRAIN, lining_force_curves, ring_tunnel, sheared_tunnel
+from validation.rows import APPROXIMATION, BOUNDED, Comparison, Row, mesh_and_domain_rows
 
 
 def compare() -> Comparison:
     forces, tables = {}, {}
 
-    def fe(refinement: float, share: float) -> list[float]:
-        stage = sheared(ring_tunnel(HANOI), 640 * share, refinement)
-        forces[refinement, share], tables[refinement, share] = stage.linings["tunnel"], stage.tables["linings"]
-        return [forces[refinement, share]["max_thrust"], forces[refinement, share]["max_moment"]]
+    def fe_values(refinement: float, domain_fraction: float) -> list[float]:
+        """Return the lining's greatest thrust, in kN/m, and its greatest moment, in kNm/m."""
+        stage = sheared_tunnel(ring_tunnel(HANOI), 640 * domain_fraction, refinement)
+        forces[refinement, domain_fraction] = stage.linings["tunnel"]
+        tables[refinement, domain_fraction] = stage.tables["linings"]
+        return [forces[refinement, domain_fraction]["max_thrust"], forces[refinement, domain_fraction]["max_moment"]]
 
-    wang, penzien = analytical.wang(HANOI, 0.00167, slip=False), analytical.penzien(HANOI, 0.00167, slip=False)
-    ring = analytical.bonded_ring(HANOI, 0.00167)
-    rows = mesh_and_domain(
-        fe, {"thrust of the thin ring": ring.thrust, "moment of the thin ring": ring.moment}, (0.25, 0.5, 1)
+    wang = analytical.wang(HANOI, HANOI_STRAIN, slip=False)
+    penzien = analytical.penzien(HANOI, HANOI_STRAIN, slip=False)
+    ring = analytical.bonded_ring(HANOI, HANOI_STRAIN)
+    rows = mesh_and_domain_rows(
+        fe_values,
+        {"thrust against the thin ring, kN/m": ring.thrust, "moment against the thin ring, kNm/m": ring.moment},
+        (0.25, 0.5, 1),
     )
-    rows.append(Row("Wang's thrust", wang.thrust, rows[0].values, BOUNDED))
+    rows.append(Row("thrust against Wang, kN/m", wang.thrust, rows[0].values, BOUNDED))
     others = {
-        "Wang's moment (that of full slip)": (wang.moment, "moment"),
-        "Penzien's thrust": (penzien.thrust, "thrust"),
-        "Penzien's moment": (penzien.moment, "moment"),
-        "printed PLAXIS thrust (second-hand)": (517.969, "thrust"),
-        "printed PLAXIS moment (second-hand)": (180.467, "moment"),
-        "printed PLAXIS shear (second-hand)": (118.142, "shear"),
+        "moment against Wang (who uses that of full slip), kNm/m": (wang.moment, "moment"),
+        "thrust against Penzien, kN/m": (penzien.thrust, "thrust"),
+        "moment against Penzien, kNm/m": (penzien.moment, "moment"),
+        "thrust against PLAXIS (second-hand), kN/m": (517.969, "thrust"),
+        "moment against PLAXIS (second-hand), kNm/m": (180.467, "moment"),
+        "shear against PLAXIS (second-hand), kN/m": (118.142, "shear"),
     }
     rows += [Row(label, value, [forces[1, 1][f"max_{key}"]], APPROXIMATION) for label, (value, key) in others.items()]
     return Comparison(
         "Bonded lining in shear",
         "Wang (1993); Penzien (2000)",
         rows,
-        "FE converges a third of a per cent below Wang's thrust, on the solution of the ring itself "
-        "(`analytical.bonded_ring`): the gap is of order (thickness/radius)^2, which his formula drops. "
-        "Penzien's thrust without slip is under a quarter of the true one, and is unsafe. Both moments are on "
-        "the safe side. The PLAXIS model was 40 m deep, and a near boundary lowers the thrust.",
-        round_the_ring(tables[1, 1], "thin ring", ring.thrust, ring.moment),
+        "FE converges to the exact solution for a thin ring (`analytical.bonded_ring`), which is a third of a per "
+        "cent below Wang's thrust. The gap is of the order of (thickness / radius)^2, which Wang's formula drops. "
+        "Penzien's thrust without slip is under a quarter of the true one, and is unsafe. Both authors' moments are "
+        "on the safe side. The PLAXIS model was only 40 m deep, and a boundary that close lowers the thrust.",
+        lining_force_curves(tables[1, 1], "thin ring", ring.thrust, ring.moment),
     )

@@ -1,4 +1,7 @@
-"""Fully penetrating wells, in axisymmetry."""
+"""Steady flow to a well through the full depth of an aquifer, compared with Thiem's and Dupuit's formulas.
+
+The model is axisymmetric and 10 m deep, and runs from the well's radius of 0.5 m out to 30 m.
+"""
 
 import numpy as np
 
@@ -8,11 +11,15 @@ from validation.rows import Comparison, Curves, Row
 
 
 def compare() -> Comparison:
-    def discharge(heads: tuple[float, float], free: bool, refinement: float) -> float:
+    def discharge(heads: tuple[float, float], is_unconfined: bool, refinement: float) -> float:
+        """Return the discharge, in m3/s, for `heads` at the well and at 30 m, in m above the aquifer's base.
+
+        `is_unconfined` says whether the flow has a free surface.
+        """
         stage = {
             "name": "pump",
             "type": "seepage",
-            "free_surface": free,
+            "free_surface": is_unconfined,
             "deform": False,
             "heads": [
                 {"boundary": side, "head": head - 10} for side, head in zip(("left", "right"), heads, strict=True)
@@ -26,26 +33,27 @@ def compare() -> Comparison:
             mesh={"size": 1.5, "refinement": refinement, "zones": [{"x": [0.5, 0.5], "y": [-10, 0], "size": 0.12}]},
         )["pump"].summary["discharge"]
 
-    levels = (0.5, 1, 2)
+    refinements = (0.5, 1, 2)
     rows = [
         Row(
-            "confined",
+            "confined aquifer: discharge, m3/s",
             analytical.confined_well_discharge(1e-4, 10, (0.5, 30), (12, 16)),
-            [discharge((12, 16), False, n) for n in levels],
+            [discharge((12, 16), False, refinement) for refinement in refinements],
             tolerance=0.01,
         ),
         Row(
-            "unconfined, with a seepage face",
+            "unconfined aquifer, with a seepage face: discharge, m3/s",
             analytical.unconfined_well_discharge(1e-4, (0.5, 30), (4, 9)),
-            [discharge((4, 9), True, n) for n in levels],
+            [discharge((4, 9), True, refinement) for refinement in refinements],
             tolerance=0.01,
         ),
     ]
-    heads, tried = np.linspace(0, 9, 50), (1, 2.5, 4, 5.5, 7, 8.5)
+    heads = np.linspace(0, 9, 50)
+    fe_heads = (1, 2.5, 4, 5.5, 7, 8.5)
     curves = Curves(
         "water level in the unconfined well, with 9 m far off [m]",
         "discharge [l/s]",
         {"Dupuit": (heads, [1e3 * analytical.unconfined_well_discharge(1e-4, (0.5, 30), (h, 9)) for h in heads])},
-        {"FE": (tried, [1e3 * discharge((head, 9), True, 1) for head in tried])},
+        {"FE": (fe_heads, [1e3 * discharge((head, 9), True, 1) for head in fe_heads])},
     )
     return Comparison("Wells", "Thiem (1906); Dupuit (1863)", rows, curves=curves)

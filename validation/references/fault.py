@@ -1,4 +1,9 @@
-"""A tube on springs across a fault, as a boundary-value problem. It is antisymmetric, so one side is solved."""
+"""The forces in a tube on springs that crosses a fault, by solving the beam and bar equations numerically.
+
+The problem is antisymmetric, so only one side is solved. It is `half` m long, and its ground moves by half of the
+fault's `offset`, in m. On each m of tube, the springs have a `stiffness` in kN/m2, and yield at the force `limit`, in
+kN/m.
+"""
 
 import numpy as np
 from scipy.integrate import solve_bvp
@@ -7,6 +12,7 @@ from fem.arrays import Floats
 
 
 def _spring(movement: Floats, stiffness: float, limit: float, hardening: float) -> Floats:
+    """Return a bilinear spring's force p, in kN/m. After yield, its stiffness is `hardening` times the first."""
     elastic = stiffness * movement
     return hardening * elastic + (1 - hardening) * np.clip(elastic, -limit, limit)
 
@@ -14,12 +20,12 @@ def _spring(movement: Floats, stiffness: float, limit: float, hardening: float) 
 def across(
     EI: float, half: float, offset: float, stiffness: float, limit: float = np.inf, hardening: float = 0.0
 ) -> tuple[float, float]:
-    """Return the greatest moment and shear of EI w'''' = p(offset / 2 - w), with w = M = 0 at the fault and a free end.
+    """Return the greatest moment (kNm) and shear (kN) under an offset across the axis. `EI` is in kNm2.
 
-    `stiffness` and `limit` are those of the springs on one metre of the tube.
+    The deflection w solves EI d4w/dx4 = p(offset / 2 - w). At the fault, w and the moment are 0. The far end is free.
     """
     x = np.linspace(0, half, 2001)
-    found = solve_bvp(
+    solution = solve_bvp(
         lambda _, w: np.vstack([w[1:], _spring(offset / 2 - w[0], stiffness, limit, hardening) / EI]),
         lambda start, end: np.array([start[0], start[2], end[2], end[3]]),
         x,
@@ -27,15 +33,18 @@ def across(
         tol=1e-7,
         max_nodes=100_000,
     )
-    assert found.success, found.message
-    moment, shear = EI * np.abs(found.y[2:]).max(axis=1)
+    assert solution.success, solution.message
+    moment, shear = EI * np.abs(solution.y[2:]).max(axis=1)
     return float(moment), float(shear)
 
 
 def along(EA: float, half: float, offset: float, stiffness: float, limit: float = np.inf) -> float:
-    """Return the axial force at the fault, from EA u'' = -p(offset / 2 - u), with u = 0 there and a free end."""
+    """Return the axial force at the fault, in kN, under an offset along the axis. `EA` is in kN.
+
+    The movement u solves EA d2u/dx2 = -p(offset / 2 - u). At the fault, u is 0. The far end is free.
+    """
     x = np.linspace(0, half, 2001)
-    found = solve_bvp(
+    solution = solve_bvp(
         lambda _, u: np.vstack([u[1], -_spring(offset / 2 - u[0], stiffness, limit, 0.0) / EA]),
         lambda start, end: np.array([start[0], end[1]]),
         x,
@@ -43,5 +52,5 @@ def along(EA: float, half: float, offset: float, stiffness: float, limit: float 
         tol=1e-7,
         max_nodes=100_000,
     )
-    assert found.success, found.message
-    return float(EA * found.y[1, 0])
+    assert solution.success, solution.message
+    return float(EA * solution.y[1, 0])

@@ -1,4 +1,4 @@
-"""Prints the pyStrata results that the equivalent-linear comparison holds. It needs the extra `peers`."""
+"""Print the pyStrata results that are stored in the equivalent-linear comparison. This needs the extra `peers`."""
 
 from pathlib import Path
 
@@ -6,10 +6,10 @@ import numpy as np
 
 import fem
 from validation.comparisons.equivalent_linear import LAYERS, PEER
-from validation.speed.column import strains
+from validation.speed.column import pystrata_response
 
 if __name__ == "__main__":
     for name, (motion, _) in PEER.items():
         record = fem.Motion(**motion).record(Path())
-        peaks, surface = strains(record.acceleration, LAYERS, 1e-4, record.dt)
-        print(name, np.append(100 * peaks, surface).round(6).tolist())
+        peak_strains, surface_pga_g = pystrata_response(record.acceleration, LAYERS, 1e-4, record.dt)
+        print(name, np.append(100 * peak_strains, surface_pga_g).round(6).tolist())

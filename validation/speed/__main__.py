@@ -11,13 +11,14 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 from validation.speed import projects, scale, solvers
-from validation.speed.timing import measure
+from validation.speed.timing import Timing, measure
 
 RACES = ("slope", "history", "column", "consolidation", "elastic")
 PAGE = Path(__file__).parents[2] / "docs" / "performance.md"
 
 
 def race(name: str, folder: Path) -> Iterator[str]:
+    """Run every variant of a race, and yield a table row for each program. Stop if their answers disagree."""
     module = import_module(f"validation.speed.{name}")
     for variant in module.VARIANTS:
         size = module.prepare(folder, variant)
@@ -26,21 +27,20 @@ def race(name: str, folder: Path) -> Iterator[str]:
         if max(abs(side.answer / exact - 1) for side in (ours, peer)) > module.AGREEMENT:
             raise SystemExit(f"{name}: the answers disagree: {ours.answer}, {peer.answer} and {exact}")
         ratio = peer.warm / ours.warm
-        verdict = f"**{ratio:.3g} times**; target {module.TARGET}: " + (
-            "met" if ratio >= module.TARGET else "**MISSED**"
-        )
-        labels = (
-            (f"{module.TITLE.format(variant)} ({size})", "stratafem", verdict),
-            ("", f"{module.PEER} {metadata.version(module.PACKAGE)}", ""),
-        )
-        for (title, who, last), side in zip(labels, (ours, peer), strict=True):
-            yield (
-                f"| {title} | {who} | {side.answer:.6g} | {side.warm:.3g} ({side.runs}) | {side.cold:.3g} | "
-                f"{side.megabytes:.0f} | {last} |"
-            )
+        verdict = f"**{ratio:.3g} times**; target {module.TARGET}: {'met' if ratio >= module.TARGET else '**MISSED**'}"
+        yield _race_row(f"{module.TITLE.format(variant)} ({size})", "stratafem", ours, verdict)
+        yield _race_row("", f"{module.PEER} {metadata.version(module.PACKAGE)}", peer, "")
+
+
+def _race_row(title: str, program: str, timing: Timing, verdict: str) -> str:
+    return (
+        f"| {title} | {program} | {timing.answer:.6g} | {timing.warm:.3g} ({timing.runs}) | {timing.cold:.3g} | "
+        f"{timing.megabytes:.0f} | {verdict} |"
+    )
 
 
 def table(name: str, folder: Path) -> Iterator[str]:
+    """Run one part of the benchmarks in an empty `folder`, and yield its lines. "machine" describes the hardware."""
     if name in RACES:
         yield (
             "| Work | Program | Answer | Warm, s (runs) | Cold, s | Peak MB | Speed against the peer "
@@ -74,6 +74,7 @@ def table(name: str, folder: Path) -> Iterator[str]:
 
 
 def main() -> None:
+    """Run the chosen parts. Each replaces the text between its `<!-- name -->` and `<!-- end -->` on the page."""
     parts = ("everyday", "projects", "tolerances", *RACES, "targets", "starters", "solvers")
     parser = argparse.ArgumentParser(prog="python -m validation.speed", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"only these of: {', '.join(parts)}")

@@ -1,4 +1,7 @@
-"""The equivalent-linear column against pyStrata, both to the same strains."""
+"""A race against pyStrata: the equivalent-linear response of a column of six layers to synthetic noise.
+
+The answer is the greatest peak shear strain in any layer. `validation.speed` describes the parts of a race.
+"""
 
 from pathlib import Path
 
@@ -7,58 +10,71 @@ import numpy as np
 from fem.arrays import Floats
 from validation.speed.shared import Work
 
-TITLE, PEER, TARGET, AGREEMENT = "Equivalent-linear column, {} sublayers to a layer", "pyStrata", 1, 0.01
+TITLE = "Equivalent-linear column, {} sublayers to a layer"
+PEER = "pyStrata"
 PACKAGE = "pystrata"
-VARIANTS = (1, 5)
-DT = 0.01
+TARGET = 1  # times faster than the peer
+AGREEMENT = 0.01  # between the answers, as a fraction
+VARIANTS = (1, 5)  # sublayers in each layer
+DT = 0.01  # s
 
 
 def prepare(folder: Path, sublayers: int) -> str:
+    """Save the motion and the subdivided layers, and return the number of samples in words."""
     import fem
     from validation.comparisons.equivalent_linear import LAYERS, NOISE
 
     motion = fem.Motion(**NOISE | {"duration": "40.9 s"}).record(folder).acceleration
-    np.savez(
-        folder / "column.npz", motion=motion, layers=np.repeat(LAYERS / [sublayers, 1, 1, 1, 1, 1], sublayers, axis=0)
-    )
+    layers = np.repeat(LAYERS / [sublayers, 1, 1, 1, 1, 1], sublayers, axis=0)  # the first column is the thickness
+    np.savez(folder / "column.npz", motion=motion, layers=layers)
     return f"{len(motion)} samples"
 
 
 def ours(folder: Path, sublayers: int) -> Work:
+    """Return the function that finds the greatest strain with stratafem."""
     from fem.analytical import darendeli, equivalent_linear
 
     with np.load(folder / "column.npz") as data:
-        motion, (thickness, speed, weight, *soil) = data["motion"], data["layers"].T
-    return lambda: float(
-        equivalent_linear(
+        motion = data["motion"]
+        thickness, speed, weight, *soil = data["layers"].T
+
+    def work() -> float:
+        response = equivalent_linear(
             motion, DT, thickness, speed, weight, lambda strain: darendeli(strain, *soil), 760 * 22
-        ).strain.max()
-    )
+        )
+        return float(response.strain.max())
+
+    return work
 
 
-def strains(motion: Floats, layers: Floats, tolerance: float, dt: float = DT) -> tuple[Floats, float]:
-    """pyStrata's, and its peak at the surface."""
+def pystrata_response(motion: Floats, layers: Floats, tolerance: float, dt: float = DT) -> tuple[Floats, float]:
+    """Return pyStrata's peak shear strain in each layer, and its peak acceleration at the surface, in g.
+
+    `motion` is in m/s2, at the rock's outcrop. `layers` is laid out like the equivalent-linear comparison's `LAYERS`.
+    pyStrata stops when its properties change by less than `tolerance` per cent.
+    """
     import pystrata
 
     pystrata.site.COMP_MODULUS_MODEL = "seed"
-    at = np.geomspace(1e-7, 0.1, 600)
-    soils = [
-        pystrata.site.Layer(
-            pystrata.site.DarendeliSoilType(weight, plas_index=index, ocr=OCR, stress_mean=stress, strains=at), h, speed
+    curve_strains = np.geomspace(1e-7, 0.1, 600)
+    soils = []
+    for thickness, speed, weight, index, OCR, stress in layers:
+        soil = pystrata.site.DarendeliSoilType(
+            weight, plas_index=index, ocr=OCR, stress_mean=stress, strains=curve_strains
         )
-        for h, speed, weight, index, OCR, stress in layers
-    ]
-    profile = pystrata.site.Profile(
-        [*soils, pystrata.site.Layer(pystrata.site.SoilType("rock", 22, None, 0.0), 0, 760)]
-    )
+        soils.append(pystrata.site.Layer(soil, thickness, speed))
+    rock = pystrata.site.Layer(pystrata.site.SoilType("rock", 22, None, 0.0), 0, 760)
+    profile = pystrata.site.Profile([*soils, rock])
     record = pystrata.motion.TimeSeriesMotion("", "", dt, motion / 9.80665)
     solver = pystrata.propagation.EquivalentLinearCalculator(0.65, tolerance, 300, strain_limit=None)
-    solver(record, profile, base := profile.location("outcrop", index=-1))
+    base = profile.location("outcrop", index=-1)
+    solver(record, profile, base)
     peak = record.calc_peak(solver.calc_accel_tf(base, profile.location("outcrop", index=0)))
     return np.array([layer.strain_max for layer in profile[:-1]]), float(peak)
 
 
 def peer(folder: Path, sublayers: int) -> Work:
+    """Return the function that finds the greatest strain with pyStrata."""
     with np.load(folder / "column.npz") as data:
         motion, layers = data["motion"], data["layers"]
-    return lambda: float(strains(motion, layers, 0.1)[0].max())
+    return lambda: float(pystrata_response(motion, layers, 0.1)[0].max())

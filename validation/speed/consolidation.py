@@ -1,6 +1,7 @@
-"""Consolidation under a strip load, against OpenGeoSys, on the same mesh and to the same error in time.
+"""A race against OpenGeoSys: consolidation under a strip load, on the same mesh and to the same error in time.
 
-Each side takes about the fewest steps that bring the settlement within 0.5 % of that with very short steps.
+The answer is the vertical movement of the surface under the load's centre, in m. Each program takes about the fewest
+steps that bring it within 0.5 % of that with very short steps. `validation.speed` describes the parts of a race.
 """
 
 import subprocess
@@ -10,47 +11,56 @@ from pathlib import Path
 import numpy as np
 
 import fem
-from validation.speed.shared import Work, load_mesh, save_mesh
+from validation.speed.shared import Work, element_size, load_mesh, save_mesh
 
-TITLE, PEER, TARGET, AGREEMENT = "Strip-load consolidation, {} unknowns", "OpenGeoSys", 10, 0.005
+TITLE = "Strip-load consolidation, {} unknowns"
+PEER = "OpenGeoSys"
 PACKAGE = "ogs"
-VARIANTS = (50000,)
-SECONDS, PEER_STEPS = 2e7, 20
+TARGET = 10  # times faster than the peer
+AGREEMENT = 0.005  # between the answers, as a fraction
+VARIANTS = (50000,)  # the rough number of unknowns
+SECONDS = 2e7  # of consolidation
+PEER_STEPS = 20
 
 
 def case(unknowns: int, steps: int = 1) -> "fem.Case":
-    from validation.models import UNDRAINED_LOAD, block, waits
+    """Return the case, with about this many unknowns. `steps` is the consolidation stage's key of that name."""
+    from validation.models import UNDRAINED_LOAD, block, consolidation_stages
 
     return fem.Case(
         materials={"soil": {"E": 5e3, "nu": 0.2, "unit_weight": 18, "permeability": "1e-9 m/s"}},
         ground=block(30, 10, water_table=0),
         loads=[{"name": "load", "x": [0, 5], "pressure": 50}],
-        mesh={"size": (4.6 * 300 / (0.433 * unknowns)) ** 0.5},
+        mesh={"size": element_size(300, unknowns, 4.6)},
         probes=[{"name": "axis", "at": [0, 0]}],
-        stages=[UNDRAINED_LOAD, *waits(SECONDS, steps=steps)],
+        stages=[UNDRAINED_LOAD, *consolidation_stages(SECONDS, steps=steps)],
     )
 
 
 def exact(unknowns: int) -> float:
+    """Return the answer on the same mesh with very short steps, in m."""
     return float(fem.run(case(unknowns, steps=8))["0"].probes["axis"]["uy"])
 
 
 def prepare(folder: Path, unknowns: int) -> str:
+    """Save the mesh and its boundaries as the VTU files that OpenGeoSys reads, and return its size in words."""
     import meshio
 
     note = save_mesh(folder, case(unknowns))
     mesh = load_mesh(folder)
-    points, rim = np.pad(mesh["points"], ((0, 0), (0, 1))), mesh["rim"]
+    points = np.pad(mesh["points"], ((0, 0), (0, 1)))  # with z = 0
+    rim = mesh["rim"]
     top = rim[points[rim[:, 2], 1] > -1e-6]
     meshio.write(folder / "ground.vtu", meshio.Mesh(points, [("triangle6", mesh["cells"])]))
-    owner = np.zeros(len(points), np.uint64)
+    owner = np.zeros(len(points), np.uint64)  # the element of each midside node on the boundary
     owner[mesh["cells"][:, 3:]] = np.arange(len(mesh["cells"]))[:, None]
-    for name, lines in {
+    boundaries = {
         "base": mesh["base"],
         "sides": np.vstack([mesh["left"], mesh["right"]]),
         "top": top,
         "strip": top[points[top[:, 2], 0] < 5],
-    }.items():
+    }
+    for name, lines in boundaries.items():
         nodes, local = np.unique(lines, return_inverse=True)
         meshio.write(
             folder / f"{name}.vtu",
@@ -65,10 +75,12 @@ def prepare(folder: Path, unknowns: int) -> str:
 
 
 def ours(folder: Path, unknowns: int) -> Work:
+    """Return the function that runs the whole case with stratafem, including its meshing."""
     return lambda: float(fem.run(case(unknowns))["0"].probes["axis"]["uy"])
 
 
 def peer(folder: Path, unknowns: int) -> Work:
+    """Write OpenGeoSys's project file, and return the function that runs it and reads its last result."""
     import meshio
     from jinja2 import Template
 

@@ -1,19 +1,29 @@
-"""A linear time history of a block on a rigid base, against OpenSeesPy, on the same mesh and steps."""
+"""A race against OpenSeesPy: a linear time history of a block on a rigid base, with the same mesh and steps.
+
+The answer is the peak horizontal movement of a top corner, in m. `validation.speed` describes the parts of a race.
+"""
 
 from pathlib import Path
 
 import numpy as np
 
 import fem
-from validation.speed.shared import Work, load_mesh, save_mesh
+from fem.arrays import Ints
+from validation.speed.shared import Work, element_size, load_mesh, save_mesh
 
-TITLE, PEER, TARGET, AGREEMENT = "Linear time history, 200 steps, {} unknowns", "OpenSeesPy", 10, 0.01
+TITLE = "Linear time history, 200 steps, {} unknowns"
+PEER = "OpenSeesPy"
 PACKAGE = "openseespy"
-VARIANTS = (8000, 80000)
-DT, STEPS, CORNER = 0.005, 200, (0.0, 0.0)
+TARGET = 10  # times faster than the peer
+AGREEMENT = 0.01  # between the answers, as a fraction
+VARIANTS = (8000, 80000)  # the rough number of unknowns
+DT = 0.005  # s
+STEPS = 200
+CORNER = (0.0, 0.0)
 
 
 def case(unknowns: int) -> "fem.Case":
+    """Return the case of a block with tied sides under a pulse, with about this many unknowns."""
     from validation.models import block
 
     motion = {
@@ -26,13 +36,14 @@ def case(unknowns: int) -> "fem.Case":
     return fem.Case(
         materials={"soil": {"E": 2e5, "nu": 0.3, "unit_weight": 19.62}},
         ground=block(60, 30),
-        mesh={"size": (4.15 * 1800 / (0.433 * unknowns)) ** 0.5},
+        mesh={"size": element_size(1800, unknowns, 4.15)},
         probes=[{"name": "corner", "at": CORNER}],
         stages=[{"name": "shake", "type": "dynamic", "motion": motion, "damping": 0, "sides": "tied", "frames": 0}],
     )
 
 
 def prepare(folder: Path, unknowns: int) -> str:
+    """Save the motion and the mesh for the peer, and return the mesh's size in words."""
     stage = case(unknowns).stages[0]
     assert isinstance(stage, fem.Dynamic)
     np.save(folder / "motion.npy", fem.Motion.model_validate(stage.motion).record(folder).acceleration)
@@ -40,17 +51,25 @@ def prepare(folder: Path, unknowns: int) -> str:
 
 
 def ours(folder: Path, unknowns: int) -> Work:
+    """Return the function that runs the whole case with stratafem, including its meshing."""
     return lambda: float(fem.run(case(unknowns))["shake"].probes["corner"]["peak_ux"])
 
 
 def peer(folder: Path, unknowns: int) -> Work:
+    """Return the function that builds the model in OpenSeesPy, and steps it through the motion."""
     import openseespy.opensees as ops
 
-    mesh, motion = load_mesh(folder), np.load(folder / "motion.npy")
+    mesh = load_mesh(folder)
+    motion = np.load(folder / "motion.npy")
     points = mesh["points"]
-    left, right = (
-        nodes[np.argsort(points[nodes, 1])][1:] + 1 for nodes in (np.unique(mesh["left"]), np.unique(mesh["right"]))
-    )
+
+    def tied_nodes(side: str) -> Ints:
+        """Return the nodes on one side from the bottom up, without the fixed one at the base, numbered from 1."""
+        nodes = np.unique(mesh[side])
+        return nodes[np.argsort(points[nodes, 1])][1:] + 1
+
+    left = tied_nodes("left")
+    right = tied_nodes("right")
     corner = int(np.linalg.norm(points - CORNER, axis=1).argmin()) + 1
 
     def work() -> float:

@@ -1,4 +1,7 @@
-"""Strength reduction of Griffiths and Lane's slopes, against xslope, on the same mesh."""
+"""A race against xslope: strength reduction of two of Griffiths and Lane's slopes, on the same mesh.
+
+The answer is the factor of safety. `validation.speed` describes the parts of a race.
+"""
 
 from pathlib import Path
 
@@ -7,13 +10,17 @@ import numpy as np
 import fem
 from validation.speed.shared import Work, load_mesh, save_mesh
 
-TITLE, PEER, TARGET, AGREEMENT = "Strength reduction, Griffiths and Lane {}", "xslope", 50, 0.02
+TITLE = "Strength reduction, Griffiths and Lane {}"
+PEER = "xslope"
 PACKAGE = "xslope"
-VARIANTS = (1, 2)
+TARGET = 50  # times faster than the peer
+AGREEMENT = 0.02  # between the answers, as a fraction
+VARIANTS = (1, 2)  # their numbers for the slopes; the second stands on a foundation layer
 SURFACES = {1: [[0, 10], [12, 10], [32, 0]], 2: [[0, 10], [12, 10], [32, 0], [52, 0]]}
 
 
 def case(variant: int) -> "fem.Case":
+    """Return the case of one slope, with a safety stage."""
     from validation.models import SLOPE_SOIL
 
     return fem.Case(
@@ -25,14 +32,17 @@ def case(variant: int) -> "fem.Case":
 
 
 def prepare(folder: Path, variant: int) -> str:
+    """Save the mesh for the peer, and return its size in words."""
     return save_mesh(folder, case(variant))
 
 
 def ours(folder: Path, variant: int) -> Work:
+    """Return the function that runs the whole case with stratafem, including its meshing."""
     return lambda: float(fem.run(case(variant))["safety"].factor_of_safety or 0)
 
 
 def peer(folder: Path, variant: int) -> Work:
+    """Return the function that finds the factor of safety with xslope, on the saved mesh."""
     import shapely
     from xslope.fem import build_fem_data, solve_ssrm
 

@@ -1,4 +1,4 @@
-"""The choice of factorisation: the same stiffness matrix through each solver that is installed."""
+"""Time the factorisation of one stiffness matrix, of 200 000 unknowns, by each sparse solver that is installed."""
 
 import statistics
 import time
@@ -12,6 +12,7 @@ from validation.speed.elastic import case
 
 
 def _seconds(work: Callable[[], object], runs: int = 3) -> float:
+    """Return the median time of several calls, in s."""
     times = []
     for _ in range(runs):
         start = time.perf_counter()
@@ -21,6 +22,7 @@ def _seconds(work: Callable[[], object], runs: int = 3) -> float:
 
 
 def solvers() -> Iterator[str]:
+    """Yield a table row for each solver: the time to analyse and factor, and the time to factor again, in s."""
     from fem.analyses.geostatic import unstressed
     from fem.linalg.pardiso import Pardiso
     from fem.linalg.superlu import SuperLU
@@ -31,12 +33,11 @@ def solvers() -> Iterator[str]:
     model = build_model(case(200_000), mesh_case(case(200_000)))
     system = Problem(model, unstressed(model)).system
     data = system.assemble(system.elastic)
-    kept = Pardiso(system.pattern)
-    yield (
-        f"| PARDISO | {_seconds(lambda: Pardiso(system.pattern).factor(data)):.2f} | "
-        f"{_seconds(lambda: kept.factor(data)):.2f} | all |"
-    )
-    whole = _seconds(lambda: SuperLU(system.pattern).factor(data), 1)
+    analysed = Pardiso(system.pattern)
+    first = _seconds(lambda: Pardiso(system.pattern).factor(data))
+    again = _seconds(lambda: analysed.factor(data))
+    yield f"| PARDISO | {first:.2f} | {again:.2f} | all |"
+    whole = _seconds(lambda: SuperLU(system.pattern).factor(data), 1)  # SuperLU cannot reuse its analysis
     yield f"| SuperLU | {whole:.2f} | {whole:.2f} | all |"
     if find_spec("cvxopt"):
         from cvxopt import cholmod, spmatrix
@@ -44,7 +45,6 @@ def solvers() -> Iterator[str]:
         lower = sparse.tril(system.pattern.matrix(data)).tocoo()
         matrix = spmatrix(lower.data, lower.row.astype(np.int64), lower.col.astype(np.int64))
         factors = cholmod.symbolic(matrix)
-        yield (
-            f"| CHOLMOD | {_seconds(lambda: cholmod.numeric(matrix, cholmod.symbolic(matrix))):.2f} | "
-            f"{_seconds(lambda: cholmod.numeric(matrix, factors)):.2f} | positive definite only |"
-        )
+        first = _seconds(lambda: cholmod.numeric(matrix, cholmod.symbolic(matrix)))
+        again = _seconds(lambda: cholmod.numeric(matrix, factors))
+        yield f"| CHOLMOD | {first:.2f} | {again:.2f} | positive definite only |"
