@@ -125,6 +125,7 @@ class _TimeStepper:
         checkpoint = stepper.system.checkpoint()
         elapsed_before = self.elapsed
         drained_before = stepper.drained_volume
+        step_before = stepper.last_step
         start = Sample(0.0, self.degree)  # the degree as a function of the step's length
         tolerance = _DEGREE_TOLERANCE * min(1, _DEGREE_TAIL * (1 - target), _DEGREE_TAIL * target)
         scatter = _SCATTER_DEGREE * min(target, 1 - target)
@@ -147,6 +148,7 @@ class _TimeStepper:
             stepper.system.restore(checkpoint)
             self.elapsed = elapsed_before
             stepper.drained_volume = drained_before
+            stepper.last_step = step_before
         message = "the degree of consolidation jumps past its target. Refine the mesh at the drained faces."
         raise StageFailure(message, 0.0, stepper.state())
 
@@ -254,8 +256,7 @@ def _run_phase(context: Context, stage: Consolidation, timer: _TimeStepper, is_l
 def _drainage_start(context: Context, stage: Consolidation, time: float) -> float:
     """Return the time in seconds since which the ground has been left to drain, for a stage that starts at `time`.
 
-    It is the start of the last stage that changed the load. An earlier stage that ended at a degree has no known
-    duration, so the count then goes back to time zero.
+    It is the start of the last stage that changed the load.
     """
     stages = context.case.sequence
     for earlier in reversed(stages[: stages.index(stage)]):
@@ -263,7 +264,7 @@ def _drainage_start(context: Context, stage: Consolidation, time: float) -> floa
             continue  # these leave the ground as it was
         if not isinstance(earlier, Consolidation):
             break
-        time -= earlier.duration or time
+        time -= context.earlier[earlier.name].summary["duration_days"] * DAY
         if changes_load(context.case, earlier):
             break
     return time

@@ -67,7 +67,7 @@ class LoadStepper:
         self.reliefs: dict[str, float] = {}  # by tunnel, the relief that gave its volume loss (see relief.py)
         self._implicit_seconds = -1.0  # for which the flow matrix was made; negative before the first step
         # The compaction at the start of a step, and the step's seconds: of the last that converged, and the last tried.
-        self._last_step = self._tried_step = problem.start.compaction, np.inf
+        self.last_step = self._tried_step = problem.start.compaction, np.inf
 
     def _set_references(self) -> None:
         """Judge errors against the force to be released, and that which the pore water will shed as it drains."""
@@ -90,7 +90,7 @@ class LoadStepper:
         if not (flow.changes and seconds):
             return False
         compaction = self.problem.compaction()
-        last_compaction, last_seconds = self._last_step
+        last_compaction, last_seconds = self.last_step
         self._tried_step = compaction, seconds
         # Extrapolate from the last step, but by no more than that step's own change.
         expected = compaction + (compaction - last_compaction) * min(seconds / (2 * last_seconds), 1.0)
@@ -120,7 +120,7 @@ class LoadStepper:
         if not equilibrate(system, load, motion, final=final, shortest=shortest):
             return False
         self.share = share
-        self._last_step = self._tried_step
+        self.last_step = self._tried_step
         if flow and flow.draining:
             self.drained_volume += self._outflow(flow, before, load, seconds)
         return True

@@ -94,9 +94,9 @@ def _search(context: Context, stage: Newmark, state: State) -> LimitOutcome:
             return outcome._replace(values=values)
         if kh > _MAX_COEFFICIENT:
             break
+    outcome_there = f"the factor of safety is {1 / latest.y:.3f}" if latest.y else "nothing fails"
     raise StageFailure(
-        f"no yield coefficient was found: the factor of safety is {1 / latest.y:.3f} at {latest.x:.3g}. "
-        "Check the direction."
+        f"no yield coefficient was found: {outcome_there} at {latest.x:.3g}. Check the direction and the strengths."
     )
 
 

@@ -51,7 +51,7 @@ _MAX_HEAD_CHANGE = 0.5  # of an element's size in one iteration, so that the wat
 _TOLERANCE = 1e-7  # of the model's height, times the trace, since the dry soil's flows shrink with the trace
 _MIN_TOLERANCE_TRACE = 1e-4  # the tolerance shrinks no further, or rounding would defeat it
 
-_NO_POND = -1e3  # m: the water level of a dry pit, which is meant to lie below the whole mesh
+_NO_POND = 1e3  # m: a dry pit has its water level this far below the mesh
 _MIN_POND_DEPTH = 0.01  # m: a shallower head on a pit's floor is only the error of a seepage face
 
 
@@ -173,7 +173,7 @@ def _with_ponds(model: Model, state: State, pressure: Floats) -> Floats:
     middles = mesh.side_nodes(sides)[:, 2]
     is_wet = pressure[middles] > _MIN_POND_DEPTH * unit_weight
     head = pressure[middles] / unit_weight + mesh.points[middles, 1]
-    level = np.full(len(pit), _NO_POND)  # by label
+    level = np.full(len(pit), mesh.points[:, 1].min() - _NO_POND)  # by label
     np.maximum.at(level, pit[mesh.across[sides[is_wet]] // SIDES], head[is_wet])
 
     pit_nodes = mesh.cells[pit >= 0]

@@ -48,7 +48,7 @@ def fault_axial_force(EA: float, springs: float, offset: float, length: float, f
     springs
         The spring stiffness K along the axis, in kN/m2.
     offset
-        The size d of the movement of one side of the fault relative to the other, in m. It must not be negative.
+        The movement d of one side of the fault away from the other, in m.
     length
         The length L of tunnel on each side of the fault, in m. Both ends are free.
     friction
@@ -57,7 +57,7 @@ def fault_axial_force(EA: float, springs: float, offset: float, length: float, f
     Returns
     -------
     float
-        The size N of the axial force, in kN.
+        The axial force N, in kN, with the sign of the offset.
 
     Notes
     -----
@@ -72,6 +72,8 @@ def fault_axial_force(EA: float, springs: float, offset: float, length: float, f
     """
     from scipy.optimize import brentq
 
+    if offset < 0:
+        return -fault_axial_force(EA, springs, -offset, length, friction)
     eta = math.sqrt(springs / EA)
     yield_movement = friction / springs
     if offset / 2 <= yield_movement:

@@ -145,5 +145,7 @@ def slices(results: Results, stage: str, *, flood_plain: bool = False, capillary
     """
     if results[stage].fields is None or results.case.geometry != "plane-strain":
         raise InputError(f'slices need ground in plane strain, which "{stage}" lacks.')
-    context = next(context for context in check_contexts(results) if context.stage.name == stage)
+    context = next((context for context in check_contexts(results) if context.stage.name == stage), None)
+    if context is None:
+        raise InputError(f'"{stage}" only gathers several earthquake records. Name the stage of one of them.')
     return slopes.critical_circles(context, flood_plain, capillary)

@@ -158,9 +158,11 @@ class Surcharge:
 
     @property
     def is_one_dimensional(self) -> bool:
-        """Whether the surcharge spans the whole model, and any fill is of uniform weight, as in an oedometer."""
+        """Whether the surcharge spans the whole model, and is uniform, as in an oedometer."""
         spans_model = self.width > 0.999 * (self.right - self.left)
-        return bool(spans_model and np.ptp(self.fill_pressure) < 1e-3)
+        x = np.linspace(self.left, self.right, _FILL_COLUMNS)[1:-1]
+        of_loads = sum((load.pressure_at(x) for load in self.loads), np.zeros(len(x)))
+        return bool(spans_model and np.ptp(self.fill_pressure) < 1e-3 and np.ptp(of_loads) < 1e-3)
 
 
 def surcharge_of(context: CheckContext) -> Surcharge:

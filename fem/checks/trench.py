@@ -55,10 +55,12 @@ class _TrenchGround:
         self.water_depth = max(surface - base - pressure_head, 0) if pressure_head > 0 else None
         model_sides = {-1: context.left, 1: context.right}
         self.sides = [side for side, x in model_sides.items() if abs(x - trench.centre) > trench.width]
+        self.sides = self.sides or [1]  # the model is hardly wider than the trench
         self.surcharges = []
+        on_surface = [load for load in context.standing.loads if load.boundary == "top"]
         for side in self.sides:
             x = trench.centre + side * np.linspace(trench.width / 2, trench.depth, _SURCHARGE_POINTS)
-            self.surcharges.append(float(sum(load.pressure_at(x).mean() for load in context.standing.loads)))
+            self.surcharges.append(float(sum(load.pressure_at(x).mean() for load in on_surface)))
 
     def soil_of(self, stratum: Stratum, factor: float = 1.0) -> analytical.TrenchSoil:
         """Return a stratum in the form that the formulas take, with its cohesion and tan(phi) divided by `factor`."""

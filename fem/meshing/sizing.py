@@ -22,6 +22,7 @@ from fem.case.table import Point
 from fem.case.timeline import timeline
 from fem.meshing.consolidation_sizing import drained_face_zones, slow_layer_zones
 from fem.meshing.size_zones import GROWTH, UNIT_TRIANGLE_AREA, SizeZone, zones_along_polyline, zones_along_segment
+from fem.meshing.whole_plates import with_whole_plates
 
 # The far field.
 _FAR_FIELD_ELEMENTS = 1200  # in the whole section, if it had no zones
@@ -200,7 +201,7 @@ def _tunnel_zones(section: Section) -> Iterator[SizeZone]:
 
 def _guide_line_zones(section: Section) -> Iterator[SizeZone]:
     """Yield zones along the lines for which a part of the case, such as a plate, asks for its own element size."""
-    for guide in section.case.guides:
+    for guide in with_whole_plates(section.case).guides:
         if guide.size:
             yield from zones_along_polyline(guide.points, guide.size)
 
@@ -266,7 +267,7 @@ def _thin_layer_zones(section: Section, far_size: float) -> Iterator[SizeZone]:
 
 def _tip_zones(section: Section) -> Iterator[SizeZone]:
     """Yield a zone at each end of a line that asks for one, such as a cut-off wall, round whose tip water flows."""
-    case = section.case
+    case = with_whole_plates(section.case)
     watertight_plates = [shapely.LineString(plate.points) for plate in case.plates if plate.seals]
     for part in (*case.walls, *case.parts.values()):
         for guide in part.guides:

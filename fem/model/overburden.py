@@ -8,6 +8,7 @@ import numpy as np
 
 from fem.arrays import Bools, Floats, Ints, union
 from fem.case.section import level_line
+from fem.case.table import Level
 from fem.meshing.mesh import components
 from fem.model.model import Model
 from fem.model.state import State
@@ -80,18 +81,25 @@ def unevenness(model: Model, state: State) -> tuple[bool, list[str]]:
     return anything_slopes, [name for name, rise in steep_rise.items() if rise]
 
 
+def _present_water_table(model: Model, state: State) -> Level | None:
+    """Return the water table that the case, or a stage that has run, gave last."""
+    stages = [stage for stage in model.case.sequence if stage.name in state.waterings]
+    tables = [getattr(owner, "water_table", None) for owner in (model.case.ground, *stages)]
+    return next((table for table in reversed(tables) if table is not None), None)
+
+
 def overburden(model: Model, state: State, points: Floats, wet: Ints) -> Floats:
     """Return the total weight of soil and ponded water on a vertical line above each of the `points` (n, 2), in kPa.
 
-    `wet` says which unit weight each element has: 1 is saturated, -1 is dry, and 0 is saturated only below the initial
-    water table, `ground.water_table`. Ponded water also stands at that table.
+    `wet` says which unit weight each element has: 1 is saturated, -1 is dry, and 0 is saturated only below the
+    water table that the case or a stage gave last. Ponded water also stands at that table.
 
     The sum is taken over the boundaries between soils. Each boundary above a point adds the weight of a column of its
     soil down to the point if it is the top of that soil, and subtracts that weight if it is the bottom.
     """
     mesh = model.mesh
     x, y = points.T
-    water_table = model.case.ground.water_table
+    water_table = _present_water_table(model, state)
     if water_table is None:
         water_level = np.full(len(x), -_FAR)
     else:

@@ -55,6 +55,7 @@ class BoltPart(Structure[Bolt], Installed[Bolt]):
         segment_count = 1
         if bolt.kind != "anchored":
             elements, _ = locate(mesh, np.linspace(bolt.head, bolt.tip, _SIZE_SAMPLES))
+            elements = elements[elements >= 0] if (elements >= 0).any() else elements  # its head may be in the air
             segment_count = max(2, math.ceil(math.dist(bolt.head, bolt.tip) / np.median(mesh.sizes[elements])))
         self.node_points = np.linspace(bolt.head, bolt.tip, segment_count + 1)
         self.axial_dofs = self.model.add_unknowns(len(self.node_points) if bolt.bond else 0)

@@ -134,7 +134,7 @@ class ExcavationRegionPart(
     def _flooding_warnings(self, before: State, after: State) -> list[str]:
         """Return a warning if the stage digs the pit below the water table, and no water rule keeps it dry."""
         model, mesh = self.model, self.model.mesh
-        just_dug = mesh.mask(self.dug) & before.active
+        just_dug = mesh.mask(self.dug) & before.active & (self.name in after.placed)
         if not just_dug.any():
             return []
         rules = water_rules(model, after)

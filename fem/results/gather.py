@@ -19,7 +19,7 @@ from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.model.model import Model
 from fem.model.part import Gauge, Reading
-from fem.model.roles import GaugeSource, SummarySource, WarningSource
+from fem.model.roles import GaugeSource, SummarySource, WarningSource, WaterZone
 from fem.model.state import State
 from fem.model.water.warnings import water_warnings
 from fem.results.result import StageResult
@@ -202,5 +202,8 @@ def _position_of_peak(table: Table, name: str, column: str) -> str:
 
 def state_warnings(model: Model, before: State, after: State) -> list[str]:
     """Return the warnings about the water, and those of every part, for a stage that led from `before` to `after`."""
-    part_warnings = [text for part in model.placed(after, WarningSource) for text in part.warnings(before, after)]
+    sources = model.placed(after, WarningSource)
+    # A pit can be pumped before it is dug, and it then has warnings although it is not in place.
+    sources += [part for part in model.having(WarningSource) if isinstance(part, WaterZone) and part not in sources]
+    part_warnings = [text for part in sources for text in part.warnings(before, after)]
     return water_warnings(model, before, after) + part_warnings

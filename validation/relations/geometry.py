@@ -15,7 +15,9 @@ _Map = Callable[[float], float]
 def _mapped(node: Json, to_x: _Map, to_y: _Map, key: str = "") -> Json:
     """Return a value of a case with every x and every y changed."""
     if isinstance(node, dict):
-        return {name: _mapped(value, to_x, to_y, name) for name, value in node.items()}
+        is_reversed = node.get("type") == "shear" and to_x(1) < to_x(0)
+        mapped = {name: _mapped(value, to_x, to_y, name) for name, value in node.items()}
+        return mapped | {"reverse": not node.get("reverse", False)} if is_reversed else mapped
     if key in _LINES and isinstance(node, list):
         return [[to_x(x), to_y(y)] for x, y in node]
     if key in _POINTS or (key == "head" and isinstance(node, list)):
@@ -28,7 +30,7 @@ def _mapped(node: Json, to_x: _Map, to_y: _Map, key: str = "") -> Json:
         return [_mapped(item, to_x, to_y) for item in node]
     if to_x(1) < to_x(0) and key in ("side", "boundary", "direction"):
         return _OTHER_SIDE.get(node, node)
-    if to_x(1) < to_x(0) and key in ("strain", "fx"):
+    if to_x(1) < to_x(0) and key == "fx":
         return -node
     return to_y(node) if key in _LEVELS else node
 

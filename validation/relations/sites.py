@@ -141,7 +141,8 @@ def _other_works(random: Generator, features: frozenset[str], keys: Keys) -> Ite
     has_pit = "plates" in keys
     x = between(random, 24, 27) if has_pit or "tunnel" in features else 0.0
     if "tunnel" in features:
-        lining = {"thickness": 0.3, "E": 3e7, "unit_weight": 25, "concrete": {"strength": 4e4}}
+        concrete = {"strength": 4e4, "reinforcement": 1e-3}
+        lining = {"thickness": 0.3, "E": 3e7, "unit_weight": 25, "concrete": concrete}
         lining |= {} if features.isdisjoint(YIELDING) else {"plastic_moment": 1000}
         shape = {"centre": [x - 3, -between(random, 10, 11.5)], "radius": between(random, 2, 2.8)}
         relief = {"volume_loss": 0.002} if "volume loss" in features else {"release": between(random, 0.1, 0.3)}
