@@ -1,1 +1,4 @@
-"""Pictures: fields by PyVista, curves and diagrams by Matplotlib."""
+"""The pictures of results. PyVista colours the fields, and Matplotlib draws the axes, curves and diagrams.
+
+`gallery.py` chooses all the pictures of a run, and is the place to start reading.
+"""

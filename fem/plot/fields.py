@@ -1,4 +1,8 @@
-"""Which fields suit a stage, and what is drawn over each."""
+"""Choosing the contour plots that suit a stage, and preparing each one with its title, caption and overlaid lines.
+
+A field is a result at every node of the mesh, such as the settlement. Nothing is drawn here: this module gathers plain
+arrays, which `field_figures.py` draws in a separate process.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,111 +11,179 @@ import numpy as np
 
 from fem.analytical import SlipCircle
 from fem.case import Case
-from fem.plot.canvas import DPI, Stroke, Window, plain, section_inches
-from fem.plot.framing import Film, Still
-from fem.plot.glyphs import arrows, crosses, slip_circles
-from fem.plot.marks import across, mesh_lines, outlines, split_cells, structures
+from fem.plot.canvas import DPI, Polylines, Window, escaped, section_inches
+from fem.plot.field_figures import FieldAnimation, FieldFigure
+from fem.plot.glyphs import displacement_arrows, slip_circle_lines, stress_crosses
+from fem.plot.marks import horizontal_axis_name, linear_triangles, material_outlines, mesh_lines, structure_lines
 from fem.plot.render import Shot
 from fem.plot.scales import scale_of
-from fem.plot.windows import with_mechanism
+from fem.plot.windows import window_with_mechanism
 from fem.results import StageResult
 from fem.results.quantities import QUANTITIES, exaggeration, scalars, total_movement
 from fem.results.summary import LIMITS
 
+_LEAST_EXCESS_PRESSURE = 1e-2  # kPa; less than this is not worth a picture
+_LEAST_PLASTIC_STRAIN = 1e-6
+_DEFORMED_MARGIN = 0.07  # of the window's height: room for the exaggerated displacement, at the sides and the top
+_ANIMATION_PIXELS = 700  # along the longer side; small, since every frame goes into the report
 
-class View(NamedTuple):
-    file: str
-    quantity: str
-    overlay: str = ""  # a key of _OVERLAYS
+
+class ContourPlot(NamedTuple):
+    """The choice of one contour plot: which field is coloured, and what is drawn over it."""
+
+    file_stem: str
+    quantity: str  # a key of `QUANTITIES`
+    overlay: str = ""  # a key of `_OVERLAY_CAPTIONS`, or empty
 
 
-_OVERLAYS = {
-    "": "",
-    "vectors": ", with the movement as arrows",
-    "crosses": ", with the principal stresses as crosses (red is tension)",
-    "deformed": ", on the deformed mesh",
-    "mechanism": ", with its movement as arrows",
+_OVERLAY_CAPTIONS = {
+    "vectors": "Arrows show the direction and the relative size of the displacement.",
+    "crosses": "Crosses show the principal stresses: white is compression, and red is tension.",
+    "deformed": "The mesh is drawn deformed, and the dashed outline is its first position.",
+    "mechanism": "Arrows show how the soil moves as it fails.",
+}
+# For the fields whose names do not say how to read them.
+_FIELD_CAPTIONS = {
+    "settlement": "Heave is negative.",
+    "shear_band": "The darkest band is the slip surface.",
+    "plastic_strain": "Soil has yielded where this strain is above zero.",
+    "point_safety": "This is the least ratio of strength to shear stress on any plane through a point.",
+    "overstress": "The rock has reached its strength where this ratio is 1 or more.",
 }
 
 
-def views(stage: StageResult, last: bool = True) -> Iterator[View]:
-    """The most telling first. Only the `last` stage of building gets them all."""
+def contour_plots(stage: StageResult, is_last_built: bool = True) -> Iterator[ContourPlot]:
+    """Yield the contour plots that suit a stage, the most informative first.
+
+    Only the last stage of construction (`is_last_built`) also gets the deformed mesh, the stresses and the yielding.
+    """
     assert stage.fields
-    values, kind = stage.fields.values, stage.type
+    values = stage.fields.values
     if "shear_band" in values:
-        yield View("mechanism", "shear_band", "mechanism")
-    if kind in LIMITS:
-        return
-    if kind in ("shear", "dynamic"):
-        yield View("sway", "ux", "deformed")
-        yield View("shear-stress", "sxy")
-        yield from [View("peak-strain", "peak_strain")] * ("peak_strain" in values)
-    elif kind == "seepage":
-        yield View("pore-pressure", "p")
+        yield ContourPlot("mechanism", "shear_band", "mechanism")
+    if stage.type in LIMITS:
+        return  # the other fields of a search for failure are those of the stage before
+    is_earthquake = stage.type in ("shear", "dynamic")
+    if is_earthquake:
+        yield ContourPlot("sway", "ux", "deformed")
+        yield ContourPlot("shear-stress", "sxy")
+        if "peak_strain" in values:
+            yield ContourPlot("peak-strain", "peak_strain")
+    elif stage.type == "seepage":
+        yield ContourPlot("pore-pressure", "p")
     else:
         if values["displacement"].any():
-            yield View("settlement", "settlement", "vectors")
-            yield from [View("deformed-mesh", "displacement", "deformed")] * last
-        yield from [View("vertical-stress", "syy", "crosses")] * last
-    if np.abs(values["p_excess"]).max() > 1e-2:
-        yield View("excess-pressure", "p_excess")
-    if (last or kind in ("shear", "dynamic")) and values.get("plastic_strain", np.zeros(1)).max() > 1e-6:
-        yield View("plastic-strain", "plastic_strain")
-    if last and kind == "static":
-        maps = [name for name in ("overstress", "point_safety") if name in values]
-        yield from (View(name.replace("_", "-"), name) for name in maps[:1])
+            yield ContourPlot("settlement", "settlement", "vectors")
+            if is_last_built:
+                yield ContourPlot("deformed-mesh", "displacement", "deformed")
+        if is_last_built:
+            yield ContourPlot("vertical-stress", "syy", "crosses")
+    if np.abs(values["p_excess"]).max() > _LEAST_EXCESS_PRESSURE:
+        yield ContourPlot("excess-pressure", "p_excess")
+    has_yielded = "plastic_strain" in values and values["plastic_strain"].max() > _LEAST_PLASTIC_STRAIN
+    if has_yielded and (is_last_built or is_earthquake):
+        yield ContourPlot("plastic-strain", "plastic_strain")
+    if is_last_built and stage.type == "static":
+        if "overstress" in values:
+            yield ContourPlot("overstress", "overstress")
+        elif "point_safety" in values:
+            yield ContourPlot("point-safety", "point_safety")
 
 
-def _title(stage: StageResult) -> str:
-    if "share" in stage.summary:
-        return f"{plain(stage.name)}: FAILED; last state in equilibrium"
-    if stage.type in LIMITS and (factor := stage.factor_of_safety or stage.summary.get("load_factor")):
-        return f"{plain(stage.name)}: factor {factor:.3f} ({stage.summary['flow_rule']})"
-    return plain(stage.name)
+def _title(stage: StageResult, plot: ContourPlot) -> str:
+    """Return a contour plot's title: the stage and the field, with the factor of a safety or collapse stage."""
+    name = escaped(stage.name)
+    subject = "failure mechanism" if plot.overlay == "mechanism" else QUANTITIES[plot.quantity].words
+    if "share" in stage.summary:  # only a stage that failed records the share of its load that it carried
+        return f"{name} (FAILED; last state in equilibrium): {subject}"
+    factor = stage.factor_of_safety or stage.summary.get("load_factor")
+    if stage.type in LIMITS and factor:
+        factor_name = "factor of safety" if stage.factor_of_safety else "load factor"
+        return f"{name}: {subject}, {factor_name} {factor:.3f} (flow rule: {stage.summary['flow_rule']})"
+    return f"{name}: {subject}"
 
 
-def _roomy(window: Window, margin: float) -> Window:
-    return window[0] - margin, window[1] + margin, window[2], window[3] + margin
+def _caption(stage: StageResult, plot: ContourPlot, field_label: str, has_circles: bool) -> str:
+    """Return the sentences that say what a contour plot shows."""
+    sentences = [f'{field_label[0].upper()}{field_label[1:]}, in the stage "{stage.name}".']
+    if plot.quantity in _FIELD_CAPTIONS:
+        sentences.append(_FIELD_CAPTIONS[plot.quantity])
+    if plot.overlay:
+        sentences.append(_OVERLAY_CAPTIONS[plot.overlay])
+    if plot.overlay == "mechanism" and has_circles:
+        sentences.append("The blue arcs are the critical slip circles of the methods of slices.")
+    return " ".join(sentences)
 
 
-def still(
-    case: Case, stage: StageResult, view: View, window: Window, circles: dict[str, SlipCircle]
-) -> tuple[Still, str]:
-    """And its caption. The case has only the parts that are in place."""
+def _with_room_to_deform(window: Window) -> Window:
+    """Return the window, enlarged at its sides and top to hold an exaggerated displacement."""
+    left, right, bottom, top = window
+    margin = _DEFORMED_MARGIN * (top - bottom)
+    return left - margin, right + margin, bottom, top + margin
+
+
+def prepare_figure(
+    case: Case, stage: StageResult, plot: ContourPlot, window: Window, circles: dict[str, SlipCircle]
+) -> tuple[FieldFigure, str]:
+    """Return one contour plot, ready to be drawn, and its caption.
+
+    `case` holds only the parts (walls, tunnels and so on) that are in place in the stage. `circles` are the critical
+    slip circles, by the name of their method of slices; they are drawn over a failure mechanism.
+    """
     fields = stage.fields
     assert fields
-    quantity, factor = QUANTITIES[view.quantity].readable()
-    values, points, title = factor * scalars(fields.values)[view.quantity], fields.points, _title(stage)
-    window = with_mechanism(window, fields) if view.overlay == "mechanism" else window
-    scale, strokes = scale_of(quantity, values, points, window), [outlines(fields)]
-    parts = [stroke._replace(label="") for stroke in structures(case, stage)]
-    if view.overlay == "deformed":
-        movement, height = total_movement(fields.values), window[3] - window[2]
-        times = exaggeration(movement, height)
-        points, title, window = (
-            points + times * movement,
-            f"{title}: movement x {times:g}",
-            _roomy(window, 0.07 * height),
-        )
-        before = Stroke(strokes[0].points, "#808080", 0.6, "--")
-        strokes, parts = [before, mesh_lines(fields, points), outlines(fields, points)], []
-    elif view.overlay == "vectors":
-        strokes.append(arrows(fields, "displacement", window))
-    elif view.overlay == "crosses":
-        strokes += crosses(fields, window)
-    elif view.overlay == "mechanism":
-        strokes += [arrows(fields, "mechanism", window), *slip_circles(circles)]
-    shot = Shot(points, split_cells(fields), values, *scale, window, round(DPI * max(section_inches(window))))
-    caption = quantity.label[0].upper() + quantity.label[1:] + _OVERLAYS[view.overlay]
-    return Still(shot, title, across(case), quantity.label, strokes + parts), caption
+    quantity, unit_factor = QUANTITIES[plot.quantity].readable()
+    values = unit_factor * scalars(fields.values)[plot.quantity]
+    points = fields.points
+    title = _title(stage, plot)
+    if plot.overlay == "mechanism":
+        window = window_with_mechanism(window, fields)
+    scale = scale_of(quantity, values, points, window)
+    outlines = material_outlines(fields)
+    if plot.overlay == "deformed":
+        movement = total_movement(fields.values)
+        magnification = exaggeration(movement, window[3] - window[2])
+        points = points + magnification * movement
+        title += f" (deformation drawn {magnification:g} times as large)" if magnification > 1 else " (true scale)"
+        window = _with_room_to_deform(window)
+        undeformed = Polylines(outlines.points, "#808080", 0.6, "--")
+        lines = [undeformed, mesh_lines(fields, points), material_outlines(fields, points)]
+    else:
+        lines = [outlines]
+        if plot.overlay == "vectors":
+            lines.append(displacement_arrows(fields, "displacement", window))
+        elif plot.overlay == "crosses":
+            lines += stress_crosses(fields, window)
+        elif plot.overlay == "mechanism":
+            lines += [displacement_arrows(fields, "mechanism", window), *slip_circle_lines(circles)]
+        # The picture of the section has the structures' legend.
+        lines += [structure._replace(label="") for structure in structure_lines(case, stage)]
+    pixels = round(DPI * max(section_inches(window)))
+    shot = Shot(points, linear_triangles(fields), values, scale.limits, scale.colours, window, pixels)
+    figure = FieldFigure(shot, title, horizontal_axis_name(case), quantity.label, lines)
+    return figure, _caption(stage, plot, quantity.label, bool(circles))
 
 
-def film(stage: StageResult, window: Window) -> tuple[Film, str]:
+def prepare_animation(stage: StageResult, window: Window) -> tuple[FieldAnimation, str]:
+    """Return the animation of a dynamic stage, ready to be drawn, and its caption.
+
+    Each frame shows the deformed ground, coloured by its horizontal displacement in mm.
+    """
     assert stage.fields
-    movement, points, cells = stage.frames["displacement"], stage.fields.points, split_cells(stage.fields)
-    times, peak = exaggeration(movement, window[3] - window[2]), 1e3 * float(np.abs(movement[..., 0]).max())
-    scale = scale_of(QUANTITIES["ux"].readable()[0], np.array([-peak, peak]), np.zeros((2, 2)), (-1, 1, -1, 1))
-    roomy = _roomy(window, 0.07 * (window[3] - window[2]))
-    shots = [Shot(points + times * frame, cells, 1e3 * frame[:, 0], *scale, roomy, 700) for frame in movement]
-    note = f"movement x {times:g}    blue to red: {scale.limits[0]:.3g} to {scale.limits[1]:.3g} mm sideways"
-    return Film(shots, stage.frames["time"], note), "Movement relative to the input, during the strong motion"
+    movement = stage.frames["displacement"]  # (frames, nodes, 2), in m
+    magnification = exaggeration(movement, window[3] - window[2])
+    quantity, unit_factor = QUANTITIES["ux"].readable()
+    peak = unit_factor * float(np.abs(movement[..., 0]).max())
+    # All frames share one colour scale, from -peak to peak. Its two values stand at the centre of a dummy window.
+    scale = scale_of(quantity, np.array([-peak, peak]), np.zeros((2, 2)), (-1, 1, -1, 1))
+    window = _with_room_to_deform(window)
+    triangles = linear_triangles(stage.fields)
+    shots = []
+    for frame in movement:
+        points = stage.fields.points + magnification * frame
+        sideways = unit_factor * frame[:, 0]
+        shots.append(Shot(points, triangles, sideways, scale.limits, scale.colours, window, _ANIMATION_PIXELS))
+    low, high = scale.limits
+    note = f"deformation x {magnification:g}    horizontal displacement: {low:.3g} mm (blue) to {high:.3g} mm (red)"
+    caption = f'Displacement relative to the input motion, during the strong shaking of the stage "{stage.name}".'
+    return FieldAnimation(shots, stage.frames["time"], note), caption

@@ -1,21 +1,22 @@
-"""Force diagrams drawn on a lining."""
+"""The pictures of a tunnel's lining: force diagrams, the thrust-moment capacity, and the ground reaction curve.
+
+Forces are per metre of tunnel. Thrust is positive in compression, and moment with the inner face in tension. A member
+is one stretch of a lining, such as the ring, the roof, a wall or a column.
+"""
 
 from collections.abc import Iterator
-from itertools import count
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
-from fem.arrays import Table
-from fem.case import Case, Lining, Tunnel
+from fem.arrays import Floats, Table
+from fem.case import Case, Concrete, Lining, Tunnel
 from fem.elements.beam import FORCE_COLUMNS
-from fem.plot.canvas import DPI, Picture, chart, legend, legend_height, plain, png
-from fem.plot.lines import by_stage
-from fem.plot.marks import runs
-from fem.plot.profiles import Series, in_order, profiles
+from fem.plot.canvas import LegendEntries, Picture, add_legend, escaped, legend_height, new_chart, new_figure, to_png
+from fem.plot.lines import RowsByStage, rows_by_name_and_stage
+from fem.plot.marks import coordinates, runs
+from fem.plot.profiles import Series, draw_profiles, stage_colours
 from fem.results import Results, StageResult
 from fem.results.result import rows_where
 from fem.results.summary import LIMITS
@@ -23,114 +24,160 @@ from fem.results.summary import LIMITS
 if TYPE_CHECKING:
     from fem.checks.context import Curve
 
+_DIAGRAM_DEPTH = 0.2  # of the lining's size: how far from the lining its greatest force is drawn
+_FIGURE_WIDTH, _ROW_HEIGHT, _DIAGRAM_HEIGHT = 10, 2.9, 2.3  # inches
+_MM_PER_M = 1e3
 
-def _diagram(ax: Axes, table: Table, columns: list[str], label: str, outward: float) -> None:
-    xy, normals = (np.column_stack([table[name.format(axis)] for axis in "xy"]) for name in ("{} [m]", "normal {}"))
-    values = np.array([table[name] for name in columns])
-    scale = outward * 0.2 * np.ptp(xy, axis=0).max() / (np.abs(values).max() or 1)
-    for run in runs(table):
-        for row in values:
-            edge = xy[run] + scale * row[run, None] * normals[run]
-            for side, colour in ((np.maximum, "tab:red"), (np.minimum, "tab:blue")):
-                part = xy[run] + scale * side(row[run, None], 0) * normals[run]
-                ax.fill(*np.vstack([xy[run], part[::-1]]).T, color=colour, alpha=0.3, linewidth=0)
-            ax.plot(*edge.T, color="0.3", linewidth=0.7)
-        ax.plot(*xy[run].T, color="black", linewidth=1.6)
+
+class _Diagram(NamedTuple):
+    """One diagram that is drawn on the outline of a lining."""
+
+    columns: list[str]  # of the table of linings: one, or two that bound a range
+    heading: str
+
+
+def _draw_diagram(ax: Axes, table: Table, diagram: _Diagram) -> None:
+    """Draw a force at right angles to the lining: red where it is positive, and blue where it is negative."""
+    points = coordinates(table)
+    normals = np.column_stack([table["normal x"], table["normal y"]])
+    values = np.array([table[column] for column in diagram.columns])
+    # The normals point outward. A moment is drawn on the side in tension, which is the inside where it is positive.
+    side = -1 if "moment" in diagram.columns[0] else 1
+    scale = side * _DIAGRAM_DEPTH * np.ptp(points, axis=0).max() / (np.abs(values).max() or 1)
+    for rows in runs(table):
+        for forces in values:
+            force = forces[rows, None]
+            for one_sign, colour in ((np.maximum(force, 0), "tab:red"), (np.minimum(force, 0), "tab:blue")):
+                edge = points[rows] + scale * one_sign * normals[rows]
+                ax.fill(*np.vstack([points[rows], edge[::-1]]).T, color=colour, alpha=0.3, linewidth=0)
+            outline = points[rows] + scale * force * normals[rows]
+            ax.plot(*outline.T, color="0.3", linewidth=0.7)
+        ax.plot(*points[rows].T, color="black", linewidth=1.6)
     ax.set_aspect("equal")
     ax.set_axis_off()
-    ax.text(
-        0.5, 1.02, f"{label}\n{values.min():.5g} to {values.max():.5g}", ha="center", transform=ax.transAxes, size=9
-    )
+    heading = f"{diagram.heading}\n{values.min():.5g} to {values.max():.5g}"
+    ax.text(0.5, 1.02, heading, ha="center", transform=ax.transAxes, size=9)
+
+
+def _diagram_rows(table: Table, is_earthquake: bool) -> list[list[_Diagram]]:
+    """Return the diagrams of one lining in one stage, row by row from the top of the picture.
+
+    A time history has envelopes, and several records add their mean. Any other stage has the forces at its end, and
+    an earthquake adds its own share of them.
+    """
+    forces = list(FORCE_COLUMNS.values())
+    if "least moment [kNm/m]" in table:
+        rows = [[_Diagram([f"least {force}", f"greatest {force}"], f"envelope of {force}") for force in forces]]
+        if "mean least moment [kNm/m]" in table:
+            means = [
+                _Diagram([f"mean least {force}", f"mean greatest {force}"], f"mean of the records' envelopes: {force}")
+                for force in forces
+            ]
+            rows.append(means)
+        return rows
+    totals = [_Diagram([force], force) for force in forces]
+    totals.append(_Diagram(["inner stress [kPa]", "outer stress [kPa]"], "inner and outer fibre stress [kPa]"))
+    if not is_earthquake:
+        return [totals]
+    increments = [
+        _Diagram([force.replace(" [", " increment [")], force.replace(" [", ": earthquake alone [")) for force in forces
+    ]
+    return [totals, increments]
 
 
 def lining_diagrams(stage: StageResult) -> Iterator[Picture]:
+    """Yield a picture of the thrust, shear and moment in each lining that is in place in a stage."""
     if stage.type in LIMITS:
-        return
+        return  # a search for failure repeats the forces of the stage before
     for number, name in enumerate(stage.linings, 1):
         table = rows_where(stage.tables["linings"], "tunnel", name)
-        rows = [
-            [([label], label) for label in FORCE_COLUMNS.values()]
-            + [(["inner stress [kPa]", "outer stress [kPa]"], "fibre stresses [kPa]")]
-        ]
-        if "least moment [kNm/m]" in table:
-            rows = [
-                [([f"least {label}", f"greatest {label}"], f"envelope of {label}") for label in FORCE_COLUMNS.values()]
-            ]
-            if "mean least moment [kNm/m]" in table:
-                rows.append(
-                    [
-                        ([f"mean least {label}", f"mean greatest {label}"], "its mean over the records")
-                        for label in FORCE_COLUMNS.values()
-                    ]
-                )
-        elif "max_thrust_increment" in stage.linings[name]:
-            rows.append(
-                [
-                    ([label.replace(" [", " increment [")], label.replace(" [", ": earthquake alone ["))
-                    for label in FORCE_COLUMNS.values()
-                ]
-            )
-        height = 2.9 * len(rows) + 0.3
-        figure = Figure(figsize=(10, height), dpi=DPI)
-        figure.text(0.5, 1 - 0.08 / height, plain(f"{stage.name}: {name}"), fontsize=11, ha="center", va="top")
-        for i, row in enumerate(reversed(rows)):
-            for j, (columns, label) in enumerate(row):
-                box = (j + 0.04) / len(rows[0]), (2.9 * i + 0.1) / height, 0.92 / len(rows[0]), 2.3 / height
-                _diagram(figure.add_axes(box), table, columns, label, -1 if "moment" in columns[0] else 1)
-        yield Picture(
-            stage,
-            f"lining-{number}.png",
-            f"Lining of {name}. Red is positive: compression, or a moment with the "
-            "inner face in tension. Moments are drawn on the side in tension",
-            png(figure),
+        rows = _diagram_rows(table, is_earthquake="max_thrust_increment" in stage.linings[name])
+        height = _ROW_HEIGHT * len(rows) + 0.3
+        figure = new_figure(f'{escaped(stage.name)}: forces in the lining of "{escaped(name)}"', _FIGURE_WIDTH, height)
+        columns = len(rows[0])
+        for row_from_bottom, diagrams in enumerate(reversed(rows)):
+            bottom = (_ROW_HEIGHT * row_from_bottom + 0.1) / height
+            for column, diagram in enumerate(diagrams):
+                ax = figure.add_axes(((column + 0.04) / columns, bottom, 0.92 / columns, _DIAGRAM_HEIGHT / height))
+                _draw_diagram(ax, table, diagram)
+        caption = (
+            f'Forces in the lining of "{name}", per metre of tunnel, in the stage "{stage.name}". Red is positive: '
+            "compression, or a moment with the inner face in tension. Moments are drawn on the side in tension."
         )
+        yield Picture(stage, f"lining-{number}.png", caption, to_png(figure))
 
 
-def _lining_of(case: Case, name: str) -> Lining | None:
+def _lining_named(case: Case, name: str) -> Lining | None:
+    """Return the input of the lining that results call `name`: a tunnel's first, its inner or a drift's temporary."""
     tunnel = case.parts[name]
     assert isinstance(tunnel, Tunnel)
-    temporary = {f"{tunnel.name}.{drift.name}.temporary": drift.temporary for drift in tunnel.drifts}
-    return (temporary | {f"{tunnel.name}.inner": tunnel.inner_lining}).get(name, tunnel.lining)
+    others = {f"{tunnel.name}.{drift.name}.temporary": drift.temporary for drift in tunnel.drifts}
+    others[f"{tunnel.name}.inner"] = tunnel.inner_lining
+    return others.get(name, tunnel.lining)
+
+
+def _moment_and_thrust(rows: Table) -> Floats:
+    """Return the moment and the thrust at each point of a lining, as (2, points).
+
+    For a time history, they are the pair at the instant when that point was nearest to its capacity.
+    """
+    columns = (FORCE_COLUMNS["moment"], FORCE_COLUMNS["thrust"])
+    return np.array([rows.get(f"worst {column}", rows[column]) for column in columns])
+
+
+def _draw_capacity(name: str, lining: Lining, concrete: Concrete, stages: RowsByStage) -> bytes:
+    """Return a PNG file of a lining's factored forces on its interaction diagram, with a panel for each thickness."""
+    thickness_at_points = {}
+    for stage, rows in stages.items():
+        thickness_at_points[stage] = np.array([lining.section(member)[2] for member in rows["member"]])
+    thicknesses = np.unique(np.concatenate(list(thickness_at_points.values())))
+    width = 2.6 + 3.8 * len(thicknesses)
+    footer = legend_height([*stages, "capacity"], width)
+    title = f'Thrust and moment against the capacity of "{escaped(name)}"'
+    figure, axes = new_chart(title, 1, len(thicknesses), size=(width, 4.2), footer=footer)
+    entries: LegendEntries = {}
+    for ax, thickness in zip(axes, thicknesses, strict=True):
+        thrust, moment = concrete.envelope(thickness)  # for positive moments; negative ones mirror it
+        (entries["capacity"],) = ax.plot(np.append(moment, -moment[::-1]), np.append(thrust, thrust[::-1]), "k")
+        for (stage, rows), colour in zip(stages.items(), stage_colours(len(stages)), strict=True):
+            factored = concrete.load_factor * _moment_and_thrust(rows)[:, thickness_at_points[stage] == thickness]
+            (entries[stage],) = ax.plot(*factored, ".", color=colour, markersize=3.5)
+        ax.set(xlabel=f"moment [kNm/m] where the lining is {thickness:g} m thick", ylabel="thrust [kN/m]")
+    add_legend(figure, entries)
+    return to_png(figure)
 
 
 def capacity_diagrams(results: Results) -> Iterator[Picture]:
-    """Every stage's thrust and moment, on the envelope of each thickness."""
-    numbers = count(1)
-    for name, stages in by_stage(list(results.values()), "linings", "tunnel").items():
-        if not (lining := _lining_of(results.case, name)) or not (concrete := lining.concrete):
+    """Yield the thrust-moment interaction diagram of each lining that has a concrete strength, with all its stages."""
+    number = 0
+    for name, stages in rows_by_name_and_stage(list(results.values()), "linings", "tunnel").items():
+        lining = _lining_named(results.case, name)
+        if not lining or not lining.concrete:
             continue
-        depth = {
-            stage: np.array([lining.section(member)[2] for member in rows["member"]]) for stage, rows in stages.items()
-        }
-        depths = np.unique(np.concatenate(list(depth.values())))
-        width = 2.6 + 3.8 * len(depths)
-        footer = legend_height([*stages, "capacity"], width)
-        figure, axes = chart(f"{name}: capacity", 1, len(depths), (width, 4.2), footer=footer)
-        keys: dict[str, Artist] = {}
-        for ax, thickness in zip(axes, depths, strict=True):
-            thrust, moment = concrete.envelope(thickness)
-            keys["capacity"] = ax.plot(np.append(moment, -moment[::-1]), np.append(thrust, thrust[::-1]), "k")[0]
-            for (stage, rows), colour in zip(stages.items(), in_order(len(stages)), strict=True):
-                forces = [
-                    rows.get(f"worst {FORCE_COLUMNS[force]}", rows[FORCE_COLUMNS[force]])
-                    for force in ("moment", "thrust")
-                ]
-                points = concrete.load_factor * np.array(forces)[:, depth[stage] == thickness]
-                keys[stage] = ax.plot(*points, ".", color=colour, markersize=3.5)[0]
-            ax.set(xlabel=f"moment [kNm/m], {thickness:g} m thick", ylabel="thrust [kN/m]")
-        legend(figure, keys)
-        used = max(rows["utilisation"].max() for rows in stages.values())
-        caption = f"The forces in {name}, times {concrete.load_factor:g}, on its envelope: utilisation {used:.2f}"
-        yield Picture(None, f"capacity-{next(numbers)}.png", caption, png(figure))
+        number += 1
+        utilisation = max(rows["utilisation"].max() for rows in stages.values())
+        caption = (
+            f'Thrust and moment at each point of the lining of "{name}", times the load factor of '
+            f"{lining.concrete.load_factor:g}. The section can carry any pair inside the black line. The greatest "
+            f"utilisation (force over capacity) is {utilisation:.2f}."
+        )
+        yield Picture(None, f"capacity-{number}.png", caption, _draw_capacity(name, lining, lining.concrete, stages))
 
 
-def reaction_curve(stage: StageResult, curves: list["Curve"]) -> Picture:
-    table, words = stage.tables["reaction"], {"ground": "ground, by FE", "support": "support"}
-    series = [
-        Series(label, 1e3 * rows["closure [m]"], rows["pressure [kPa]"], colour, "o-")
-        for (name, label), colour in zip(words.items(), ("#1f77b4", "#000000"), strict=True)
-        if len((rows := rows_where(table, "curve", name))["curve"])
-    ]
-    series += [Series(c.label, 1e3 * c.along, c.values, "#d62728", "--") for c in curves if c.table == "reaction"]
-    drawn = profiles(stage.name, "mean closure [mm]", {"support pressure [kPa]": series}, upright=False)
-    return Picture(stage, "ground-reaction.png", "The ground reaction curve, and the line of the support", drawn)
+def ground_reaction_picture(stage: StageResult, hand_curves: list["Curve"]) -> Picture:
+    """Return the convergence-confinement chart of a tunnel: the support pressure against the closure."""
+    series = []
+    for curve_name, label, colour in (("ground", "ground, by FE", "#1f77b4"), ("support", "support", "#000000")):
+        rows = rows_where(stage.tables["reaction"], "curve", curve_name)
+        if len(rows["curve"]):
+            series.append(Series(label, _MM_PER_M * rows["closure [m]"], rows["pressure [kPa]"], colour, "o-"))
+    for curve in hand_curves:
+        if curve.table == "reaction":
+            series.append(Series(f"by hand: {curve.label}", _MM_PER_M * curve.along, curve.values, "#d62728", "--"))
+    title = f"{escaped(stage.name)}: ground reaction curve"
+    image = draw_profiles(title, "mean closure [mm]", {"support pressure [kPa]": series}, vertical=False)
+    caption = (
+        f'The ground reaction curve in the stage "{stage.name}": the tunnel closes as the pressure that supports it '
+        "falls. A lining is in equilibrium where the line of the support meets this curve."
+    )
+    return Picture(stage, "ground-reaction.png", caption, image)

@@ -1,45 +1,57 @@
-"""An interactive PyVista window on a run's results."""
+"""The window of `stratafem view`, in which the arrow keys step through a run's stages and fields."""
 
 from fem.errors import InputError, SetupError, nearest
-from fem.plot.fields import views
+from fem.plot.fields import contour_plots
 from fem.results import Results
 from fem.results.display import draw, face_on, has_display
 from fem.results.quantities import scalars
 
+# For each key, the steps that it takes through the stages and through the fields.
+_KEY_STEPS = {"Right": (1, 0), "Left": (-1, 0), "Up": (0, 1), "Down": (0, -1)}
+
 
 class Viewer:
-    """The left and right arrows step through the stages; up and down, through a stage's fields."""
+    """A PyVista plotter that shows one field of one stage at a time.
+
+    It starts at the stage named `stage`, or else at the last. Call `plotter.show()` to open its window.
+    """
 
     def __init__(self, results: Results, stage: str | None = None) -> None:
         import pyvista
 
-        self.stages = [found for found in results.everything if found.fields]
-        names = [found.name for found in self.stages]
+        self.stages = [result for result in results.everything if result.fields]
+        names = [result.name for result in self.stages]
         if not names or stage not in (None, *names):
-            raise InputError(f"no such stage has fields to show. {nearest(stage or '', names)}", file=results.folder)
-        self.stage, self.field = names.index(stage) if stage else len(names) - 1, 0
+            hint = nearest(stage or "", names)
+            raise InputError(f"no such stage has fields in the ground to show. {hint}", file=results.folder)
+        self.stage_index = names.index(stage) if stage else len(names) - 1
+        self.field_index = 0
         self.plotter = pyvista.Plotter(title="stratafem")
-        for key, steps in (("Right", (1, 0)), ("Left", (-1, 0)), ("Up", (0, 1)), ("Down", (0, -1))):
+        for key, steps in _KEY_STEPS.items():
             self.plotter.clear_events_for_key(key)
             self.plotter.add_key_event(key, lambda steps=steps: self.step(*steps))
         self.step(0, 0)
         face_on(self.plotter)
 
     def step(self, stages: int, fields: int) -> None:
-        self.stage = (self.stage + stages) % len(self.stages)
-        stage = self.stages[self.stage]
+        """Move on by this many stages and fields, or back if negative, and redraw. After the last comes the first."""
+        self.stage_index = (self.stage_index + stages) % len(self.stages)
+        stage = self.stages[self.stage_index]
         assert stage.fields
-        choices = list(dict.fromkeys([*(view.quantity for view in views(stage)), *scalars(stage.fields.values)]))
-        self.field = (self.field + fields) % len(choices)
-        draw(self.plotter, stage.fields, choices[self.field], deformed=False, mesh=False)
-        text = stage.name.replace("$", "S").replace("|", "/")  # VTK would take these as mathematics and columns
-        self.plotter.add_text(f"{text}\nleft, right: stage    up, down: field", font_size=10, name="title")
+        preferred = [plot.quantity for plot in contour_plots(stage)]
+        field_names = list(dict.fromkeys([*preferred, *scalars(stage.fields.values)]))
+        self.field_index = (self.field_index + fields) % len(field_names)
+        draw(self.plotter, stage.fields, field_names[self.field_index], deformed=False, mesh=False)
+        name = stage.name.replace("$", "S").replace("|", "/")  # VTK would take these as a formula and as columns
+        keys = "left and right arrows: change the stage    up and down arrows: change the field"
+        self.plotter.add_text(f"{name}\n{keys}", font_size=10, name="title")
 
 
 def view(results: Results, stage: str | None = None) -> None:
+    """Open the viewer's window at the stage of this name, or else at the last, and wait until the user closes it."""
     if not has_display():
         raise SetupError(
-            "there is no display to open a window on. Use a desktop or `ssh -X`, or open report.html, or "
+            "there is no display to open a window on. Use a desktop or `ssh -X`, or open report.html in a browser, or "
             "results.pvd in ParaView."
         )
     Viewer(results, stage).plotter.show()

@@ -1,56 +1,105 @@
-"""The part of a model that its pictures show."""
+"""Choosing the window: the rectangle of a model that its pictures show, as left, right, bottom and top in m.
+
+A model reaches far beyond the works (the fill, excavations and structures), so a picture of it all would show little.
+"""
+
+from collections.abc import Sequence
 
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Bools, Floats
 from fem.case import Case
 from fem.plot.canvas import Window
-from fem.plot.marks import structures
+from fem.plot.marks import structure_lines
 from fem.results import Fields
 
+# The size of the works is the longer side of the rectangle that holds them.
+_DEEP_COVER = 12  # sizes of cover, beyond which the works are shown without the ground's surface
+_BESIDE_DEEP_WORKS, _ABOVE_AND_BELOW_DEEP_WORKS = 1.6, 0.8  # sizes of ground shown round such works
+_BELOW_WORKS, _MOST_EXTRA_DEPTH = 1.3, 3  # shown under shallow works: 1.3 sizes, but at most one size plus 3 m
+_BESIDE_WORKS = 1.2  # times the depth shown; a settlement trough is about this wide
+_NEARLY_WHOLE = 0.8  # a window that holds this share of the model's area becomes the whole model
+_LEAST_MOVEMENT = 0.03  # of a mechanism's peak: soil that moves less is not part of the mechanism
 
-def cell_keys(fields: Fields) -> Floats:
-    """The same for a cell in every stage on one mesh."""
-    return fields.mesh.centroids @ [1, 1j]
 
-
-def bounds(points: Floats) -> Window:
-    (left, bottom), (right, top) = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+def bounding_window(points: Floats) -> Window:
+    """Return the smallest window that holds the points, (n, 2). Rows of NaN are ignored."""
+    left, bottom = np.nanmin(points, axis=0)
+    right, top = np.nanmax(points, axis=0)
     return float(left), float(right), float(bottom), float(top)
 
 
-def _changed(stages: list[Fields]) -> Floats:
-    """The corners of cells that are dug or filled at some time."""
-    first, found = stages[0], [np.zeros((0, 2))]
-    for fields in {len(fields.cells): fields for fields in stages}.values():
-        for own, other in ((first, fields), (fields, first)):
-            found.append(own.points[own.cells[~np.isin(cell_keys(own), cell_keys(other))]].reshape(-1, 2))
-    return np.vstack(found)
+def distinct_meshes(meshes: Sequence[Fields]) -> list[Fields]:
+    """Return one of the stages' meshes for each number of elements, so that most repeats are skipped."""
+    return list({len(fields.cells): fields for fields in meshes}.values())
 
 
-def window_of(case: Case, stages: list[Fields]) -> Window:
-    """The works and the ground that they disturb, up to the surface; or the whole model if that is little more."""
-    left, right, bottom, top = whole = bounds(np.vstack([fields.points for fields in stages]))
-    parts = structures(case.model_copy(update={"planes": ()}), None)  # a plane runs right through
-    works = np.vstack([_changed(stages), *(stroke.points for stroke in parts)])
-    xs = [x for load in case.loads for x in load.profile[0] or (left, right) if not len(works)]
-    xs += [x for building in case.buildings for x in building.x] + [x for drains in case.drains for x in drains.x]
-    works = np.vstack([works, *([(x, top)] for x in xs)])
+def elements_missing_from(other: Fields, fields: Fields) -> Bools:
+    """Return, for each element of `fields`, whether the stage `other` lacks it. Both must come from one mesh."""
+    # An element is known by its centroid, as the complex number x + iy, because each stage numbers its own elements.
+    return ~np.isin(fields.mesh.centroids @ [1, 1j], other.mesh.centroids @ [1, 1j])
+
+
+def _earthwork_nodes(meshes: list[Fields]) -> Floats:
+    """Return the nodes, (n, 2), of the elements that are dug or filled in any stage."""
+    natural = meshes[0]
+    nodes = [np.zeros((0, 2))]
+    for later in distinct_meshes(meshes):
+        dug = natural.cells[elements_missing_from(later, natural)]
+        filled = later.cells[elements_missing_from(natural, later)]
+        nodes += [natural.points[dug].reshape(-1, 2), later.points[filled].reshape(-1, 2)]
+    return np.vstack(nodes)
+
+
+def _points_of_works(case: Case, meshes: list[Fields], model: Window) -> Floats:
+    """Return points, (n, 2), that outline the works. Loads count only in a case without earthworks or structures."""
+    left, right, _, top = model
+    without_planes = case.model_copy(update={"planes": ()})  # a weak plane runs right through the model
+    structures = [group.points for group in structure_lines(without_planes, None)]
+    points = np.vstack([_earthwork_nodes(meshes), *structures])
+    surface_xs: list[float] = []
+    if not len(points):
+        for load in case.loads:
+            surface_xs += load.profile[0] or (left, right)
+    for building in case.buildings:
+        surface_xs += building.x
+    for drains in case.drains:
+        surface_xs += drains.x
+    return np.vstack([points, *([(x, top)] for x in surface_xs)])
+
+
+def window_round_works(case: Case, meshes: list[Fields]) -> Window:
+    """Return the window that holds the works and the ground that they disturb. `meshes` are those of the stages.
+
+    It reaches up to the surface unless the works are deep. It is the whole model if that is little larger.
+    """
+    model = bounding_window(np.vstack([fields.points for fields in meshes]))
+    model_left, model_right, model_bottom, model_top = model
+    works = _points_of_works(case, meshes, model)
     if not len(works):
-        return whole
-    a, b, low, high = bounds(works)
-    size = max(b - a, high - low)
-    if case.ground.stress or top - high > 12 * size:  # so deep that the surface has no part in it
-        found = a - 1.6 * size, b + 1.6 * size, low - 0.8 * size, high + 0.8 * size
+        return model
+    left, right, bottom, top = bounding_window(works)
+    size = max(right - left, top - bottom)
+    if case.ground.stress or model_top - top > _DEEP_COVER * size:
+        beside = _BESIDE_DEEP_WORKS * size
+        bottom -= _ABOVE_AND_BELOW_DEEP_WORKS * size
+        top += _ABOVE_AND_BELOW_DEEP_WORKS * size
     else:
-        depth = top - low + min(1.3 * size, size + 3)
-        reach = 1.2 * min(depth, top - bottom)
-        found = a - reach, b + reach, top - depth, top
-    found = max(found[0], left), min(found[1], right), max(found[2], bottom), min(found[3], top)
-    return found if (found[1] - found[0]) * (found[3] - found[2]) < 0.8 * (right - left) * (top - bottom) else whole
+        depth = model_top - bottom + min(_BELOW_WORKS * size, size + _MOST_EXTRA_DEPTH)
+        beside = _BESIDE_WORKS * min(depth, model_top - model_bottom)
+        bottom = model_top - depth
+        top = model_top
+    left = max(left - beside, model_left)
+    right = min(right + beside, model_right)
+    bottom = max(bottom, model_bottom)
+    top = min(top, model_top)
+    if (right - left) * (top - bottom) < _NEARLY_WHOLE * (model_right - model_left) * (model_top - model_bottom):
+        return left, right, bottom, top
+    return model
 
 
-def with_mechanism(window: Window, fields: Fields) -> Window:
-    """Grown to hold all that moves."""
-    moving = fields.points[np.linalg.norm(fields.values["mechanism"], axis=1) > 0.03]
-    return bounds(np.vstack([moving, [window[::2], window[1::2]]]))
+def window_with_mechanism(window: Window, fields: Fields) -> Window:
+    """Return the window, enlarged to hold all the soil that moves in a stage's failure mechanism."""
+    is_moving = np.linalg.norm(fields.values["mechanism"], axis=1) > _LEAST_MOVEMENT
+    corners = [window[::2], window[1::2]]
+    return bounding_window(np.vstack([fields.points[is_moving], corners]))

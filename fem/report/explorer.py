@@ -1,4 +1,8 @@
-"""What the report's explorer needs: each stage's fields, packed small, and the scripts that draw them."""
+"""The data and scripts of the report's field explorer, in which a reader zooms into a field and reads its values.
+
+Everything is embedded in report.html, so it is packed small. A field's values become 16-bit integers, and each array
+is compressed and written in base 64. explorer.js unpacks and draws them in the browser.
+"""
 
 import base64
 import hashlib
@@ -11,105 +15,158 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Json
-from fem.plot.canvas import Stroke, Window
-from fem.plot.fields import views
-from fem.plot.gallery import featured, standing, window
-from fem.plot.marks import across, structures
+from fem.plot.canvas import Polylines, Window
+from fem.plot.fields import contour_plots
+from fem.plot.gallery import cases_by_stage, featured_stages, window
+from fem.plot.marks import horizontal_axis_name, structure_lines
 from fem.plot.scales import scale_of
-from fem.plot.windows import with_mechanism
-from fem.results import Results, StageResult
+from fem.plot.windows import window_with_mechanism
+from fem.results import Fields, Results, StageResult
 from fem.results.quantities import QUANTITIES, exaggeration, scalars, total_movement
 
-BUDGET = 7e6  # characters of data, so that a report can be sent by mail
-_LEVELS = 65534  # of a packed value; one more marks a node that has none
+_MOST_CHARACTERS = 7e6  # of packed arrays, so that a report can still be sent by mail
+_GREATEST_CODE = 65534  # of a packed value
+_NO_VALUE = 65535  # the code of a node at which the field has no value; explorer.js has it too
+_STEP_OF_UNIFORM_FIELD = 1e-9
+_GREATEST_RATIO = 100  # ratios such as a local safety are capped, or their small values would get too few codes
+_ARRAY_COMPRESSION, _LIBRARY_COMPRESSION = 3, 1  # of zlib's 9 levels; higher ones take long and gain little
 
 
 class Explorer(NamedTuple):
-    data: str  # JSON
-    script: str
-    library: str  # Plotly, packed
-    policy: str  # the hashes of the two scripts, which are all that the page may run
-    left_out: list[str]
+    """The pieces of the field explorer that report.html embeds."""
+
+    data: str  # the stages' meshes and fields, as JSON; empty if no stage fits
+    script: str  # the text of explorer.js
+    library: str  # Plotly, compressed and in base 64
+    script_hashes: str  # of those two scripts, for the Content Security Policy: the page may run nothing else
+    left_out: list[str]  # the names of the stages that were too large to embed
 
 
-def _packed(raw: bytes, level: int = 3) -> str:
+def _compressed(raw: bytes, level: int) -> str:
+    """Return bytes compressed by zlib, as text in base 64."""
     return base64.b64encode(zlib.compress(raw, level)).decode()
 
 
-def _hash(script: bytes) -> str:
+def _script_hash(script: bytes) -> str:
+    """Return the entry of a Content Security Policy that allows exactly this script."""
     return f"'sha256-{base64.b64encode(hashlib.sha256(script).digest()).decode()}'"
 
 
 @cache
 def _scripts() -> tuple[str, str, str]:
-    own = resources.files("fem.report").joinpath("explorer.js").read_text("utf-8")
+    """Return the text of explorer.js, the compressed Plotly library, and the hashes of the two."""
+    script = resources.files("fem.report").joinpath("explorer.js").read_text("utf-8")
     plotly = resources.files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
-    return own, _packed(plotly, 1), f"{_hash(own.encode())} {_hash(plotly)}"
+    hashes = f"{_script_hash(script.encode())} {_script_hash(plotly)}"
+    return script, _compressed(plotly, _LIBRARY_COMPRESSION), hashes
 
 
-class _Store:
-    """Arrays that several stages share are kept once."""
+class _ArrayStore:
+    """The packed arrays of all stages. An array that several stages share, such as a mesh, is kept once."""
 
     def __init__(self) -> None:
-        self.places: dict[str, int] = {}
+        self.index_of: dict[str, int] = {}  # the place of each packed array in the page's list of arrays
 
-    def add(self, array: Floats, kind: str) -> int:
-        return self.places.setdefault(_packed(np.ascontiguousarray(array, kind).tobytes()), len(self.places))
+    @property
+    def characters(self) -> int:
+        """The length of all the packed arrays together."""
+        return sum(map(len, self.index_of))
 
-    def values(self, values: Floats) -> dict[str, Json]:
-        known = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
-        step = float(np.ptp(known)) / (_LEVELS - 1) or 1e-9
-        low = float(np.floor(known.min() / step))  # in steps, so that zero stays zero
-        levels = np.where(np.isfinite(values), np.rint(values / step - low).clip(0, _LEVELS), _LEVELS + 1)
-        return {"at": self.add(levels, "<u2"), "low": low * step, "step": step}
+    def add(self, array: Floats, dtype: str) -> int:
+        """Store an array as the NumPy type `dtype`, and return its index."""
+        packed = _compressed(np.ascontiguousarray(array, dtype).tobytes(), _ARRAY_COMPRESSION)
+        return self.index_of.setdefault(packed, len(self.index_of))
+
+    def add_quantised(self, values: Floats) -> dict[str, Json]:
+        """Store values as 16-bit codes. Return their array's `index`, and the terms of value = offset + step * code."""
+        is_known = np.isfinite(values)
+        known = values[is_known] if is_known.any() else np.zeros(1)
+        step = float(np.ptp(known)) / (_GREATEST_CODE - 1) or _STEP_OF_UNIFORM_FIELD
+        offset_in_steps = float(np.floor(known.min() / step))  # a whole number, so that zero is stored exactly
+        codes = np.where(is_known, np.rint(values / step - offset_in_steps).clip(0, _GREATEST_CODE), _NO_VALUE)
+        return {"index": self.add(codes, "<u2"), "offset": offset_in_steps * step, "step": step}
 
 
-def _stage(results: Results, stage: StageResult, parts: list[Stroke], seen: Window, store: _Store) -> dict[str, Json]:
+def _pack_fields(fields: Fields, shown: Window, store: _ArrayStore) -> dict[str, Json]:
+    """Return the label, unit, colour scale and packed values of each scalar field that is not zero everywhere."""
+    packed = {}
+    for name, values in scalars(fields.values).items():
+        if not values.any():
+            continue
+        quantity, unit_factor = QUANTITIES[name].readable()
+        values = unit_factor * values
+        if quantity.limits:
+            values = np.minimum(values, _GREATEST_RATIO)
+        scale = scale_of(quantity, values, fields.points, shown)
+        packed[name] = {
+            "label": quantity.words,
+            "unit": quantity.unit,
+            **scale._asdict(),
+            **store.add_quantised(values),
+        }
+    return packed
+
+
+def _pack_stage(
+    stage: StageResult, has_failed: bool, structures: list[Polylines], shown: Window, store: _ArrayStore
+) -> dict[str, Json]:
+    """Return a stage's entry in the explorer's data. Its arrays go into the store; the entry holds their indices."""
     fields = stage.fields
     assert fields
-    found, origin, shown = scalars(fields.values), fields.points.min(axis=0), {}
-    seen = with_mechanism(seen, fields) if "mechanism" in fields.values else seen
-    for name, values in found.items():
-        quantity, factor = QUANTITIES[name].readable()
-        if values.any():
-            # A safety factor's great values would leave no digits for its small ones.
-            values = np.minimum(factor * values, 100) if quantity.limits else factor * values
-            scale = scale_of(quantity, values, fields.points, seen)
-            shown[name] = {"words": quantity.words, "unit": quantity.unit, **scale._asdict(), **store.values(values)}
-    movement = fields.values.get("mechanism", total_movement(fields.values))[:, :2]
+    is_mechanism = "mechanism" in fields.values
+    if is_mechanism:
+        shown = window_with_mechanism(shown, fields)
+    movement = fields.values["mechanism"][:, :2] if is_mechanism else total_movement(fields.values)
+    packed_fields = _pack_fields(fields, shown, store)
+    preferred = [plot.quantity for plot in contour_plots(stage) if plot.quantity in packed_fields]
+    # Coordinates are stored from the model's corner, since single precision is too coarse for a survey's large ones.
+    origin = fields.points.min(axis=0)
     return {
-        "name": stage.name + " (FAILED: last state in equilibrium)" * (stage is results.failed),
-        "window": seen,
+        "name": f"{stage.name} (FAILED: last state in equilibrium)" if has_failed else stage.name,
+        "window": shown,
         "origin": origin.tolist(),
         "points": store.add(fields.points - origin, "<f4"),
         "cells": store.add(fields.cells, "<u4"),
         "material": store.add(fields.material, "<u2"),
         "outlines": store.add(fields.sides(), "<u4"),
-        "movement": [store.values(values) for values in movement.T],
-        "mechanism": "mechanism" in fields.values,
-        "exaggeration": exaggeration(movement, seen[3] - seen[2]),
-        "first": next((view.quantity for view in views(stage) if view.quantity in shown), next(iter(shown), "")),
-        "fields": shown,
-        "parts": [{"at": store.add(p.points - origin, "<f4"), "colour": p.colour, "width": p.width} for p in parts],
+        "movement": [store.add_quantised(component) for component in movement.T],
+        "isMechanism": is_mechanism,
+        "exaggeration": exaggeration(movement, shown[3] - shown[2]),
+        "firstField": next(iter([*preferred, *packed_fields]), ""),
+        "fields": packed_fields,
+        "structures": [
+            {"index": store.add(lines.points - origin, "<f4"), "colour": lines.colour, "width": lines.width}
+            for lines in structures
+        ],
     }
 
 
-def explorer(results: Results) -> Explorer | None:
-    stages = [stage for stage in (results.geostatic, *featured(results)) if stage and stage.fields]
+def build_explorer(results: Results) -> Explorer | None:
+    """Return the explorer of the geostatic state and the stages that get pictures, or None if none has fields."""
+    stages = [stage for stage in (results.geostatic, *featured_stages(results)) if stage and stage.fields]
     if not stages:
         return None
-    store, cases, seen = _Store(), standing(results), window(results)
-    packed: list[dict[str, Json]] = []
+    store = _ArrayStore()
+    cases = cases_by_stage(results)
+    shown = window(results)
+    entries: list[dict[str, Json]] = []
     left_out: list[str] = []
-    for stage in reversed(stages):  # so that a large model keeps its last stages
-        before = dict(store.places)
-        entry = _stage(results, stage, structures(cases[stage.name], stage), seen, store)
-        if sum(map(len, store.places)) > BUDGET:
-            store.places = before
+    for stage in reversed(stages):  # so that a model that is too large keeps its last stages
+        stored_before = dict(store.index_of)
+        structures = structure_lines(cases[stage.name], stage)
+        entry = _pack_stage(stage, stage is results.failed, structures, shown, store)
+        if store.characters > _MOST_CHARACTERS:
+            store.index_of = stored_before
             left_out.insert(0, stage.name)
         elif entry["fields"]:
-            packed.insert(0, entry)
-    data = {"across": across(results.case), "materials": list(results.case.materials), "stages": packed}
-    # No name can then close the element that holds it.
-    text = json.dumps(data | {"arrays": list(store.places)}, separators=(",", ":")).replace("<", "\\u003c")
-    return Explorer(text if packed else "", *_scripts(), left_out)
+            entries.insert(0, entry)
+    data = {
+        "xName": horizontal_axis_name(results.case),
+        "materials": list(results.case.materials),
+        "stages": entries,
+        "arrays": list(store.index_of),
+    }
+    # With "<" escaped, no user's name can close the <script> element that holds this text.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    script, library, hashes = _scripts()
+    return Explorer(text if entries else "", script, library, hashes, left_out)

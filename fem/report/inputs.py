@@ -1,4 +1,7 @@
-"""A case's keys as the report lists them."""
+"""The inputs of a case as text, for the report's table of inputs.
+
+Only the keys that the user gave are listed. Values are in standard units (kN, m, kPa and s), with long times in days.
+"""
 
 from collections.abc import Iterator
 
@@ -8,46 +11,56 @@ from fem.case import Case
 from fem.case.reference import unit_of
 from fem.case.units import DAY
 
+KeyTexts = list[tuple[str, str]]  # the name of each key, and its value as text
 
-def _written(value: object) -> str:
+
+def _value_text(value: object) -> str:
+    """Return a value much as a case file writes it: a table in braces, and a list in brackets."""
     if isinstance(value, BaseModel):
-        return "{ " + ", ".join(f"{name} = {text}" for name, text in _keys(value)) + " }"
+        return "{ " + ", ".join(f"{name} = {text}" for name, text in _given_keys(value)) + " }"
     if isinstance(value, tuple):
-        return "[" + ", ".join(map(_written, value)) + "]"
+        return "[" + ", ".join(map(_value_text, value)) + "]"
     if isinstance(value, dict):
-        return ", ".join(f"{name} = {_written(item)}" for name, item in value.items())
-    return f"{value:.10g}" if isinstance(value, float) else str(value)
+        return ", ".join(f"{name} = {_value_text(item)}" for name, item in value.items())
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    return str(value)
 
 
-def _keys(table: BaseModel) -> Iterator[tuple[str, str]]:
+def _text_with_unit(value: object, unit: str) -> str:
+    """Return a value followed by its unit. A time, or a list of times, that reaches one day is given in days."""
+    items = value if isinstance(value, tuple) else (value,)
+    are_seconds = unit == "s" and all(isinstance(item, float | int) for item in items)
+    if are_seconds and max(items, default=0) >= DAY:
+        return ", ".join(f"{seconds / DAY:.6g}" for seconds in items) + " days"
+    return f"{_value_text(value)} {unit}".strip()
+
+
+def _given_keys(table: BaseModel) -> KeyTexts:
+    """Return the keys that the user gave in one table of a case, with their values."""
+    keys = []
     for name, field in type(table).model_fields.items():
-        if name in table.model_fields_set and (value := getattr(table, name)) is not None:
-            unit, times = unit_of(field), value if isinstance(value, tuple) else (value,)
-            if unit == "s" and times and all(isinstance(time, float | int) for time in times) and max(times) >= DAY:
-                yield field.alias or name, ", ".join(f"{time / DAY:.6g}" for time in times) + " days"
-            else:
-                yield field.alias or name, f"{_written(value)} {unit}".strip()
+        value = getattr(table, name)
+        if name in table.model_fields_set and value is not None:
+            keys.append((field.alias or name, _text_with_unit(value, unit_of(field))))
+    return keys
 
 
-def inputs(case: Case) -> Iterator[tuple[str, list[tuple[str, str]]]]:
-    """The keys that were given, table by table, in standard units."""
-    yield (
-        "case",
-        [
-            ("geometry", case.geometry),
-            ("water", f"{case.water.unit_weight:g} kN/m3"),
-            *(("support " + k, v) for k, v in case.supports.items()),
-        ],
-    )
+def _with_headings(name: str, value: object) -> list[tuple[str, object]]:
+    """Return the items under one top-level key of a case, with headings such as "materials clay" or "stages 2"."""
+    if isinstance(value, dict):
+        return [(f"{name} {label}", item) for label, item in value.items()]
+    if isinstance(value, tuple):
+        return [(f"{name} {number}", item) for number, item in enumerate(value, 1)]
+    return [(name, value)]
+
+
+def input_tables(case: Case) -> Iterator[tuple[str, KeyTexts]]:
+    """Yield the heading and the given keys of each table of a case, after a row of the case's general settings."""
+    general = [("geometry", case.geometry), ("unit weight of water", f"{case.water.unit_weight:g} kN/m3")]
+    general += [(f"support {boundary}", kind) for boundary, kind in case.supports.items()]
+    yield "case", general
     for name in type(case).model_fields:
-        value = getattr(case, name)
-        items = (
-            value.items()
-            if isinstance(value, dict)
-            else enumerate(value, 1)
-            if isinstance(value, tuple)
-            else [("", value)]
-        )
-        for label, item in items:
+        for heading, item in _with_headings(name, getattr(case, name)):
             if isinstance(item, BaseModel) and item.model_fields_set:
-                yield f"{name} {label}".strip(), list(_keys(item))
+                yield heading, _given_keys(item)

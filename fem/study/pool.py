@@ -1,4 +1,7 @@
-"""Running many cases, on local processes or a Dask cluster."""
+"""Running many variants of a case in parallel, on local processes or on a Dask cluster.
+
+A job is one run. A run that fails does not stop the others: its outcome holds a status and the reason.
+"""
 
 import logging
 import os
@@ -7,120 +10,163 @@ from collections.abc import Iterator
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from fem.arrays import Json
 from fem.case import Case
 from fem.errors import InputError, SetupError, StratafemError
-from fem.report.headlines import headlines
+from fem.report.headlines import headlines_of_run
+from fem.results import Results
 from fem.results.failure import ConvergenceError
 from fem.results.readings import series
 from fem.run import run
 
-DIED, NO_MEMORY, NO_LIBRARY = "worker died", "out of memory", "not installed"
-SETTLED = ("ok", "no convergence")  # any other run is tried again, since the fault may be the machine's
-_PATIENCE = 20.0  # seconds for which a cluster may have no workers
+if TYPE_CHECKING:
+    from distributed import Client
+
+# The statuses of a run, as sweep.csv gives them.
+OK = "ok"
+BAD_INPUT = "bad input"
+NO_CONVERGENCE = "no convergence"
+DIED = "worker died"
+NO_MEMORY = "out of memory"
+NO_LIBRARY = "not installed"
+UNEXPECTED_ERROR = "error"
+REUSABLE = (OK, NO_CONVERGENCE)  # a later study tries any other run again, since the fault may be the machine's
+
+# Times, in seconds.
+_PATIENCE = 20.0  # for which a cluster may have no workers, or may take to hand over a finished result
+_IDLE_WORKER_LIFE = 30  # a local process waits this long for more jobs, so that a fit does not restart it each step
+_CONNECT_TIMEOUT, _CLOSE_TIMEOUT = 10, 2
+_RESULT_POLL, _WORKER_POLL, _PARENT_POLL = 0.05, 1, 1  # between looks at the jobs, the cluster and the parent process
+
+_LONGEST_REASON = 300  # characters of an error from Dask
+_HOW_TO_RESUME = "Finished runs are kept; run the study again to go on."
 
 _Key = TypeVar("_Key")
 
 
 class Job(NamedTuple):
-    case: dict[str, Json]
-    source: Path | None
-    changes: dict[str, Json]
+    """One run, as plain data that can be sent to another process or machine."""
+
+    case: dict[str, Json]  # from `Case.to_dict`
+    source: Path | None  # the case file, from whose folder the names of other files count
+    changes: dict[str, Json]  # new values, by dotted key
 
 
 class JobResult(NamedTuple):
-    status: str  # "ok", "bad input", "no convergence", "error", or one of the three above
-    reason: str = ""
-    values: dict[str, float] = {}  # by "stage.key"
-    units: dict[str, str] = {}
-    predicted: list[list[float]] = []  # at the times of each series of readings
+    """The outcome of one run. Journals store it as a list, so the order of its fields must not change."""
+
+    status: str  # one of the statuses at the top of this module
+    reason: str = ""  # why the run failed
+    values: dict[str, float] = {}  # the headline numbers of the stages that finished, by "stage.key"
+    units: dict[str, str] = {}  # of those numbers
+    predicted: list[list[float]] = []  # for each series of the site's readings, the computed values at its times
 
 
-def refusal(status: str, reason: str, case: Case) -> StratafemError:
-    """The error for a study that a failed run leaves with no answer."""
-    if status == "bad input":
+def error_of_failed_run(status: str, reason: str, case: Case) -> StratafemError:
+    """Return the error to raise when a run that a study cannot do without has failed with this status."""
+    if status == BAD_INPUT:
         return InputError(reason, file=case.source)
-    return ConvergenceError(reason) if status == "no convergence" else SetupError(reason)
+    if status == NO_CONVERGENCE:
+        return ConvergenceError(reason)
+    return SetupError(reason)
 
 
-def attempt(job: Job) -> JobResult:
-    """One run. Whatever goes wrong is its answer, with the values of the stages that finished."""
-    status, reason, results = "ok", "", None
+def _outcome(status: str, reason: str, results: Results | None) -> JobResult:
+    """Return the outcome of a run, with the numbers of all the stages that it finished."""
+    if not results:
+        return JobResult(status, reason, {}, {}, [])
+    numbers = headlines_of_run(results)
+    values = {key: number.value for key, number in numbers.items()}
+    units = {key: number.unit for key, number in numbers.items()}
+    predicted = [readings.predicted.tolist() for readings in series(results)]
+    return JobResult(status, reason, values, units, predicted)
+
+
+def run_job(job: Job) -> JobResult:
+    """Run one job in this process. An error of the run is not raised, but becomes the status and the reason."""
     try:
         results = run(Case.from_dict(job.case, job.source).replace(job.changes))
     except ConvergenceError as error:
-        status, reason, results = "no convergence", str(error), error.results
+        return _outcome(NO_CONVERGENCE, str(error), error.results)
     except MemoryError:
         return JobResult(NO_MEMORY, "there was not enough memory. Use fewer workers, or coarsen the mesh")
     except SetupError as error:
         return JobResult(NO_LIBRARY, str(error))
+    except InputError as error:  # without the file's name, which is the same for every run
+        return JobResult(BAD_INPUT, ": ".join(filter(None, (error.key, error.message))))
     except StratafemError as error:
-        return JobResult(
-            "bad input", ": ".join(filter(None, (getattr(error, "key", ""), getattr(error, "message", str(error)))))
-        )
+        return JobResult(BAD_INPUT, str(error))
     except Exception as error:
-        return JobResult("error", f"{type(error).__name__}: {error}")
-    lines = {
-        f"{name}.{line.key}": line for name, stage in (results or {}).items() for line in headlines(stage, probes=True)
-    }
-    return JobResult(
-        status,
-        reason,
-        {key: line.value for key, line in lines.items()},
-        {key: line.unit for key, line in lines.items()},
-        [read.predicted.tolist() for read in series(results)] if results else [],
-    )
+        return JobResult(UNEXPECTED_ERROR, f"{type(error).__name__}: {error}")
+    return _outcome(OK, "", results)
 
 
 def answers(
     jobs: dict[_Key, Job], workers: int | None = None, scheduler: str | None = None
 ) -> Iterator[tuple[_Key, JobResult]]:
-    """Each job's key and answer, as they finish."""
+    """Run the jobs, and yield each one's key and outcome as it finishes.
+
+    They run on the Dask cluster at the address `scheduler` if that is given, and otherwise on `workers` local
+    processes: by default one for each core. With one worker, they run in this process.
+    """
     if workers is not None and workers < 1:
         raise InputError("must be 1 or more.", "workers")
-    if scheduler and jobs:
-        yield from _on_cluster(jobs, scheduler)
+    if not jobs:
+        return
+    if scheduler:
+        yield from _run_on_cluster(jobs, scheduler)
     elif workers == 1:
-        yield from ((key, attempt(job)) for key, job in jobs.items())
-    elif jobs:
-        yield from _on_processes(dict(jobs), workers)
+        for key, job in jobs.items():
+            yield key, run_job(job)
+    else:
+        yield from _run_on_processes(jobs, workers)
 
 
-def _on_processes(waiting: dict[_Key, Job], workers: int | None) -> Iterator[tuple[_Key, JobResult]]:
+def _run_on_processes(jobs: dict[_Key, Job], workers: int | None) -> Iterator[tuple[_Key, JobResult]]:
+    """Run the jobs on local processes, and yield each one's key and outcome.
+
+    A process that crashes breaks the whole pool, and does not say which job it held. So the jobs that may have been
+    running then go one at a time, until one of them crashes alone and gets the status `DIED`.
+    """
     from loky import cpu_count, get_reusable_executor
 
-    workers, suspects = workers or cpu_count(), 0
+    workers = workers or cpu_count()
+    waiting = dict(jobs)
+    suspects = 0  # how many of the waiting jobs must still run alone
     while waiting:
-        # A crash takes down the whole pool. The runs that it may have held then go singly, to find the culprit.
-        batch = list(waiting)[:1] if suspects else list(waiting)
-        pool = get_reusable_executor(workers, timeout=30, initializer=_leave_with, initargs=(os.getpid(),))
+        batch = [next(iter(waiting))] if suspects else list(waiting)
+        pool = get_reusable_executor(
+            workers, timeout=_IDLE_WORKER_LIFE, initializer=_exit_with_parent, initargs=(os.getpid(),)
+        )
         try:
-            futures = {pool.submit(attempt, waiting[key]): key for key in batch}
-            for future in as_completed(futures):
-                answer = future.result()
-                del waiting[futures[future]]
-                yield futures[future], answer
+            keys = {pool.submit(run_job, waiting[key]): key for key in batch}
+            for future in as_completed(keys):
+                result = future.result()
+                del waiting[keys[future]]
+                yield keys[future], result
             suspects = max(suspects - 1, 0)
         except BrokenExecutor:
             if suspects:
                 del waiting[batch[0]]
-                yield batch[0], JobResult(DIED, "the process crashed or was killed, perhaps for want of memory")
-            suspects = 0 if suspects else workers
-        except BaseException:
+                yield batch[0], JobResult(DIED, "the process crashed or was killed, perhaps for lack of memory")
+                suspects = 0
+            else:
+                suspects = workers
+        except BaseException:  # such as Ctrl-C
             pool.shutdown(wait=False, kill_workers=True)
             raise
 
 
-def _leave_with(parent: int) -> None:
-    """Make a worker stop if the process that started it is killed."""
+def _exit_with_parent(parent_id: int) -> None:
+    """Set up a worker process so that it ignores Ctrl-C, and ends if the process that started it is killed."""
     import signal
     import threading
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(1)
+        while os.getppid() == parent_id:
+            time.sleep(_PARENT_POLL)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
@@ -128,42 +174,53 @@ def _leave_with(parent: int) -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_cluster(jobs: dict[_Key, Job], address: str) -> Iterator[tuple[_Key, JobResult]]:
+def _run_on_cluster(jobs: dict[_Key, Job], address: str) -> Iterator[tuple[_Key, JobResult]]:
+    """Connect to the Dask scheduler at `address`, run the jobs there, and yield each one's key and outcome."""
     try:
         import distributed
     except ImportError:
         raise SetupError('a cluster needs Dask. In the checkout, run: pip install ".[cluster]"') from None
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # it would log a lost scheduler's traceback
     try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError):
-        raise InputError(
-            f'no Dask scheduler answers at "{address}". Start one, or check the address.', "scheduler"
-        ) from None
-    gone = "Finished runs are kept; run it again to go on."
+        message = f'no Dask scheduler answers at "{address}". Start one, or check the address.'
+        raise InputError(message, "scheduler") from None
     try:
-        futures = {client.submit(attempt, job, pure=False): key for key, job in jobs.items()}
-        staffed = asked = time.monotonic()
-        while futures:
-            time.sleep(0.05)
-            for future in [future for future in futures if future.status in ("finished", "error")]:
-                try:
-                    answer = future.result(timeout=_PATIENCE)
-                except Exception as error:  # Dask has already retried it on other workers
-                    answer = JobResult(DIED, f"{type(error).__name__}: {error}"[:300])
-                yield futures.pop(future), answer
-                future.release()
-            if futures and time.monotonic() > asked + 1:
-                if client.status != "running":
-                    raise OSError
-                workers, asked = client.nthreads(), time.monotonic()
-                staffed = asked if workers else staffed
-                if asked > staffed + _PATIENCE:
-                    raise SetupError(
-                        f'the scheduler at "{address}" has no workers. Start some with `dask worker`. {gone}'
-                    )
+        yield from _submit_and_collect(client, jobs, address)
     except (OSError, RuntimeError, distributed.client.ClosedClientError):
-        raise SetupError(f'the scheduler at "{address}" was lost. {gone}') from None
+        raise SetupError(f'the scheduler at "{address}" was lost. {_HOW_TO_RESUME}') from None
     finally:
         with suppress(Exception):
-            client.close(timeout=2)
+            client.close(timeout=_CLOSE_TIMEOUT)
+
+
+def _submit_and_collect(client: "Client", jobs: dict[_Key, Job], address: str) -> Iterator[tuple[_Key, JobResult]]:
+    """Submit the jobs to a connected cluster, and yield each one's key and outcome.
+
+    The jobs are polled, because Dask would wait for ever on a cluster that has no workers or has lost its scheduler.
+    """
+    pending = {client.submit(run_job, job, pure=False): key for key, job in jobs.items()}
+    last_checked = last_had_workers = time.monotonic()
+    while pending:
+        time.sleep(_RESULT_POLL)
+        ended = [future for future in pending if future.status in ("finished", "error")]
+        for future in ended:
+            try:
+                result = future.result(timeout=_PATIENCE)
+            except Exception as error:  # Dask has already tried the job again on other workers
+                result = JobResult(DIED, f"{type(error).__name__}: {error}"[:_LONGEST_REASON])
+            yield pending.pop(future), result
+            future.release()
+        if not pending or time.monotonic() <= last_checked + _WORKER_POLL:
+            continue
+        if client.status != "running":
+            raise ConnectionError(address)
+        has_workers = bool(client.nthreads())
+        last_checked = time.monotonic()
+        if has_workers:
+            last_had_workers = last_checked
+        elif last_checked > last_had_workers + _PATIENCE:
+            raise SetupError(
+                f'the scheduler at "{address}" has no workers. Start some with `dask worker`. {_HOW_TO_RESUME}'
+            )
