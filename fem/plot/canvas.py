@@ -83,6 +83,11 @@ def escaped(text: str) -> str:
     return text.replace("$", r"\$")  # "$" would start a formula
 
 
+def stage_title(subject: str, stage_name: str) -> str:
+    """Return the title of a picture of one stage, such as: Settlement, in the stage "dig". The name is escaped here."""
+    return f'{subject[0].upper()}{subject[1:]}, in the stage "{escaped(stage_name)}"'
+
+
 def to_png(figure: Figure, tight: bool = False) -> bytes:
     """Return a figure as a PNG file. With `tight`, the picture is cropped or enlarged to hold just what is drawn."""
     buffer = io.BytesIO()

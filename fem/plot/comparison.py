@@ -3,7 +3,7 @@
 Curves are matched by the name of their stage, of their table, and of their probe, line, plate or tunnel.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -39,24 +39,26 @@ class _CurveKey(NamedTuple):
 
 _FORCES = ("moment [kNm/m]", "shear [kN/m]", "thrust [kN/m]")
 _LAYOUTS = {
-    "history": _Layout("consolidation at {name}", "probe", "time [day]", ("uy [m]", "ux [m]", "p_excess [kPa]")),
-    "lines": _Layout(
-        "results along the line {name}", "line", "", ("settlement [m]", "ux [m]", "syy [kPa]", "p_excess [kPa]")
+    "history": _Layout(
+        'Consolidation at the probe "{name}"', "probe", "time [day]", ("uy [m]", "ux [m]", "p_excess [kPa]")
     ),
-    "plates": _Layout("deflection and forces along {name}", "plate", "", ("deflection [m]", *_FORCES)),
-    "linings": _Layout("forces round the lining of {name}", "tunnel", "angle [deg]", _FORCES),
-    "reaction": _Layout("reaction curve of the {name}", "curve", "closure [m]", ("pressure [kPa]",)),
-    "curve": _Layout("the search for failure", "", "displacement [m]", ("factor",)),
+    "lines": _Layout(
+        'Results along the line "{name}"', "line", "", ("settlement [m]", "ux [m]", "syy [kPa]", "p_excess [kPa]")
+    ),
+    "plates": _Layout('Deflection and forces of "{name}"', "plate", "", ("deflection [m]", *_FORCES)),
+    "linings": _Layout('Forces in the lining of "{name}"', "tunnel", "angle [deg]", _FORCES),
+    "reaction": _Layout("Reaction curve of the {name}", "curve", "closure [m]", ("pressure [kPa]",)),
+    "curve": _Layout("The search for failure", "", "displacement [m]", ("factor",)),
     "site": _Layout(
-        "site response with depth",
+        "Site response with depth",
         "",
         "y [m]",
         ("peak strain", "G/Gmax", "damping", "peak acceleration at the top [g]"),
     ),
-    "motion": _Layout("time history at {name}", "probe", "time [s]", ("acceleration [g]", "ux [m]")),
-    "spectra": _Layout("response spectrum at {name}", "probe", "period [s]", ("acceleration [g]",)),
+    "motion": _Layout('Time history at the probe "{name}"', "probe", "time [s]", ("acceleration [g]", "ux [m]")),
+    "spectra": _Layout('Response spectrum at "{name}"', "probe", "period [s]", ("acceleration [g]",)),
     "tube": _Layout(
-        "displacement and forces along the tunnel",
+        "Displacement and forces along the tunnel",
         "",
         "x [m]",
         ("across [m]", "moment [kNm]", "shear [kN]", "axial force [kN]"),
@@ -103,13 +105,14 @@ def _series_of_run(run_name: str, run_index: int, rows: Table, position: str, co
     return [Series(run_name, rows[position], np.asarray(rows[name], float), f"C{run_index}", style) for name in columns]
 
 
-def _subject(key: _CurveKey) -> str:
-    """Return the words that say what a curve is."""
-    if key.name:
-        return _LAYOUTS[key.table].subject.format(name=key.name)
-    if key.table == "spectra":
-        return "response spectrum of the input motion"
-    return _LAYOUTS[key.table].subject.format(name="the probes")
+def _title(key: _CurveKey, escape: Callable[[str], str]) -> str:
+    """Return the words that say what a curve is, and in which stage. `escape` is applied to the user's names."""
+    subject = _LAYOUTS[key.table].subject.format(name=escape(key.name))
+    if key.table == "history":  # this table runs through all the consolidation stages
+        return subject
+    if key.table == "spectra" and not key.name:
+        subject = "Response spectrum of the input motion"
+    return f'{subject}, in the stage "{escape(key.stage)}"'
 
 
 def comparison_pictures(runs: dict[str, Results]) -> Iterator[Picture]:
@@ -135,8 +138,7 @@ def comparison_pictures(runs: dict[str, Results]) -> Iterator[Picture]:
         if not panels:
             continue
         number += 1
-        subject = _subject(key)
-        title = f"{escaped(key.stage)}: {escaped(subject)}"
+        title = _title(key, escaped)
         image = draw_profiles(title, position, panels, position == "y [m]", logarithmic=key.table == "spectra")
-        caption = f"{key.stage}: {subject}, with one curve for each run. The numbers are in each run's {key.table}.csv."
+        caption = f"{_title(key, str)}, with one colour for each run. The numbers are in the files {key.table}.csv."
         yield Picture(None, f"compare-{number}-{key.table}.png", caption, image)

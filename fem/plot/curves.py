@@ -10,7 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fem.arrays import Floats, Table
-from fem.plot.canvas import Picture, escaped, new_chart, to_png
+from fem.plot.canvas import Picture, escaped, new_chart, stage_title, to_png
 from fem.plot.profiles import Panels, Series, axis_label, draw_profiles
 from fem.results import Results, StageResult
 from fem.results.readings import SHOWN, series, time_history
@@ -117,7 +117,7 @@ def _consolidation_chart(results: Results, history: Table, forecasts: dict[str, 
 def _failure_search_chart(stage: StageResult) -> Picture:
     """Return the chart of the strength reduction factor, or the load factor, against the greatest displacement."""
     factor_name = "strength reduction factor" if stage.type == "safety" else "load factor"
-    figure, (ax,) = new_chart(f"{escaped(stage.name)}: the search for failure", size=(6, 3.3))
+    figure, (ax,) = new_chart(stage_title("The search for failure", stage.name), size=(6, 3.3))
     curve = stage.tables["curve"]
     ax.plot(_MM_PER_M * curve["displacement [m]"], curve["factor"], "o-", markersize=3)
     ax.set(xlabel="greatest displacement during the search [mm]", ylabel=factor_name)
@@ -130,7 +130,7 @@ def _failure_search_chart(stage: StageResult) -> Picture:
 
 def _time_history_chart(stage: StageResult) -> Picture:
     """Return the chart of a dynamic stage's accelerations, horizontal displacements and response spectra."""
-    figure, axes = new_chart(f"{escaped(stage.name)}: time histories and response spectra", 3, size=(9, 8))
+    figure, axes = new_chart(stage_title("Time histories and response spectra", stage.name), 3, size=(9, 8))
     acceleration_ax, displacement_ax, spectrum_ax = axes
     input_motion = stage.tables["input"]
     acceleration_ax.plot(
@@ -161,7 +161,7 @@ def _lengthwise_chart(stage: StageResult) -> Picture:
     table = stage.tables["tube"]
     columns = [name for name, values in table.items() if name != "x [m]" and np.abs(values).max() > _NEGLIGIBLE]
     columns = columns or ["across [m]"]
-    title = f"{escaped(stage.name)}: displacement and forces along the tunnel"
+    title = stage_title("Displacement and forces along the tunnel", stage.name)
     figure, axes = new_chart(title, len(columns), size=(8, 1.9 * len(columns) + 0.5), sharex=True)
     for ax, column in zip(axes, columns, strict=True):
         ax.plot(table["x [m]"], table[column])
@@ -189,7 +189,7 @@ def _site_response_chart(stage: StageResult) -> Picture:
     accelerations = table.get("peak acceleration at the top [g]")
     if accelerations is not None:
         panels["peak acceleration [g]"] = [Series("", tops, accelerations, _BLUE)]
-    image = draw_profiles(f"{escaped(stage.name)}: site response with depth", "y [m]", panels, vertical=True)
+    image = draw_profiles(stage_title("Site response with depth", stage.name), "y [m]", panels, vertical=True)
     caption = (
         f'The response of the free field (the ground far from any structure) with depth, in the stage "{stage.name}".'
     )

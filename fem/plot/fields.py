@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.analytical import SlipCircle
 from fem.case import Case
-from fem.plot.canvas import DPI, Polylines, Window, escaped, section_inches
+from fem.plot.canvas import DPI, Polylines, Window, section_inches, stage_title
 from fem.plot.field_figures import FieldAnimation, FieldFigure
 from fem.plot.glyphs import displacement_arrows, slip_circle_lines, stress_crosses
 from fem.plot.marks import horizontal_axis_name, linear_triangles, material_outlines, mesh_lines, structure_lines
@@ -92,15 +92,15 @@ def contour_plots(stage: StageResult, is_last_built: bool = True) -> Iterator[Co
 
 def _title(stage: StageResult, plot: ContourPlot) -> str:
     """Return a contour plot's title: the stage and the field, with the factor of a safety or collapse stage."""
-    name = escaped(stage.name)
     subject = "failure mechanism" if plot.overlay == "mechanism" else QUANTITIES[plot.quantity].words
+    title = stage_title(subject, stage.name)
     if "share" in stage.summary:  # only a stage that failed records the share of its load that it carried
-        return f"{name} (FAILED; last state in equilibrium): {subject}"
+        return f"{title}, which FAILED (last state in equilibrium)"
     factor = stage.factor_of_safety or stage.summary.get("load_factor")
     if stage.type in LIMITS and factor:
         factor_name = "factor of safety" if stage.factor_of_safety else "load factor"
-        return f"{name}: {subject}, {factor_name} {factor:.3f} (flow rule: {stage.summary['flow_rule']})"
-    return f"{name}: {subject}"
+        return f"{title}: {factor_name} {factor:.3f} (flow rule: {stage.summary['flow_rule']})"
+    return title
 
 
 def _caption(stage: StageResult, plot: ContourPlot, field_label: str, has_circles: bool) -> str:

@@ -119,7 +119,7 @@ def line_pictures(results: Results, stages: list[StageResult], curves: HandCurve
         title = f'Results along the line "{escaped(name)}"'
         image = draw_profiles(title, position, panels, vertical=position == "y [m]")
         caption = (
-            f'Results along the line "{name}", at the end of each stage. If the case digs a pit or a tunnel, '
+            f'Results along the line "{name}", with one colour for each stage. If the case digs a pit or a tunnel, '
             "settlement counts from the start of digging."
         )
         yield Picture(None, f"line-{number}.png", caption, image)
@@ -148,11 +148,11 @@ def plate_pictures(results: Results, stages: list[StageResult], curves: HandCurv
         panels = _plate_panels(name, rows, rows_where(envelopes, "plate", name), curves, position)
         if not panels:
             continue
-        title = f'Deflection, forces and pressures along "{escaped(name)}"'
+        title = f'Deflection, forces and pressures along the plate "{escaped(name)}"'
         image = draw_profiles(title, position, panels, vertical=position == "y [m]")
         caption = (
-            f'Deflection, forces and pressures along the plate "{name}", at the end of each stage. Left and right are '
-            "as seen from its first point toward its last. Deflection is positive to the left, and a positive moment "
-            "puts the left face in tension. Pressures on the left face are drawn as negative."
+            f'Deflection, forces and pressures along the plate "{name}", with one colour for each stage. Left and '
+            "right are as seen from its first point toward its last. Deflection is positive to the left, and a "
+            "positive moment puts the left face in tension. Pressures on the left face are drawn as negative."
         )
         yield Picture(None, f"plate-{number}.png", caption, image)

@@ -13,7 +13,17 @@ from matplotlib.axes import Axes
 from fem.arrays import Floats, Table
 from fem.case import Case, Concrete, Lining, Tunnel
 from fem.elements.beam import FORCE_COLUMNS
-from fem.plot.canvas import LegendEntries, Picture, add_legend, escaped, legend_height, new_chart, new_figure, to_png
+from fem.plot.canvas import (
+    LegendEntries,
+    Picture,
+    add_legend,
+    escaped,
+    legend_height,
+    new_chart,
+    new_figure,
+    stage_title,
+    to_png,
+)
 from fem.plot.lines import RowsByStage, rows_by_name_and_stage
 from fem.plot.marks import coordinates, runs
 from fem.plot.profiles import Series, draw_profiles, stage_colours
@@ -93,7 +103,8 @@ def lining_diagrams(stage: StageResult) -> Iterator[Picture]:
         table = rows_where(stage.tables["linings"], "tunnel", name)
         rows = _diagram_rows(table, is_earthquake="max_thrust_increment" in stage.linings[name])
         height = _ROW_HEIGHT * len(rows) + 0.3
-        figure = new_figure(f'{escaped(stage.name)}: forces in the lining of "{escaped(name)}"', _FIGURE_WIDTH, height)
+        title = stage_title(f'Forces in the lining of "{escaped(name)}"', stage.name)
+        figure = new_figure(title, _FIGURE_WIDTH, height)
         columns = len(rows[0])
         for row_from_bottom, diagrams in enumerate(reversed(rows)):
             bottom = (_ROW_HEIGHT * row_from_bottom + 0.1) / height
@@ -133,7 +144,7 @@ def _draw_capacity(name: str, lining: Lining, concrete: Concrete, stages: RowsBy
     thicknesses = np.unique(np.concatenate(list(thickness_at_points.values())))
     width = 2.6 + 3.8 * len(thicknesses)
     footer = legend_height([*stages, "capacity"], width)
-    title = f'Thrust and moment against the capacity of "{escaped(name)}"'
+    title = f'Forces and capacity of the lining of "{escaped(name)}"'
     figure, axes = new_chart(title, 1, len(thicknesses), size=(width, 4.2), footer=footer)
     entries: LegendEntries = {}
     for ax, thickness in zip(axes, thicknesses, strict=True):
@@ -174,7 +185,7 @@ def ground_reaction_picture(stage: StageResult, hand_curves: list["Curve"]) -> P
     for curve in hand_curves:
         if curve.table == "reaction":
             series.append(Series(f"by hand: {curve.label}", _MM_PER_M * curve.along, curve.values, "#d62728", "--"))
-    title = f"{escaped(stage.name)}: ground reaction curve"
+    title = stage_title("Ground reaction curve", stage.name)
     image = draw_profiles(title, "mean closure [mm]", {"support pressure [kPa]": series}, vertical=False)
     caption = (
         f'The ground reaction curve in the stage "{stage.name}": the tunnel closes as the pressure that supports it '

@@ -75,7 +75,7 @@ def protection_picture(
     """
     fill = design.fill
     outward = -1 if design.keys.side == "left" else 1
-    figure, (ax,) = new_chart(f"{escaped(name)}: from the flood level to the protected level", size=(10, 4.6))
+    figure, (ax,) = new_chart(f'Water levels for the slope protection "{escaped(name)}"', size=(10, 4.6))
     toe, edge = _draw_embankment(ax, design, outward)
     _draw_water_levels(ax, design, outward, toe, edge)
     if berm_top is not None:

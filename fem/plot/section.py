@@ -26,6 +26,7 @@ from fem.plot.canvas import (
     join_lines,
     legend_height,
     new_section_figure,
+    stage_title,
     to_png,
 )
 from fem.plot.marks import (
@@ -208,7 +209,7 @@ def flow_net_picture(case: Case, stage: StageResult) -> Picture:
     fields = stage.fields
     assert fields
     unit = "m3/s per m" if case.geometry == "plane-strain" else "m3/s"
-    title = f"{escaped(stage.name)}: flow net, discharge {stage.summary['discharge']:.3g} {unit}"
+    title = f"{stage_title('Flow net', stage.name)}: discharge {stage.summary['discharge']:.3g} {unit}"
     lines = [material_outlines(fields), *structure_lines(case, stage)]
     figure, ax, _ = new_section_figure(title, horizontal_axis_name(case), bounding_window(fields.points), lines)
     is_wet = fields.values["p"] > 0

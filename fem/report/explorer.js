@@ -40,14 +40,17 @@
 
   // Return a field's value at each node, from its 16-bit codes. It is NaN where the field has no value.
   function nodalValues({ index, offset, step }) {
-    return Float64Array.from(new Uint16Array(arrays[index]), (code) => (code === NO_VALUE ? NaN : offset + step * code));
+    const codes = new Uint16Array(arrays[index]);
+    return Float64Array.from(codes, (code) => (code === NO_VALUE ? NaN : offset + step * code));
   }
 
   // Return [xs, ys] of a stage's nodes, each moved by `magnification` times its displacement.
   function nodeCoordinates(stage, magnification) {
     const points = new Float32Array(arrays[stage.points]);
-    return stage.movement.map((component, axis) =>
-      nodalValues(component).map((moved, node) => stage.origin[axis] + points[2 * node + axis] + magnification * moved));
+    return stage.movement.map((component, axis) => {
+      const position = (moved, node) => stage.origin[axis] + points[2 * node + axis] + magnification * moved;
+      return nodalValues(component).map(position);
+    });
   }
 
   const chosenStage = () => data.stages[element("stage").selectedIndex];
