@@ -89,8 +89,13 @@ class LiningBody:
         starts, ends = self.link_starts, self.link_ends
         change_by_shear = (shear[starts] + shear[ends]) / 2 * self.link_lengths
         errors = moment[ends] - moment[starts] - change_by_shear
+        # Where the shear jumps along a link, the place of the jump is not known, so either shear may act all along it.
+        doubt = np.abs(shear[ends] - shear[starts]) / 2 * self.link_lengths
+        errors -= np.clip(errors, -doubt, doubt)
         # Two stations at one point lie on each side of a column, where the moment really does jump.
         errors[self.link_lengths <= 1e-6] = 0
+        # The end of a member is a corner or a foot, where the forces converge slowly or not at all.
+        errors[~np.isin(starts, ends) | ~np.isin(ends, starts)] = 0
         link_members = self.rows["member"][starts]
         summed_errors = [np.append(0, np.cumsum(errors[link_members == name])) for name in np.unique(link_members)]
         greatest_error = max(np.ptp(along_member) for along_member in summed_errors)

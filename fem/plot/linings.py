@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from fem.arrays import Floats, Table
-from fem.case import Case, Concrete, Lining, Tunnel
+from fem.case import Case, Column, Lining, Tunnel
 from fem.elements.beam import FORCE_COLUMNS
 from fem.plot.canvas import (
     LegendEntries,
@@ -136,11 +136,16 @@ def _moment_and_thrust(rows: Table) -> Floats:
     return np.array([rows.get(f"worst {column}", rows[column]) for column in columns])
 
 
-def _draw_capacity(name: str, lining: Lining, concrete: Concrete, stages: RowsByStage) -> bytes:
+def _draw_capacity(name: str, lining: Lining, columns: list[Column], stages: RowsByStage) -> bytes:
     """Return a PNG file of a lining's factored forces on its interaction diagram, with a panel for each thickness."""
-    thickness_at_points = {}
+    concrete = lining.concrete
+    assert concrete
+    in_order = sorted(columns, key=lambda column: column.x)
+    of_columns = {f"column {number}": (column.thickness, column.share) for number, column in enumerate(in_order, 1)}
+    thickness_at_points, share_at_points = {}, {}  # a row of columns fills only a share of each metre of tunnel
     for stage, rows in stages.items():
-        thickness_at_points[stage] = np.array([lining.section(member)[2] for member in rows["member"]])
+        sections = [of_columns.get(member) or (lining.section(member)[2], 1.0) for member in rows["member"]]
+        thickness_at_points[stage], share_at_points[stage] = np.transpose(sections)
     thicknesses = np.unique(np.concatenate(list(thickness_at_points.values())))
     width = 2.6 + 3.8 * len(thicknesses)
     footer = legend_height([*stages, "capacity"], width)
@@ -151,7 +156,8 @@ def _draw_capacity(name: str, lining: Lining, concrete: Concrete, stages: RowsBy
         thrust, moment = concrete.envelope(thickness)  # for positive moments; negative ones mirror it
         (entries["capacity"],) = ax.plot(np.append(moment, -moment[::-1]), np.append(thrust, thrust[::-1]), "k")
         for (stage, rows), colour in zip(stages.items(), stage_colours(len(stages)), strict=True):
-            factored = concrete.load_factor * _moment_and_thrust(rows)[:, thickness_at_points[stage] == thickness]
+            forces = _moment_and_thrust(rows) / share_at_points[stage]
+            factored = concrete.load_factor * forces[:, thickness_at_points[stage] == thickness]
             (entries[stage],) = ax.plot(*factored, ".", color=colour, markersize=3.5)
         ax.set(xlabel=f"moment [kNm/m] where the lining is {thickness:g} m thick", ylabel="thrust [kN/m]")
     add_legend(figure, entries)
@@ -166,13 +172,14 @@ def capacity_diagrams(results: Results) -> Iterator[Picture]:
         if not lining or not lining.concrete:
             continue
         number += 1
+        columns = [column for tunnel in results.case.tunnels if tunnel.name == name for column in tunnel.columns]
         utilisation = max(rows["utilisation"].max() for rows in stages.values())
         caption = (
             f'Thrust and moment at each point of the lining of "{name}", times the load factor of '
             f"{lining.concrete.load_factor:g}. The section can carry any pair inside the black line. The greatest "
             f"utilisation (force over capacity) is {utilisation:.2f}."
         )
-        yield Picture(None, f"capacity-{number}.png", caption, _draw_capacity(name, lining, lining.concrete, stages))
+        yield Picture(None, f"capacity-{number}.png", caption, _draw_capacity(name, lining, columns, stages))
 
 
 def ground_reaction_picture(stage: StageResult, hand_curves: list["Curve"]) -> Picture:

@@ -29,6 +29,8 @@ def _value_text(value: object) -> str:
 
 def _text_with_unit(value: object, unit: str) -> str:
     """Return a value followed by its unit. A time, or a list of times, that reaches one day is given in days."""
+    if isinstance(value, int):  # a count, such as that of the lifts; quantities are floats
+        return str(value)
     items = value if isinstance(value, tuple) else (value,)
     are_seconds = unit == "s" and all(isinstance(item, float | int) for item in items)
     if are_seconds and max(items, default=0) >= DAY:

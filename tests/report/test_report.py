@@ -13,7 +13,7 @@ import fem
 from fem.checks import curves_of
 from fem.checks.context import check_contexts
 from fem.isolation import isolated
-from fem.plot import render
+from fem.plot import render, renderer
 from fem.plot.gallery import window
 from fem.plot.marks import runs
 from fem.plot.scales import scale_of
@@ -103,7 +103,7 @@ def test_a_rendered_field_lands_where_its_window_says():
 
 
 def test_without_opengl_the_numbers_and_the_report_are_kept(command, small, monkeypatch):
-    monkeypatch.setattr(render, "_warm_up", os.abort)  # as VTK does, the child dies without a word
+    monkeypatch.setattr(renderer, "_warm_up", os.abort)  # as VTK does, the child dies without a word
     small.write_text(SMALL[: SMALL.index('[[stages]]\nname = "build"')])
     code, printed = command("run", small, "--out", small.with_name("out"))
     assert code == 0 and "apt-get install libosmesa6" in printed
