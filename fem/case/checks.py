@@ -1,25 +1,25 @@
-"""Checks across the tables of a case, made before any meshing."""
+"""Checks the tables of a case against each other, before any meshing.
+
+Each table has already checked its own keys. Every check here raises an `InputError` that names the key at fault. A part
+is a named item that a stage can activate, such as an embankment, a tunnel or a load.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from fem.case.case import PARTS, Case
-from fem.case.materials.base import WaterRule
-from fem.case.plate_checks import check_supports
+from fem.case.plate_checks import check_plates
 from fem.case.section import Section
-from fem.case.stages import Consolidation, Frame, LimitStage, Seepage, SeismicStage, Stage
-from fem.case.stages.construction import Static
-from fem.case.stages.history import History
-from fem.case.stages.limit import StrengthReductionStage
-from fem.case.stages.seismic import Dynamic, Newmark, motions_of
-from fem.case.timeline import changes_load, timeline
+from fem.case.stage_checks import check_stages
+from fem.case.stages import Newmark, SeismicStage
 from fem.errors import InputError, nearest
-from fem.readers.text import check_size
+
+_OUTER_BOUNDARIES = ("base", "left", "right", "top")
 
 
 @contextmanager
 def errors_in_file(case: Case) -> Iterator[None]:
-    """Names the case file in input errors that name no other."""
+    """Add the case file's path to any `InputError` that is raised inside this context and names no file."""
     try:
         yield
     except InputError as error:
@@ -28,81 +28,107 @@ def errors_in_file(case: Case) -> Iterator[None]:
 
 
 def check_case(case: Case) -> None:
+    """Raise an `InputError` for the first inconsistency in a case's names, ground, materials, stages or geometry."""
     with errors_in_file(case):
-        _names(case)
-        _ground(case)
-        _materials(case)
-        _axisymmetry(case)
-        check_supports(case)
-        _stages(case)
+        _check_unique_names(case)
+        _check_references(case)
+        _check_source_of_geometry(case)
+        _check_ground_conditions(case)
+        _check_materials(case)
+        _check_axisymmetry(case)
+        check_plates(case)
+        check_stages(case)
         if case.has_ground and not case.mesh.file:
-            Section(case)
+            Section(case)  # building the polygons checks the geometry
 
 
-def _names(case: Case) -> None:
+def _check_unique_names(case: Case) -> None:
+    """Check that names are unique among the parts, and likewise among the probes, lines, buildings and stages."""
     for kinds in (PARTS, ("probes",), ("lines",), ("buildings",), ("sequence",)):
-        seen: set[str] = set()
-        for item in (item for kind in kinds for item in getattr(case, kind)):
-            for name in (item.name, *(piece for piece in getattr(item, "names", ()) if piece != item.name)):
-                reserved = kinds is PARTS and (name.startswith("layer.") or name in ("base", "left", "right", "top"))
-                if name in seen or reserved:
-                    raise InputError(f'"{name}" is taken. Choose another name.', f"{case.key_of(item)}.name")
-                seen.add(name)
-    fills = [fill.name for fill in case.embankments]
-    for armour in (armour for armour in case.protections if armour.embankment not in fills):
-        raise InputError(
-            f'no embankment is called "{armour.embankment}". {nearest(armour.embankment, fills)}',
-            f"{case.key_of(armour)}.embankment",
-        )
-    lined = [name for tunnel in case.tunnels if tunnel.lining for name in tunnel.bores] + [
-        plate.name for plate in case.plates
-    ]
-    for bolt in case.bolts:
-        if bolt.tied_to is not None and bolt.tied_to not in lined:
+        taken: set[str] = set()
+        items = [item for kind in kinds for item in getattr(case, kind)]
+        for item in items:
+            pieces = [piece for piece in getattr(item, "names", ()) if piece != item.name]
+            for name in (item.name, *pieces):
+                # A part's name also names its boundary, so it cannot be that of a built-in boundary.
+                is_reserved = kinds is PARTS and (name.startswith("layer.") or name in _OUTER_BOUNDARIES)
+                if name in taken or is_reserved:
+                    raise InputError(f'the name "{name}" is taken. Choose another name.', f"{case.key_of(item)}.name")
+                taken.add(name)
+
+
+def _check_references(case: Case) -> None:
+    """Check that each protection names an embankment, and that each tied bolt names a plate or a lined tunnel."""
+    embankments = [embankment.name for embankment in case.embankments]
+    for protection in case.protections:
+        if protection.embankment not in embankments:
             raise InputError(
-                f'no plate or lined tunnel is called "{bolt.tied_to}". {nearest(bolt.tied_to, lined)}',
+                f'no embankment is called "{protection.embankment}". {nearest(protection.embankment, embankments)}',
+                f"{case.key_of(protection)}.embankment",
+            )
+    structures = [name for tunnel in case.tunnels if tunnel.lining for name in tunnel.bores]
+    structures += [plate.name for plate in case.plates]
+    for bolt in case.bolts:
+        if bolt.tied_to is not None and bolt.tied_to not in structures:
+            raise InputError(
+                f'no plate or lined tunnel is called "{bolt.tied_to}". {nearest(bolt.tied_to, structures)}',
                 f"{case.key_of(bolt)}.tied_to",
             )
 
 
-def _ground(case: Case) -> None:
+def _check_source_of_geometry(case: Case) -> None:
+    """Check that the geometry comes from exactly one source: layers, boreholes or a mesh file."""
     ground = case.ground
-    if not case.has_ground and (not case.stages or any(stage.needs_ground for stage in case.stages)):
+    needs_ground = not case.stages or any(stage.needs_ground for stage in case.stages)
+    if needs_ground and not case.has_ground:
         raise InputError(
             "a value is missing. Give [ground] a surface and layers, or name a mesh file.", "ground.layers"
         )
     if ground.layers and ground.boreholes:
         raise InputError("give layers or boreholes, not both.", "ground.boreholes")
-    drawn = [
+    defined_by_shape = [
         *case.embankments,
         *case.trenches,
-        *(r for r in case.regions if r.polygon),
-        *(t for t in case.tunnels if t.shape != "mesh"),
+        *(region for region in case.regions if region.polygon),
+        *(tunnel for tunnel in case.tunnels if tunnel.shape != "mesh"),
     ]
-    grouped = [*(r for r in case.regions if not r.polygon), *(t for t in case.tunnels if t.shape == "mesh")]
+    defined_by_group = [
+        *(region for region in case.regions if not region.polygon),
+        *(tunnel for tunnel in case.tunnels if tunnel.shape == "mesh"),
+    ]
     if case.mesh.file:
         if ground.surface or ground.layers or ground.boreholes:
             raise InputError("the mesh file is the geometry. Remove surface, layers and boreholes.", "ground")
-        if drawn:
+        if defined_by_shape:
             raise InputError(
-                "cannot be drawn into a mesh file. Make it a group there, and name that in [[regions]], "
-                'or in [[tunnels]] with shape = "mesh".',
-                case.key_of(drawn[0]),
+                "this shape cannot be drawn into a mesh file. Make it a group in that file, and name the group in "
+                '[[regions]], or in [[tunnels]] with shape = "mesh".',
+                case.key_of(defined_by_shape[0]),
             )
-    elif grouped:
-        raise InputError("groups belong to a mesh file. Give [mesh] file.", case.key_of(grouped[0]))
-    tied = {name for name, kind in case.supports.items() if kind == "tied"}
+    elif defined_by_group:
+        raise InputError(
+            "groups belong to a mesh file, and the case has none. Give [mesh] file.", case.key_of(defined_by_group[0])
+        )
+
+
+def _check_ground_conditions(case: Case) -> None:
+    """Check the tied boundaries, and that an initial excess pore pressure has a water table."""
+    tied = {name for name, support in case.supports.items() if support == "tied"}
     if tied and tied != {"left", "right"}:
-        raise InputError('"tied" goes on both left and right, and nowhere else.', "supports")
-    if ground.excess_pressure and ground.water_table is None:
+        raise InputError('"tied" joins the two sides. Give it to both left and right, and nowhere else.', "supports")
+    if case.ground.excess_pressure and case.ground.water_table is None:
         raise InputError("dry ground has no pore pressure. Give ground.water_table.", "ground.excess_pressure")
 
 
-def _materials(case: Case) -> None:
-    uses = {f"ground.layers[{i}].material": layer.material for i, layer in enumerate(case.ground.layers, 1)}
-    uses |= {f"mesh.materials.{group}": name for group, name in case.mesh.materials.items()}
-    uses |= {f"{case.key_of(p)}.material": p.material for p in case.earthworks.values() if p.material}
-    for where, name in uses.items():
+def _check_materials(case: Case) -> None:
+    """Check that every material that is named exists, and that it suits its use."""
+    layers = enumerate(case.ground.layers, 1)
+    name_by_key = {f"ground.layers[{number}].material": layer.material for number, layer in layers}
+    name_by_key |= {f"mesh.materials.{group}": name for group, name in case.mesh.materials.items()}
+    name_by_key |= {
+        f"{case.key_of(part)}.material": part.material for part in case.earthworks.values() if part.material
+    }
+    for where, name in name_by_key.items():
         if name not in case.materials:
             raise InputError(f'"{name}" is not in [materials]. {nearest(name, case.materials)}', where)
     for part in case.earthworks.values():
@@ -117,117 +143,16 @@ def _materials(case: Case) -> None:
             raise InputError("a value is missing. Compressible water needs it.", f"materials.{name}.porosity")
 
 
-def _axisymmetry(case: Case) -> None:
+def _check_axisymmetry(case: Case) -> None:
+    """Check that an axisymmetric case has no part and no stage that needs plane strain."""
     if case.geometry != "axisymmetric":
         return
-    for item in (
+    plane_only = [
         *(part for part in case.parts.values() if part.plane_only),
         *(stage for stage in case.stages if isinstance(stage, SeismicStage | Newmark)),
-    ):
-        raise InputError("this needs plane strain. Remove it, or the geometry key.", case.key_of(item))
-
-
-def _first(case: Case, history: History) -> Stage:
-    return next(stage for stage in case.sequence if case.written(stage) is history)
-
-
-def _starts_right(case: Case, history: History, placed: tuple[str, ...]) -> None:
-    height = max((top for lift, top in case.raised_by(history).tops.items() if lift in placed), default=0.0)
-    if abs(history.heights[0][1] - height) > 1e-6:
+    ]
+    if plane_only:
         raise InputError(
-            f"starts at a height of {history.heights[0][1]:g} m, but {height:g} m is in place. Add a first row for "
-            "that.",
-            f"{case.key_of(history)}.heights",
+            "this item needs plane strain, but the case is axisymmetric. Remove the item, or the geometry key.",
+            case.key_of(plane_only[0]),
         )
-
-
-def _water(case: Case, name: str, rule: WaterRule, where: str) -> None:
-    regions = {region.name: region for region in case.regions}
-    if name not in case.materials and name not in regions:
-        raise InputError(
-            f'no material or region is called "{name}". {nearest(name, [*case.materials, *regions])}', where
-        )
-    if name in case.materials and name in regions and regions[name].material != name:
-        raise InputError(f'"{name}" is both a material and a region. Rename one.', where)
-    if name in regions and regions[name].opens and (rule == "interpolate" or getattr(rule, "ru", None) is not None):
-        raise InputError(
-            'a pit is "dry", "general", or has a level. Give this to a region of the ground under it.', where
-        )
-
-
-def _stages(case: Case) -> None:
-    wet = case.ground.water_table is not None or any(not isinstance(r, str) for r in case.water_rules.values())
-    creeps, before = any(soil.creep for soil in case.materials.values()), tuple[str, ...]()
-    course, seeping = timeline(case), False
-    for stage in case.sequence:
-        where = case.key_of(stage)
-        if isinstance(history := case.written(stage), History) and stage is _first(case, history):
-            _starts_right(case, history, before)
-        placed = next(course)[2]
-        before = before if isinstance(stage, LimitStage) else placed
-        seeping = isinstance(stage, Seepage) or (seeping and getattr(stage, "water_table", None) is None)
-        for name, rule in getattr(stage, "water", {}).items():
-            _water(case, name, rule, f"{where}.water.{name}")
-            if seeping and rule == "general" and name in case.parts and case.parts[name].opens:
-                raise InputError(
-                    "cannot let the water back, since the pressures are those of a seepage stage in which the pit was "
-                    "pumped. Give this stage a water_table too.",
-                    f"{where}.water.{name}",
-                )
-        wet = wet or isinstance(stage, Seepage) or getattr(stage, "water_table", None) is not None
-        if isinstance(stage, Consolidation) and not (wet or creeps):
-            raise InputError("dry ground does not consolidate. Give ground.water_table.", where)
-        if isinstance(stage, Consolidation) and stage.degree and changes_load(case, stage):
-            raise InputError(
-                "gives no time over which to ramp a change. Give a duration, or make the change earlier.",
-                f"{where}.degree",
-            )
-        if (
-            isinstance(stage, Static)
-            and stage.ground_reaction
-            and sum(t.name in stage.activate for t in case.tunnels) != 1
-        ):
-            raise InputError("needs a stage that digs one tunnel, at its full face.", f"{where}.ground_reaction")
-        if isinstance(stage, LimitStage) and not case.yields:
-            raise InputError('elastic ground never fails. Give a material model = "mohr-coulomb".', where)
-        for name in stage.keep_strength if isinstance(stage, StrengthReductionStage) else ():
-            known = [*case.materials, *(name for name, part in case.earthworks.items() if part.material)]
-            if name not in known:
-                raise InputError(f'no soil is called "{name}". {nearest(name, known)}', f"{where}.keep_strength")
-            if known.count(name) > 1 and case.earthworks[name].material != name:
-                raise InputError(f'"{name}" is both a material and a part. Rename one.', f"{where}.keep_strength")
-        if getattr(stage, "steps", 0) > case.limits.steps:
-            raise InputError(f"exceeds the limit of {case.limits.steps}. Raise limits.steps.", f"{where}.steps")
-        if (
-            isinstance(stage, SeismicStage)
-            and stage.equivalent_linear
-            and not any(soil.curves for soil in case.materials.values())
-        ):
-            raise InputError(
-                'no material has curves. Give each soil some, such as curves = { model = "darendeli" }.',
-                f"{where}.equivalent_linear",
-            )
-        if isinstance(stage, Dynamic) and stage.newmark:
-            earlier = [s.name for s in case.sequence[: case.sequence.index(stage)] if isinstance(s, Newmark)]
-            if stage.newmark not in earlier:
-                raise InputError(
-                    f"must name an earlier newmark stage. {nearest(stage.newmark, earlier)}", f"{where}.newmark"
-                )
-        if isinstance(stage, Frame):
-            frames = [t.name for t in case.tunnels if t.lining and t.shape in ("box", "arch", "outline")]
-            if stage.tunnel not in frames:
-                raise InputError(
-                    f"must name a lined box, arch or outline. {nearest(stage.tunnel, frames)}", f"{where}.tunnel"
-                )
-        for name, motion in motions_of(stage).items():
-            if motion.file:
-                check_size(case.folder / motion.file, case.limits.file_size)
-                steps = len(motion.record(case.folder).acceleration)
-            else:
-                steps = int((motion.duration or 0) / motion.interval)
-            if (steps := steps * getattr(stage, "substeps", 1)) > case.limits.steps:
-                raise InputError(
-                    f"takes {steps} steps, over the limit of {case.limits.steps}. Shorten the motion, "
-                    "or raise limits.steps.",
-                    f"{where}.{name}",
-                )

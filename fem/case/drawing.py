@@ -1,4 +1,8 @@
-"""Lines that a case takes from a drawing. `{ drawn = "LAYER" }` becomes their points as the case is read."""
+"""Takes lines of the cross-section from a DXF drawing.
+
+A case file may write `{ drawn = "LAYER" }` in place of a list of points. As the case is read, that table is replaced by
+the points of the line on that layer of the drawing. In this module, "layer" always means a layer of the drawing.
+"""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
@@ -12,92 +16,133 @@ from fem.errors import InputError
 if TYPE_CHECKING:
     from fem.readers.drawings import DrawingFile, DrawnLine
 
-KEYS = ("surface", "bottom", "water_table", "level", "polygon", "points", "outline")  # that may be drawn
+DRAWABLE_KEYS = ("surface", "bottom", "water_table", "level", "polygon", "points", "outline")
+_CLOSED_KEYS = ("polygon", "outline")  # these need a closed shape, and the other keys need an open line
+
+# The range of a plausible model's width, in m. Outside it, the drawing's unit is probably wrong.
+_LEAST_WIDTH = 2
+_GREATEST_WIDTH = 5000
+# Coordinates are rounded, to remove the noise of unit conversion. Arcs need more decimals to keep their centres.
+_POINT_DECIMALS = 6
+_ARC_DECIMALS = 9
 
 
 class Drawing(Table):
-    """A DXF file. Any `surface`, `bottom`, `water_table`, `polygon`, `points` or `outline` may then be
-    `{ drawn = "LAYER" }`."""
+    """A DXF drawing that holds lines of the cross-section.
 
-    file: str = key("Its name.")
+    With a drawing, any `surface`, `bottom`, `water_table`, `level`, `polygon`, `points` or `outline` may be written as
+    `{ drawn = "LAYER" }`, which takes the line on that layer of the drawing.
+    """
+
+    file: str = key("The name of the DXF file, relative to the case file's folder.")
     units: Literal["m", "mm", "cm", "dm", "km", "in", "ft", "yd", "us-ft"] | None = key(
-        "Overrules the file's own.", None
+        "The drawing's unit of length. It overrides the unit that the file states.", None
     )
-    origin: Point = key("The drawing's point, in metres, that becomes [0, 0].", (0.0, 0.0))
+    origin: Point = key("The point of the drawing, in metres, that becomes [0, 0] in the model.", (0.0, 0.0))
 
 
-class Tracing:
-    """Takes a case's tables through its drawing, and keeps an account of that."""
+class DrawingImport:
+    """Replaces the drawn lines in a case's data by their points, and records what was taken from the drawing.
+
+    `folder` is that of the case file, and `megabytes` is the greatest size allowed for the drawing's file.
+    """
 
     def __init__(self, drawing: Drawing | None, folder: Path, megabytes: float) -> None:
-        self.drawing, self.folder, self.megabytes = drawing, folder, megabytes
-        self.file: DrawingFile | None = None
-        self.taken: dict[str, str] = {}  # each key's layer
-        self.notes: list[str] = []
+        self.drawing = drawing
+        self.folder = folder
+        self.megabytes = megabytes
+        self.file: DrawingFile | None = None  # opened when the first line is needed
+        self.layer_by_key: dict[str, str] = {}
+        self.notes: list[str] = []  # how the drawing was read, for the report
         self.warnings: list[str] = []
 
-    def _stroke(self, layer: str, where: str) -> "DrawnLine":
+    def with_points(self, node: Json, path: str = "") -> Json:
+        """Return a copy of a case's data, or of the node at the key path `path`, with points for each drawn line."""
+        if isinstance(node, list | tuple):
+            return [
+                self.with_points(item, f"{path}[{number}]") if isinstance(item, dict) else item
+                for number, item in enumerate(node, 1)
+            ]
+        if not isinstance(node, dict):
+            return node
+        typed = {}
+        drawn: dict[str, Json] = {}
+        for name, value in node.items():
+            where = f"{path}.{name}".strip(".")
+            is_drawn = isinstance(value, dict) and [str(inner).casefold() for inner in value] == ["drawn"]
+            if is_drawn and str(name).casefold() in DRAWABLE_KEYS:
+                (layer,) = value.values()
+                drawn |= self._drawn_keys(name, str(layer), where)
+            else:
+                typed[name] = self.with_points(value, where)
+        return typed | drawn
+
+    def close(self) -> None:
+        """Note the drawing's unit and its unused layers, and release the file."""
+        if not self.file:
+            return
+        used = {layer.casefold() for layer in self.layer_by_key.values()}
+        ignored = [layer for layer in self.file.layers if layer.casefold() not in used]
+        if ignored:
+            self.notes.append(f"layers {', '.join(ignored)}: ignored")
+        self.notes.append(f"drawn in {self.file.unit}")
+        if self.file.stated not in (None, self.file.unit):
+            self.warnings.append(
+                f"the file is read in drawing.units, {self.file.unit}, in place of the {self.file.stated} that it "
+                "states."
+            )
+        self.file = None
+
+    def _drawn_keys(self, name: str, layer: str, where: str) -> dict[str, Json]:
+        """Return the keys and values that replace the key `name`, whose line is on `layer`.
+
+        The result is that key with its points, except that a circular `outline` becomes the keys of a circular tunnel.
+        """
+        line = self._read_line(layer, where)
+        must_close = name.casefold() in _CLOSED_KEYS
+        if line.closed and not must_close:
+            raise InputError(f'layer "{layer}" is a closed shape, where an open line is needed. Redraw it.', where)
+        if must_close and not line.closed:
+            raise InputError(f'the line on layer "{layer}" does not close. Join its ends.', where)
+        # Adding 0.0 turns -0.0 into 0.0. A closed line repeats its first point at its end, which a case does not.
+        if name.casefold() != "outline":
+            points = line.chords().round(_POINT_DECIMALS) + 0.0
+            if must_close:
+                points = points[:-1]
+            return {name: points.tolist()}
+        vertices = line.vertices.round(_ARC_DECIMALS) + 0.0  # rows of [x, y, degrees of the arc to the next]
+        is_two_semicircles = len(vertices) == 3 and np.allclose(np.abs(vertices[:2, 2]), 180)
+        if is_two_semicircles:
+            ends = vertices[:2, :2]
+            radius = float(np.linalg.norm(ends[0] - ends[1])) / 2
+            return {"centre": ends.mean(axis=0).tolist(), "radius": radius, "shape": "circle"}
+        return {name: vertices[:-1].tolist()}
+
+    def _read_line(self, layer: str, where: str) -> "DrawnLine":
+        """Return the one line on a layer, in m, and note that the key at the path `where` took it."""
         from fem.readers.drawings import DrawingFile
 
         if self.drawing is None:
             raise InputError(
-                'there is no drawing to take it from. Add [drawing] with file = "section.dxf", say.', where
+                "there is no drawing to take this line from. Add a [drawing] table, with a key such as file = "
+                '"section.dxf".',
+                where,
             )
         try:
-            self.file = self.file or DrawingFile(
-                self.folder / self.drawing.file, self.megabytes, self.drawing.units, self.drawing.origin
-            )
-            stroke = self.file.stroke(layer)
+            if not self.file:
+                path = self.folder / self.drawing.file
+                self.file = DrawingFile(path, self.megabytes, self.drawing.units, self.drawing.origin)
+            line = self.file.stroke(layer)
         except InputError as error:
             error.key = where
             raise
-        (left, low), (right, high) = stroke.chords().min(axis=0), stroke.chords().max(axis=0)
-        self.taken[where] = layer
-        self.notes.append(f'layer "{layer}": {where}, x = {left:.6g} to {right:.6g} m, y = {low:.6g} to {high:.6g} m')
-        if where == "ground.surface" and not 2 <= right - left <= 5000:
+        points = line.chords()
+        left, bottom = points.min(axis=0)
+        right, top = points.max(axis=0)
+        self.layer_by_key[where] = layer
+        self.notes.append(f'layer "{layer}": {where}, x = {left:.6g} to {right:.6g} m, y = {bottom:.6g} to {top:.6g} m')
+        if where == "ground.surface" and not _LEAST_WIDTH <= right - left <= _GREATEST_WIDTH:
             self.warnings.append(
                 f"the surface is {right - left:.4g} m wide, if it is drawn in {self.file.unit}. Check drawing.units."
             )
-        return stroke
-
-    def _keys(self, name: str, layer: str, where: str) -> dict[str, Json]:
-        stroke, ring = self._stroke(layer, where), name.casefold() in ("polygon", "outline")
-        if stroke.closed != ring:
-            shape = "is a closed shape, where a line is needed" if stroke.closed else "does not close. Join its ends"
-            raise InputError(f'layer "{layer}" {shape}.', where)
-        vertices = stroke.vertices.round(9) + 0.0
-        if name.casefold() != "outline":
-            return {name: (stroke.chords().round(6) + 0.0)[: -1 if ring else None].tolist()}
-        if len(vertices) == 3 and np.allclose(np.abs(vertices[:2, 2]), 180):
-            radius = float(np.linalg.norm(vertices[0, :2] - vertices[1, :2])) / 2
-            return {"centre": vertices[:2, :2].mean(axis=0).tolist(), "radius": radius, "shape": "circle"}
-        return {name: vertices[:-1].tolist()}
-
-    def resolved(self, node: Json, path: str = "") -> Json:
-        if isinstance(node, list | tuple):
-            return [
-                self.resolved(item, f"{path}[{i}]") if isinstance(item, dict) else item
-                for i, item in enumerate(node, 1)
-            ]
-        if not isinstance(node, dict):
-            return node
-        found, drawn = {}, dict[str, Json]()
-        for name, value in node.items():
-            where = f"{path}.{name}".strip(".")
-            if (
-                str(name).casefold() in KEYS
-                and isinstance(value, dict)
-                and [str(k).casefold() for k in value] == ["drawn"]
-            ):
-                drawn |= self._keys(name, str(*value.values()), where)
-            else:
-                found[name] = self.resolved(value, where)
-        return found | drawn
-
-    def finish(self) -> None:
-        if self.file:
-            used = {layer.casefold() for layer in self.taken.values()}
-            others = [name for name in self.file.layers if name.casefold() not in used]
-            self.notes += [f"layers {', '.join(others)}: ignored"] * bool(others) + [f"drawn in {self.file.unit}"]
-            if self.file.stated not in (None, self.file.unit):
-                self.warnings.append(f"drawing.units is used in place of the {self.file.stated} that it states.")
+        return line

@@ -1,4 +1,9 @@
-"""What the keys of every part tell the code that meshes a case and orders its stages."""
+"""The base class of the tables that describe parts.
+
+A part is a named item of the model, such as an embankment, a tunnel, a plate or a load. Most parts are absent until a
+stage activates them. A part may consist of several pieces that stages handle separately, such as the lifts of an
+embankment. The members of `PartKeys` answer the questions that the mesher and the checks of the stages ask of any part.
+"""
 
 from typing import ClassVar, NamedTuple
 
@@ -6,87 +11,128 @@ from fem.case.table import Group, Groups, Name, Point, Table, key
 
 
 class Stretch(NamedTuple):
-    """Where something acts on a boundary. The mesh has a vertex at each x and y, and is graded there."""
+    """The length of boundary on which a load or a boundary condition acts.
 
-    boundary: Group
-    xs: tuple[float, ...]
-    ys: tuple[float, ...]
-    rigid: bool  # so that the stress at its ends is singular
+    The mesh has a vertex at each of the given coordinates, and smaller elements around those vertices.
+    """
+
+    boundary: Group  # such as "top"
+    xs: tuple[float, ...]  # m: the x of the ends and of any points between them; empty if x is not limited
+    ys: tuple[float, ...]  # m: the elevations of the ends; empty if y is not limited
+    rigid: bool  # whether the solution is singular at the ends, as at the edge of a rigid plate
 
 
 class Guide(NamedTuple):
-    """A line that shapes the mesh."""
+    """A line that controls the mesh, such as the centre line of a wall."""
 
-    points: tuple[Point, ...]
-    followed: bool  # by the elements' edges
-    size: float | None = None  # of the elements along it
-    tip_size: float | None = None  # and at its ends
+    points: tuple[Point, ...]  # m
+    followed: bool  # whether the edges of the elements must lie along the line
+    size: float | None = None  # m: the element size along the line
+    tip_size: float | None = None  # m: the element size at the two ends of the line
 
 
 class PartKeys(Table):
-    """A list of these in `Case` is a kind of part. Its module in `fem.parts` has the name of that list."""
+    """The keys that every part of the model has."""
 
-    permanent: ClassVar[bool] = False  # whether it is there from the start, in place of being activated
-    scalable: ClassVar[bool] = False  # whether it is a force that a collapse stage can raise
-    plane_only: ClassVar[bool] = False
+    # Each list of PartKeys in `Case` is one kind of part. The module in `fem.parts` with the list's name models it.
 
-    name: Name = key("For `activate` and the results.")
+    permanent: ClassVar[bool] = False  # whether the part is there from the start, so that no stage activates it
+    scalable: ClassVar[bool] = False  # whether the part is a load that a collapse stage can increase
+    plane_only: ClassVar[bool] = False  # whether the part is refused in an axisymmetric case
+
+    name: Name = key("The name by which stages activate or deactivate this part, and by which the results list it.")
 
     @property
     def names(self) -> list[str]:
-        """Those of its pieces, each of which is a part of the model."""
+        """The names of the part's pieces, which stages can activate separately. Most parts have only their own name."""
         return [self.name]
 
     @property
     def accessories(self) -> list[str]:
-        """The pieces that come with another, and may go without it."""
+        """The names of the pieces that are added to the main ones and can be removed alone, such as a lining."""
         return []
 
     def stands_for(self, name: str) -> list[str]:
-        """The pieces that a stage means by one of its names."""
+        """Return the pieces that a stage means when it names this part or one of its pieces.
+
+        Parameters
+        ----------
+        name : str
+            The name in the stage's `activate` or `deactivate` list.
+
+        Returns
+        -------
+        list of str
+            All the pieces if `name` is the part's own name, and otherwise the named piece alone.
+        """
         return self.names if name == self.name else [name]
 
     def follows(self, name: str) -> list[str]:
-        """The pieces that must be in place for this one to be."""
+        """Return the other pieces of this part that must be in place for a given piece to be in place.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of this part's pieces.
+
+        Returns
+        -------
+        list of str
+            The names of the pieces that must come first.
+        """
         return []
 
     def group_of(self, name: str) -> Groups | None:
-        """A piece's cells in a mesh file."""
+        """Return the groups of a mesh file that hold the cells of one piece.
+
+        Parameters
+        ----------
+        name : str
+            The name of one of this part's pieces.
+
+        Returns
+        -------
+        str or int or tuple or None
+            The names or numbers of the groups, or None if the part is not defined by groups.
+        """
         return getattr(self, "group", None)
 
     @property
     def marks(self) -> list[Point]:
-        """Where the mesh needs a vertex on a line."""
+        """The points [x, y], in m, at which the part is attached, and where the mesh therefore needs a vertex."""
         return []
 
     @property
     def changes_load(self) -> bool:
+        """Whether activating or deactivating the part changes the load on the ground."""
         return True
 
     @property
     def fills(self) -> bool:
-        """Whether it adds soil."""
+        """Whether activating the part places soil."""
         return False
 
     @property
     def opens(self) -> bool:
-        """Whether it leaves an opening, which cannot be undone."""
+        """Whether activating the part digs an opening. An opening cannot be deactivated."""
         return False
 
     @property
     def rests_on(self) -> tuple[str, ...]:
-        """The parts that must be in place for as long as it is."""
+        """The names of the other parts that must be in place for as long as this part is."""
         return ()
 
     @property
     def axis(self) -> float | None:
-        """The x about which it may be cut in half, at the model's side."""
+        """The x, in m, of the vertical axis along which a side of the model may cut the part in half, or None."""
         return None
 
     @property
     def stretch(self) -> Stretch | None:
+        """The length of boundary on which the part acts, or None if it does not act on a boundary."""
         return None
 
     @property
     def guides(self) -> list[Guide]:
+        """The lines along which the part needs element edges, or smaller elements."""
         return []

@@ -1,116 +1,134 @@
-"""The JSON Schema and the reference page, both from the classes that read a case."""
+"""Writes the JSON Schema of a case file, and the tables of docs/case-file.md, from the classes that read a case."""
 
 import inspect
-import json
 from collections.abc import Iterator
-from typing import get_args
 
 from pydantic.fields import FieldInfo
 from pydantic.json_schema import models_json_schema
 
 from fem.arrays import Json
 from fem.case.case import Case
-from fem.case.drawing import KEYS
+from fem.case.drawing import DRAWABLE_KEYS
+from fem.case.key_help import choices_of, default_of, nested_annotations, unit_of
 from fem.case.materials import Material
-from fem.case.table import Table, literals
-from fem.case.units import Unit
+from fem.case.table import Table, description_of
 
+__all__ = ["reference", "schema", "tables_of", "unit_of"]
 
-def _inside(annotation: object) -> Iterator[object]:
-    yield annotation
-    for inner in get_args(annotation):
-        yield from _inside(inner)
-
-
-def unit_of(field: FieldInfo) -> str:
-    """The unit of a key's numbers, if they share one."""
-    units = {item.symbol for item in (*field.metadata, *_inside(field.annotation)) if isinstance(item, Unit)}
-    return units.pop() if len(units) == 1 else ""
+_SCHEMA_KEYWORDS = {
+    # A stage's `type` has a default, so a stage may fit more than one of the stage tables.
+    "oneOf": "anyOf",
+    # Pydantic leaves its own names on the limits of a key that has a unit.
+    "gt": "exclusiveMinimum",
+    "ge": "minimum",
+    "lt": "exclusiveMaximum",
+    "le": "maximum",
+}
+# The schema of `{ drawn = "LAYER" }`, which takes a line from a drawing.
+_DRAWN = {"type": "object", "properties": {"drawn": {"type": "string"}}, "required": ["drawn"]}
 
 
 def schema() -> dict[str, Json]:
-    def for_editors(node: Json) -> Json:
-        if isinstance(node, list):
-            return [for_editors(item) for item in node]
-        if not isinstance(node, dict):
-            return node
-        for name in KEYS if "properties" in node else ():
-            if name in node["properties"]:
-                drawn = {"type": "object", "properties": {"drawn": {"type": "string"}}, "required": ["drawn"]}
-                node["properties"][name] = {
-                    "anyOf": [node["properties"][name], drawn],
-                    "description": node["properties"][name].get("description", ""),
-                }
-        # A stage's type has a default, so more than one of them may fit; and TOML has no null.
-        names = {"oneOf": "anyOf", "gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
-        return {
-            names.get(key, key): for_editors(value) for key, value in node.items() if (key, value) != ("default", None)
-        }
-
-    variants = Material.variants()
-    roots: list[type[Table]] = [Case, *variants]
-    tables = models_json_schema([(table, "validation") for table in roots])[1]["$defs"]
-    tables["Material"] = {"anyOf": [{"$ref": f"#/$defs/{table.__name__}"} for table in variants]}
-    whole = tables.pop("Case") | {"$defs": tables}
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | for_editors(whole)
+    """Return the JSON Schema of a case file, with which an editor can complete and check the keys."""
+    soil_models = Material.variants()
+    roots: list[type[Table]] = [Case, *soil_models]
+    _, combined = models_json_schema([(table, "validation") for table in roots])
+    definitions = combined["$defs"]
+    definitions["Material"] = {"anyOf": [{"$ref": f"#/$defs/{model.__name__}"} for model in soil_models]}
+    top_level = definitions.pop("Case") | {"$defs": definitions}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema"} | _adapted_to_toml(top_level)
 
 
-def _tables(field: FieldInfo) -> list[type[Table]]:
-    return [item for item in _inside(field.annotation) if inspect.isclass(item) and issubclass(item, Table)]
+def _adapted_to_toml(node: Json) -> Json:
+    """Return a node of pydantic's schema with standard keywords, with drawn lines allowed, and no null defaults."""
+    if isinstance(node, list):
+        return [_adapted_to_toml(item) for item in node]
+    if not isinstance(node, dict):
+        return node
+    properties = node.get("properties", {})
+    for name in DRAWABLE_KEYS:
+        if name in properties:
+            typed = properties[name]
+            properties[name] = {"anyOf": [typed, _DRAWN], "description": typed.get("description", "")}
+    return {
+        _SCHEMA_KEYWORDS.get(keyword, keyword): _adapted_to_toml(value)
+        for keyword, value in node.items()
+        if (keyword, value) != ("default", None)  # TOML has no null
+    }
+
+
+def _nested_tables(field: FieldInfo) -> list[type[Table]]:
+    """Return the table classes that a key's value may be, or may hold."""
+    return [item for item in nested_annotations(field.annotation) if inspect.isclass(item) and issubclass(item, Table)]
 
 
 def tables_of(root: type[Table]) -> list[type[Table]]:
-    """Return a table, and every table that can stand for it or inside it."""
-    found = [root]
-    for table in found:
-        inner = [*table.variants(), *(own for field in table.model_fields.values() for own in _tables(field))]
-        found += [own for own in dict.fromkeys(inner) if own not in found]
-    return found
+    """Return a table class, its variants, and every table class that can appear inside them at any depth."""
+    tables = [root]
+    for table in tables:  # the list grows during the loop
+        nested = [inner for field in table.model_fields.values() for inner in _nested_tables(field)]
+        for inner in (*table.variants(), *nested):
+            if inner not in tables:
+                tables.append(inner)
+    return tables
 
 
 def reference() -> str:
-    """Every table and key, in Markdown."""
-    lines: list[str] = []
-    seen: set[type[Table]] = {Case}
+    """Return the Markdown reference of every table and key of a case file."""
+    return "\n".join(_sections(Case, "", described={Case}))
 
-    def describe(table: type[Table], path: str, base: type[Table] | None = None) -> None:
-        kind = table.model_fields["type"].default if "type" in table.model_fields else None
-        title = f"`{path}`, type `{kind}`" if kind else f"`{path}`" if path else "Top level"
-        title += f", model `{table.model_fields['model'].default}`" if base else ""
-        fields = {
-            name: field for name, field in table.model_fields.items() if not base or name not in base.model_fields
-        }
-        lines.extend(
-            [
-                f"{'###' if '.' in path or kind else '##'} {title}",
-                "",
-                ("" if base else f"`fem.{table.__name__}`. ") + " ".join((table.__doc__ or "").split()),
-                "",
-                "| Key | Unit | Default | Meaning |",
-                "|---|---|---|---|",
-            ]
-        )
-        for name, field in fields.items():
-            default = (
-                "required"
-                if field.is_required()
-                else ""
-                if field.default in (None, (), {}, "") or _tables(field)
-                else f"`{json.dumps(field.default)}`"
-            )
-            words = ", ".join(f'`"{word}"`' for word in literals(field.annotation))
-            inner = [f"`fem.{found.__name__}`" for found in _tables(field) if found in seen]
-            extra = f" One of {words}." * bool(words) + f" Keys as in {', '.join(inner)}." * bool(inner)
-            if name != "type":
-                lines.append(f"| `{field.alias or name}` | {unit_of(field)} | {default} | {field.description}{extra} |")
-        lines.append("")
-        for variant in table.variants():
-            describe(variant, path, table)
-        for name, field in fields.items():
-            for found in _tables(field):
-                if found not in seen:
-                    seen.add(found)
-                    describe(found, f"{path}.{name}".strip(".") + ".NAME" * (name == "materials"))
 
-    describe(Case, "")
-    return "\n".join(lines)
+def _sections(
+    table: type[Table], path: str, described: set[type[Table]], base: type[Table] | None = None
+) -> Iterator[str]:
+    """Yield the lines of a table's section, and then those of the sections of the tables inside it.
+
+    `path` is the table's place in a case file. `described` collects the tables that have a section, so that none gets
+    two. For a soil model, `base` is `Material`, whose keys are not repeated.
+    """
+    fields = {name: field for name, field in table.model_fields.items() if not base or name not in base.model_fields}
+    paragraphs = [" ".join(paragraph.split()) for paragraph in description_of(table).split("\n\n")]
+    if not base:
+        paragraphs[-1] += f" In Python, this table is `fem.{table.__name__}`."
+    yield from (_heading(table, path, is_soil_model=base is not None), "", "\n\n".join(paragraphs), "")
+    yield from ("| Key | Unit | Default | Meaning |", "|---|---|---|---|")
+    for name, field in fields.items():
+        if name != "type":  # the heading gives a stage's type
+            yield _row(name, field, described)
+    yield ""
+    for variant in table.variants():
+        yield from _sections(variant, path, described, base=table)
+    for name, field in fields.items():
+        inner_path = "materials.NAME" if table is Case and name == "materials" else f"{path}.{name}".strip(".")
+        for inner in _nested_tables(field):
+            if inner not in described:
+                described.add(inner)
+                yield from _sections(inner, inner_path, described)
+
+
+def _heading(table: type[Table], path: str, is_soil_model: bool) -> str:
+    """Return the Markdown heading of a table's section."""
+    if not path:
+        return "## Top level"
+    if is_soil_model:
+        return f"### `{path}`, model `{table.model_fields['model'].default}`"
+    if "type" in table.model_fields:
+        return f"### `{path}`, type `{table.model_fields['type'].default}`"
+    return f"### `{path}`" if "." in path else f"## `{path}`"
+
+
+def _row(name: str, field: FieldInfo, described: set[type[Table]]) -> str:
+    """Return one key's row in a Markdown table. If the key takes a table that is `described` above, refer to that."""
+    default = ""
+    if field.is_required():
+        default = "required"
+    elif default_of(field):
+        default = f"`{default_of(field)}`"
+    meaning = field.description or ""
+    choices = [f'`"{word}"`' for word in dict.fromkeys(choices_of(field.annotation))]
+    if choices:
+        meaning += f" Choices: {', '.join(choices)}."
+    earlier_tables = [f"`fem.{table.__name__}`" for table in dict.fromkeys(_nested_tables(field)) if table in described]
+    if earlier_tables:
+        meaning += f" The table has the keys of {', '.join(earlier_tables)}."
+    return f"| `{field.alias or name}` | {unit_of(field)} | {default} | {meaning} |"

@@ -1,64 +1,86 @@
-"""The keys of the mesh, of probes, of the solver, of limits and of sweeps."""
+"""The tables that control a run rather than describe the site: the mesh, probes, solver, limits, sweeps and fits."""
 
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from fem.arrays import Json
-from fem.case.table import InvalidKey, Name, Point, Table, key
+from fem.case.key_errors import InvalidKey
+from fem.case.table import Name, Point, Table, key
 from fem.case.units import Length, Ratio, Unit
 
-Support = Literal["fixed", "roller", "free", "tied"]
+Support = Literal["fixed", "roller", "free", "tied"]  # the restraint of a boundary
+
+_HALVING_REFINEMENTS = (1, 2, 4, 8, 16)  # a finished mesh can be refined only by halving the edges of its elements
 
 
 class Zone(Table):
-    """A box that gets smaller elements."""
+    """A rectangle in which the mesh has smaller elements."""
 
-    x: tuple[Length, Length] = key("Its left and right; they may be equal.")
-    y: tuple[Length, Length] = key("Its bottom and top; they may be equal.")
-    size: Length = key("Element size inside it.", gt=0)
+    x: tuple[Length, Length] = key("The x of the rectangle's left and right sides. The two may be equal.")
+    y: tuple[Length, Length] = key("The elevations of the rectangle's bottom and top. The two may be equal.")
+    size: Length = key("The element size inside the rectangle.", gt=0)
 
 
 class MeshSettings(Table):
-    """The mesh. It is graded by itself at tunnels, toes, load edges, thin layers and drained faces."""
+    """The element sizes of the mesh, or a file that holds the mesh.
 
-    size: Length | None = key("Element size in the far field; from the model's area if omitted.", None, gt=0)
-    refinement: Ratio = key("2 halves every element size. A ready mesh takes 1, 2, 4 and so on.", 1.0, gt=0)
-    zones: tuple[Zone, ...] = key("Further refinement.", ())
-    file: str | None = key("A .msh file, another 2D format that meshio reads, or a .geo script.", None)
+    The built-in mesh is refined automatically at tunnels, toes of slopes, edges of loads, thin layers and drained
+    boundaries.
+    """
+
+    size: Length | None = key(
+        "The element size in the far field. If omitted, it is chosen from the model's area.", None, gt=0
+    )
+    refinement: Ratio = key(
+        "The factor by which every element size is divided, so 2 halves them all. A finished mesh from a file takes "
+        "only 1, 2, 4, 8 or 16.",
+        1.0,
+        gt=0,
+    )
+    zones: tuple[Zone, ...] = key("The rectangles in which the mesh is refined further.", ())
+    file: str | None = key(
+        "The name of a file that replaces the built-in geometry: a Gmsh .msh mesh, another 2D mesh that meshio reads, "
+        "or a Gmsh .geo script.",
+        None,
+    )
     materials: dict[str, str] = key(
-        'The material of each surface group of the file, by name or number; "*" is '
-        "every other cell. A group named after a material needs no entry.",
+        'The material of each surface group of the mesh file, under the name or number of the group. "*" stands for '
+        "all other cells. A group that has the name of a material needs no entry.",
         {},
     )
 
     @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.file:
-            self.forbids("a mesh file has its own sizes", "size", "zones")
-            if not self.file.lower().endswith(".geo") and self.refinement not in (1, 2, 4, 8, 16):
-                raise InvalidKey("refinement", "a mesh file is refined by halving. Use 1, 2, 4, 8 or 16")
-        else:
-            self.forbids("this needs a mesh file", "materials")
+    def _check_keys_of_source(self) -> Self:
+        """Check that the keys suit the source of the mesh: a file, or the built-in mesher."""
+        if not self.file:
+            self.forbids("this key needs a mesh file", "materials")
+            return self
+        self.forbids("a mesh file has its own sizes", "size", "zones")
+        is_script = self.file.lower().endswith(".geo")
+        if not is_script and self.refinement not in _HALVING_REFINEMENTS:
+            raise InvalidKey("refinement", "a mesh file is refined by halving. Use 1, 2, 4, 8 or 16")
         return self
 
 
 class Probe(Table):
-    """A point whose values are reported. It does not alter the mesh."""
+    """A point at which displacements, stresses and pore pressures are reported. It does not alter the mesh."""
 
-    name: Name = key("For the results.")
-    at: Point = key("[x, y]. On a boundary between materials it reads the one below.")
+    name: Name = key("The name of the probe in the results.")
+    at: Point = key("The position [x, y] of the probe. On a boundary between materials, it reads the lower material.")
     readings: str | None = key(
-        "A CSV or xlsx table of measured settlement or pore pressure, against time or date.", None
+        "The name of a CSV or xlsx file of settlement or pore pressure that was measured at this point, against time "
+        "or date.",
+        None,
     )
 
 
 class Solver(Table):
-    """How closely equilibrium is sought."""
+    """The tolerance of the equilibrium iterations."""
 
     tolerance: Ratio = key(
-        "The force that may be left unbalanced in non-associated or softening ground when a stage ends, over the force "
-        "that the stage moves, in the energy norm. However loose, it cannot hide a collapse.",
+        "The out-of-balance force that may remain at the end of a stage in non-associated or softening ground, "
+        "divided by the force that the stage applies, in the energy norm. A loose tolerance cannot hide a collapse.",
         1e-4,
         ge=1e-8,
         le=0.1,
@@ -66,41 +88,72 @@ class Solver(Table):
 
 
 class Limits(Table):
-    """Sizes beyond which a run is refused at once."""
+    """The sizes above which a run is refused before it starts, so that a typing mistake cannot exhaust the computer."""
 
-    elements: int = key("In the mesh.", 2_000_000, gt=0)
-    steps: int = key("In one stage; also runs in one sweep.", 1_000_000, gt=0)
-    file_size: Annotated[float, Unit("MB", required=True)] = key("Of a mesh, record or table.", 500.0, gt=0)
+    elements: int = key("The greatest number of elements in the mesh.", 2_000_000, gt=0)
+    steps: int = key("The greatest number of steps in one stage, and of runs in one sweep.", 1_000_000, gt=0)
+    file_size: Annotated[float, Unit("MB", required=True)] = key(
+        "The greatest size of an input file, such as a mesh, an earthquake record or a table.", 500.0, gt=0
+    )
 
 
 class Vary(Table):
-    """One varied input of a sweep. Values may carry units."""
+    """One input that a sweep varies, either over a list of values or at random. The values may have units."""
 
-    key: str = Field(description='A dotted case key; list items go by name or number: "embankments.fill.height".')
-    values: Annotated[tuple[Json, ...], Field(min_length=1)] | None = Field(None, description="Points of a grid.")
-    uniform: tuple[Json, Json] | None = Field(None, description="Random: [least, greatest].")
-    normal: tuple[Json, Json] | None = Field(None, description="Random: [mean, standard deviation].")
-    lognormal: tuple[Json, Json] | None = Field(None, description="Random: [mean, standard deviation] of the value.")
+    # These fields use `Field` directly, because the first one has the name of the function `key`.
+    key: str = Field(
+        description=(
+            'The dotted case key that is varied, such as "embankments.fill.height". An item of a list is identified '
+            "by its name, or by its number from 1."
+        )
+    )
+    values: Annotated[tuple[Json, ...], Field(min_length=1)] | None = Field(
+        None, description="The values that the input takes in turn, as one axis of a grid."
+    )
+    uniform: tuple[Json, Json] | None = Field(
+        None, description="The [least, greatest] values of a random input with a uniform distribution."
+    )
+    normal: tuple[Json, Json] | None = Field(
+        None, description="The [mean, standard deviation] of a random input with a normal distribution."
+    )
+    lognormal: tuple[Json, Json] | None = Field(
+        None, description="The [mean, standard deviation] of a lognormal random input itself, and not of its logarithm."
+    )
 
     @model_validator(mode="after")
-    def _one_kind(self) -> Self:
+    def _check_distribution(self) -> Self:
+        """Check that the input is varied in exactly one way."""
         self.one_of("values", "uniform", "normal", "lognormal")
         return self
 
 
 class Sweep(Table):
-    """What `stratafem sweep` varies: every point of the grid, times every random sample."""
+    """A parametric study for the command `stratafem sweep`.
 
-    vary: Annotated[tuple[Vary, ...], Field(min_length=1)] = key("The inputs.")
-    samples: int = key("Size of the Latin-hypercube sample, if any input is random.", 100, gt=0)
-    seed: int = key("Of the sample.", 0, ge=0)
-    target: Ratio | None = key("With one input on a grid: find its value at this factor of safety.", None, gt=0)
+    The case is run at every combination of the listed values, and at each of those for every random sample.
+    """
+
+    vary: Annotated[tuple[Vary, ...], Field(min_length=1)] = key("The inputs that the sweep varies.")
+    samples: int = key("The number of Latin-hypercube samples, if any input is random.", 100, gt=0)
+    seed: int = key("The seed of the random samples. The same seed gives the same samples.", 0, ge=0)
+    target: Ratio | None = key(
+        "A factor of safety to aim for. The sweep finds the value of the input that gives it. This needs a safety "
+        "stage, and a single input with a list of `values`.",
+        None,
+        gt=0,
+    )
 
 
 class Fit(Table):
-    """What `stratafem fit` adjusts, until the probes follow their readings."""
+    """A back-analysis for the command `stratafem fit`, which adjusts inputs until the probes match their readings."""
 
     vary: Annotated[tuple[str, ...], Field(min_length=1)] = key(
-        "Dotted keys of inputs above 0, whose values in the case are the first guess."
+        "The dotted case keys of the inputs to adjust. Their values in the case are the first guess, and must be "
+        "above 0."
     )
-    runs: int = key("The most steps that it may take, each of one run and one for each input.", 15, ge=1)
+    runs: int = key(
+        "The greatest number of iterations of the fit. Each iteration runs the case once, and once more for each "
+        "input.",
+        15,
+        ge=1,
+    )

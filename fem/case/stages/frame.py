@@ -1,4 +1,4 @@
-"""The keys of a lining loaded on its own."""
+"""The keys of a frame stage, which analyses a tunnel's lining alone, under given loads and without the ground."""
 
 from typing import ClassVar, Literal
 
@@ -9,48 +9,77 @@ from fem.case.units import Angle, Length, LineForce, Ratio, Stress
 
 
 class SideForce(Table):
-    """An outward horizontal force on both sides of a frame, as from a pair of bolts."""
+    """A pair of equal horizontal forces on the two sides of a frame, as from a pair of bolts."""
 
-    height: Length = key("Above the feet.", ge=0)
-    force: LineForce = key("Per metre of tunnel.")
+    height: Length = key("The height of the forces above the frame's feet.", ge=0)
+    force: LineForce = key("The force on each side per metre of tunnel, positive outward.")
 
 
 class Contour(Table):
-    """The roadway monograph's pressure, square to the frame. Mining on the right makes it unsymmetric."""
+    """The rock pressure around the frame of a mine roadway, by an empirical formula from a monograph on roadways.
 
-    vertical: Stress = key("At the crown.", gt=0)
-    side: Stress = key("At the sides.", ge=0)
-    increase: Stress = key("The rise of the vertical load that mining causes.", 0.0, ge=0)
+    The pressure acts perpendicular to the frame. Mining to the right of the roadway makes it unsymmetric.
+    """
+
+    vertical: Stress = key("The rock pressure at the crown of the frame.", gt=0)
+    side: Stress = key("The rock pressure at the sides of the frame.", ge=0)
+    increase: Stress = key("The increase of the vertical pressure that mining to the right causes.", 0.0, ge=0)
 
     def pressure(self, angle: Floats) -> Floats:
+        """Return the rock pressure at given positions around the frame.
+
+        Parameters
+        ----------
+        angle : ndarray
+            The angles from the crown, in degrees, positive to the right.
+
+        Returns
+        -------
+        ndarray
+            The inward pressure at each angle, in kPa.
+
+        Notes
+        -----
+        Without mining, the pressure is vertical cos(angle) + side sin(|angle|). See `fem.analytical.contour_pressure`.
+        """
         from fem.analytical import contour_pressure
 
         return contour_pressure(angle, self.vertical, self.side, self.increase)
 
 
 class RadialForce(Table):
-    """A bolt's pull, away from the tunnel's centre."""
+    """The pull of one bolt on a frame, directed away from the tunnel's centre."""
 
-    angle: Angle = key("From the crown, positive to the right.", gt=-180, lt=180)
-    force: LineForce = key("Per metre of tunnel.")
+    angle: Angle = key("The position of the bolt, as an angle from the crown, positive to the right.", gt=-180, lt=180)
+    force: LineForce = key("The bolt's force per metre of tunnel, positive outward.")
 
 
 class Frame(Stage):
-    """A tunnel's lining without the ground, under given loads, held at its feet or its lower corners."""
+    """A stage that analyses a tunnel's lining alone, under given loads and without the ground.
+
+    The lining is supported at its feet, or at its lower corners. All the loads that are given act together.
+    """
 
     needs_ground: ClassVar[bool] = False
 
-    type: Literal["frame"] = key("", "frame")
-    tunnel: str = key("A lined box, arch or outline.")
-    vertical: Stress = key("Pressure on the plan of the roof.", 0.0)
-    lateral: Stress = key("Inward pressure on the height of both sides.", 0.0)
-    forces: tuple[SideForce, ...] = key("Point forces.", ())
-    contour: Contour | None = key("A further pressure.", None)
-    bolts: tuple[RadialForce, ...] = key("Further point forces.", ())
+    type: Literal["frame"] = key("This value selects a frame stage.", "frame")
+    tunnel: str = key("The name of the tunnel whose lining is analysed. It must be a lined box, arch or outline.")
+    vertical: Stress = key("The downward pressure on the roof, per unit of plan area.", 0.0)
+    lateral: Stress = key("The inward horizontal pressure on both sides, per unit of height.", 0.0)
+    forces: tuple[SideForce, ...] = key("The pairs of outward horizontal forces on the frame's sides.", ())
+    contour: Contour | None = key("A rock pressure that varies around the frame, and acts perpendicular to it.", None)
+    bolts: tuple[RadialForce, ...] = key("The forces of radial bolts on the frame.", ())
     foot_friction: Ratio | None = key(
-        "With pinned feet: lets the left one slide, dragged inward by this share of its load, as on a heaving floor.",
+        "The coefficient of friction on a heaving floor. It frees the left foot to slide, and drags it inward with "
+        "this fraction of its vertical load. The lining must have pinned feet.",
         None,
         ge=0,
     )
-    racking_force: LineForce = key("Horizontal force along the roof.", 0.0)
-    racking_pressure: Stress = key("Horizontal pressure on both walls at the roof, falling to 0 at the floor.", 0.0)
+    racking_force: LineForce = key(
+        "The horizontal force along the roof per metre of tunnel, positive to the right.", 0.0
+    )
+    racking_pressure: Stress = key(
+        "The horizontal pressure on both walls at the level of the roof, positive to the right. It falls linearly to "
+        "0 at the floor.",
+        0.0,
+    )
