@@ -7,8 +7,9 @@ import pytest
 from conftest import CLAY, FILES, SAND, block
 
 import fem
+from fem.case.conditions import CONDITIONS
 from fem.case.reference import tables_of
-from fem.case.unused import CONDITIONS, unused_keys
+from fem.case.unused import unused_keys
 from fem.results.gather import declared_values
 
 REVIEWED = FILES / "keys-that-always-act.txt"
@@ -24,7 +25,7 @@ def schema_keys():
 
 
 def test_every_key_of_the_schema_has_a_condition_or_is_known_to_act():
-    """A new key fails here, until it is given a condition in fem/case/unused.py, or is listed as always acting."""
+    """A new key fails here, until it is given a condition in fem/case/conditions.py, or is listed as always acting."""
     conditional = {
         (table, name)
         for table, name in schema_keys()
