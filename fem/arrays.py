@@ -18,12 +18,12 @@ Table = dict[str, np.ndarray]
 # The contents of a TOML or JSON file, before or after they are checked against a schema.
 Json: TypeAlias = Any
 
-NONE: Ints = np.zeros(0, int)  # an empty array of indices
+NO_INDICES: Ints = np.zeros(0, int)  # an empty array of indices
 
 
 def union(sets: list[Ints]) -> Ints:
     """Return the sorted indices that occur in any of the arrays. The list may be empty."""
-    return np.unique(np.concatenate([NONE, *sets]))
+    return np.unique(np.concatenate([NO_INDICES, *sets]))
 
 
 def stacked(tables: list[Table]) -> Table:

@@ -60,12 +60,12 @@ class SetupError(StratafemError):
     """
 
 
-def missing(what: str, package: str) -> SetupError:
+def missing_package_error(what: str, package: str) -> SetupError:
     """Return the error for an optional package that is not installed. `what` names the feature that needs it."""
     return SetupError(f"{what} needs the package {package}. Install it with: pip install {package}")
 
 
-def nearest(word: str, known: Iterable[str]) -> str:
+def spelling_hint(word: str, known: Iterable[str]) -> str:
     """Return a hint for a message about the unknown name `word`.
 
     The hint suggests the known name with the closest spelling. If none is close, it lists all the known names.

@@ -28,7 +28,7 @@ from fem.errors import InputError
 from fem.model.flow import Flow
 from fem.model.roles import Drain
 from fem.model.state import State
-from fem.results.capture import capture
+from fem.results.capture import build_stage_result
 from fem.results.probes import Probes
 from fem.results.summary import Summary
 from fem.solvers.scalar import Bracket, Sample
@@ -140,11 +140,14 @@ class _TimeStepper:
                 bracket.narrow(sample)
             elif sample.y < target:
                 return False
+            elif self.flow and self.flow.changes and self.flow.permeability_tolerance:
+                # A permeability that lags would make the degree jump, so the step is repeated with none.
+                self.flow.permeability_tolerance = 0.0
             else:
                 bracket = Bracket(start, sample, target, _BRACKET_MARGIN)
-            if bracket.width < _SCATTER_TIME * self.elapsed and miss < scatter:
+            if bracket and bracket.width < _SCATTER_TIME * self.elapsed and miss < scatter:
                 return True
-            seconds = bracket.next_trial()
+            seconds = bracket.next_trial() if bracket else seconds
             stepper.system.restore(checkpoint)
             self.elapsed = elapsed_before
             stepper.drained_volume = drained_before
@@ -182,7 +185,7 @@ def _doublings(context: Context, timer: _TimeStepper, is_loading: bool) -> int:
     if is_loading:
         pressure = timer.stepper.system.x[timer.pressures]
         face_opens = flow is not None and (pressure[flow.outlets] != flow.outlet_pressure).any()
-        vacuum_starts = any(drain.vacuum for drain in context.model.having(Drain, timer.stepper.changed))
+        vacuum_starts = any(drain.vacuum for drain in context.model.parts_with_role(Drain, timer.stepper.changed))
         if not (face_opens or vacuum_starts):
             return _LOADING_DOUBLINGS
     drainage_time = flow.drainage_time(duration) if flow else duration
@@ -235,7 +238,7 @@ def _run_to_degree(context: Context, stage: Consolidation, timer: _TimeStepper) 
 def _run_phase(context: Context, stage: Consolidation, timer: _TimeStepper, is_loading: bool) -> None:
     """Take one phase to its end. A failure gets the time at which it came."""
     if timer.flow:
-        timer.flow.drift = _PERMEABILITY_DRIFT / stage.steps
+        timer.flow.permeability_tolerance = _PERMEABILITY_DRIFT / stage.steps
     timer.record(is_loading)
     try:
         if stage.degree:
@@ -303,7 +306,7 @@ def analyse(context: Context, stage: Consolidation, state: State) -> Outcome:
         "drained_volume": drained_volume,
         "steps": len(history) - 1,
     }
-    result = capture(stage.name, stage.type, context.model, end, values | stepper.report())
+    result = build_stage_result(stage.name, stage.type, context.model, end, values | stepper.report())
     result.tables["history"] = stacked(history)
     if timer.flow:
         drainage_start = state.time if is_loading else _drainage_start(context, stage, state.time)

@@ -12,11 +12,11 @@ import numpy as np
 
 from fem.arrays import union
 from fem.case import Stage
-from fem.case.timeline import changes
+from fem.case.timeline import added_and_removed
 from fem.model.model import Model
 from fem.model.roles import Attached, Cavity, Embedded, Excavation, Fill, Installed, Prestressed, StiffnessSource
 from fem.model.state import State
-from fem.model.water.field import with_stage_water, with_water
+from fem.model.water.field import with_stage_water, with_steady_pressure
 
 _BEFORE_OPENINGS = ""  # the key in `State.marks` of the displacements before the first opening was dug
 
@@ -46,9 +46,9 @@ def jacked_first(model: Model, added: list[str]) -> list[str]:
 
     If the stage also places fill, there are none: an anchor may lie in that fill, so its jack holds it until the end.
     """
-    if model.having(Fill, added):
+    if model.parts_with_role(Fill, added):
         return []
-    return [part.name for part in model.having(Prestressed, added) if part.prestress]
+    return [part.name for part in model.parts_with_role(Prestressed, added) if part.prestress]
 
 
 def _lift_phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
@@ -57,7 +57,7 @@ def _lift_phases(model: Model, added: list[str], removed: list[str]) -> list[Pha
     Each phase's length is in proportion to its lift's thickness. The first also makes the removals, and places the
     parts that must precede the fill.
     """
-    lifts = {part.name: part.lift for part in model.having(Fill, added) if part.lift}
+    lifts = {part.name: part.lift for part in model.parts_with_role(Fill, added) if part.lift}
     embankments = {embankment for embankment, _ in lifts.values()}
     if len(lifts) <= len(embankments):
         return []
@@ -65,7 +65,7 @@ def _lift_phases(model: Model, added: list[str], removed: list[str]) -> list[Pha
     thicknesses = [thickness for _, thickness in lifts.values()]
     ends = (np.cumsum(thicknesses) / sum(thicknesses)).tolist()
     before_fill = [name for name in added if model.parts[name].precedes_lifts]
-    supports = model.having(Installed, added)
+    supports = model.parts_with_role(Installed, added)
     installed = [part.name for part in supports if part.name in before_fill and part.installed_at == 0]
     first = Phase(0.0, ends[0], [*before_fill, names[0]], removed, installed)
     later = [Phase(ends[i - 1], ends[i], [names[i]], [], []) for i in range(1, len(names) - 1)]
@@ -81,11 +81,11 @@ def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
     stage_phases = []
     jacked = jacked_first(model, added)
     if jacked:
-        with_jacks = [part.name for part in model.having(Embedded, added)] + jacked
+        with_jacks = [part.name for part in model.parts_with_role(Embedded, added)] + jacked
         stage_phases.append(Phase(0.0, 0.0, with_jacks, [], []))
         added = [name for name in added if name not in with_jacks]
 
-    supports = model.having(Installed, added)
+    supports = model.parts_with_role(Installed, added)
     start = 0.0
     for phase in _lift_phases(model, added, removed):
         stage_phases.append(phase)
@@ -95,7 +95,7 @@ def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
         start = phase.end
 
     # The fraction of the remaining load that has been released when each support goes in.
-    with_lining = max((part.release for part in model.having(Cavity, added)), default=0.0)
+    with_lining = max((part.release for part in model.parts_with_role(Cavity, added)), default=0.0)
     installed_at = dict.fromkeys(jacked, 0.0)
     for part in supports:
         installed_at[part.name] = with_lining if part.installed_at is None else part.installed_at
@@ -111,9 +111,9 @@ def phases(model: Model, added: list[str], removed: list[str]) -> list[Phase]:
 
 def _without(model: Model, state: State, removed: list[str]) -> State:
     """Return the state with the named parts taken away, with their soil and their structural elements."""
-    for fill in model.having(Fill, removed):
+    for fill in model.parts_with_role(Fill, removed):
         state = fill.remove(state)
-    members = [member for part in model.having(StiffnessSource, removed) for member in part.members(state)]
+    members = [member for part in model.parts_with_role(StiffnessSource, removed) for member in part.members(state)]
     return replace(
         state,
         points={member: values for member, values in state.points.items() if member not in members},
@@ -133,28 +133,28 @@ def place(model: Model, state: State, added: list[str], removed: list[str]) -> S
     if _BEFORE_OPENINGS not in state.marks and any(model.parts[name].keys.opens for name in added):
         displacements = state.x[: 2 * len(model.mesh.points)]
         state = replace(state, marks=state.marks | {_BEFORE_OPENINGS: displacements})
-    for plate in model.having(Embedded, added):
+    for plate in model.parts_with_role(Embedded, added):
         state = plate.embed(state)
-    dug = model.mesh.mask(union([part.dug for part in model.having(Excavation, added)]))
+    dug = model.mesh.mask(union([part.dug for part in model.parts_with_role(Excavation, added)]))
     state = replace(state, placed=placed, active=state.active & ~dug)
-    for fill in model.having(Fill, added):
+    for fill in model.parts_with_role(Fill, added):
         state = fill.build(state)
-    for part in model.having(Attached, added):
+    for part in model.parts_with_role(Attached, added):
         state = part.attach(state)
     return state
 
 
 def install(model: Model, state: State, names: list[str]) -> State:
     """Return the state with the structural elements of the named parts installed. Other names are ignored."""
-    for part in model.having(Installed, names):
+    for part in model.parts_with_role(Installed, names):
         state = part.install(state)
     return state
 
 
-def constructed(model: Model, stage: Stage, state: State) -> State:
+def with_stage_changes(model: Model, stage: Stage, state: State) -> State:
     """Return the state with all of a stage's changes of parts and water made at once. It is not in equilibrium."""
-    added, removed = changes(model.case, stage, state.placed)
+    added, removed = added_and_removed(model.case, stage, state.placed)
     state = with_stage_water(model, stage, state)
     state = place(model, state, added, removed)
     state = install(model, state, added)
-    return with_water(model, state, drained=False)
+    return with_steady_pressure(model, state, drained=False)

@@ -9,8 +9,8 @@ from fem.analyses.structural_failure import MOVING, moving_structures, speeds
 from fem.arrays import Floats
 from fem.errors import quoted
 from fem.model.assembly import slip_strain
-from fem.model.part import FailureState
 from fem.model.problem import Problem
+from fem.model.records import FailureState
 from fem.model.roles import AdviceSource, FailureSource
 from fem.model.water.field import coupled_elements, pore_pressures
 from fem.solvers.system import TINY
@@ -69,14 +69,14 @@ def diagnosis(problem: Problem, mechanism: Floats | None, changed: tuple[str, ..
 
     structures = moving_structures(model, state, mechanism)
     if structures:
-        reasons = [part.failure_reason(failing) for part in model.having(FailureSource, structures)]
+        reasons = [part.failure_reason(failing) for part in model.parts_with_role(FailureSource, structures)]
         return " ".join([_structural_mechanism(structures), *filter(None, reasons)])
 
     soil = model.names[int(np.bincount(state.material[elements], slip).argmax())]
     where = f'{_extent(model.mesh.points, ground_speed)}, and shears most in "{soil}".'
     remarks = [part.failure_reason(failing) for part in model.placed(state, FailureSource)]
     if not any(remarks):
-        remarks = [part.advice(failing) for part in model.having(AdviceSource, changed)]
+        remarks = [part.advice(failing) for part in model.parts_with_role(AdviceSource, changed)]
     if any(remarks):
         distinct = dict.fromkeys(filter(None, remarks))
         return " ".join([where, *distinct])

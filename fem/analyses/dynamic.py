@@ -35,8 +35,8 @@ from fem.model.state import SOIL, State
 from fem.model.supports import side_pairs, tie_nodes
 from fem.model.water.warnings import hydrodynamic_warnings
 from fem.readers.records import STANDARD_GRAVITY, Record
-from fem.results.capture import capture
-from fem.results.shaking import Recorder
+from fem.results.capture import build_stage_result
+from fem.results.recorder import Recorder
 from fem.results.summary import Summary
 from fem.solvers.newmark import Trapezoidal
 
@@ -326,7 +326,7 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
     values["free_field"] = response.summary(*reference_point(model, state))
 
     end = problem.state()
-    result = capture(stage.name, stage.type, model, end, values, state, recorder.histories)
+    result = build_stage_result(stage.name, stage.type, model, end, values, state, recorder.histories)
     recorder.report(result)
     result.tables["site"] = response.table()
     mass_acceleration = result.tables["input"].get("sliding mass [g]")

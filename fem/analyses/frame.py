@@ -13,7 +13,7 @@ from fem.elements.edges import gauss, line_points
 from fem.errors import InputError
 from fem.model.state import State
 from fem.parts.lining import LiningFrame, bare_outline
-from fem.parts.lining_forces import Stations
+from fem.parts.lining_forces import LiningStations
 from fem.results import StageResult
 from fem.results.summary import blank_summary
 from fem.solvers.constraints import Constraints
@@ -139,7 +139,7 @@ def analyse(context: Context, stage: Frame, state: State) -> Outcome:
     held = [feet[:, 1], _held_sideways(stage, frame, load, feet, crown, where)]
     system = _solve(frame, load, held, crown)
 
-    stations = Stations(frame)
+    stations = LiningStations(frame)
     forces = stations.forces(system.points[frame.member].stress)
     reactions = {
         side: {"fx": float(fx), "fy": float(fy)}

@@ -21,18 +21,18 @@ from fem.materials import SOILS
 from fem.materials.law import Law, PointState, SoilLaw, SoilPoints, invariants
 from fem.materials.zoned import ZonedLaw
 from fem.meshing.mesh import on_sides
-from fem.model.assembly import everywhere, part_of, solid_of, structures
+from fem.model.assembly import point_state_of, soil_operator, structures, with_all_elements_active
 from fem.model.loads import far_field
 from fem.model.model import Model
 from fem.model.overburden import SURFACE, overburden, unevenness
 from fem.model.problem import Problem
 from fem.model.roles import Installed
 from fem.model.state import SOIL, State
-from fem.model.water.field import coupled_elements, with_water
+from fem.model.water.field import coupled_elements, with_steady_pressure
 from fem.model.water.levels import hydrostatic
 from fem.model.water.rules import water_rules, wetness
 from fem.model.water.warnings import water_warnings
-from fem.results.capture import capture
+from fem.results.capture import build_stage_result
 from fem.results.readings import readings_table
 from fem.results.summary import Summary
 from fem.triangle import POINTS, SIDES, VERTICES
@@ -47,7 +47,7 @@ def _sample_law(material: Material) -> SoilLaw:
     return SOILS[material.model].of(material, SoilPoints(np.zeros((1, 2))))
 
 
-def unstressed(model: Model) -> State:
+def unstressed_state(model: Model) -> State:
     """Return the natural ground with its pore pressures and its permanent joints, but with no effective stress."""
     ground = model.case.ground
     element_count = len(model.mesh.cells)
@@ -56,8 +56,8 @@ def unstressed(model: Model) -> State:
     state = State(
         np.zeros(model.size),  # the unknowns
         {SOIL: PointState(np.zeros((point_count, 4)), np.zeros((point_count, history_width)))},
-        active=model.natural >= 0,
-        material=model.natural,
+        active=model.natural_material >= 0,
+        material=model.natural_material,
         water=hydrostatic(model, ground.water_table),
         steady=np.zeros(0),
         saturated=np.zeros(element_count, bool),
@@ -65,7 +65,7 @@ def unstressed(model: Model) -> State:
         compaction=np.zeros(element_count),
         datum=np.zeros(len(model.mesh.points)),
     )
-    state = with_water(model, state, drained=True)
+    state = with_steady_pressure(model, state, drained=True)
     if ground.excess_pressure:
         vertices = model.mesh.cells[coupled_elements(model, state), :VERTICES]
         state.x[model.pressures][vertices] = _initial_excess(model, model.mesh.points[vertices, 1])
@@ -107,7 +107,7 @@ def _with_initial_stress(model: Model, state: State, by_k0: bool) -> State:
     stress = stress_at(model.space.xy.reshape(-1, 2), elements, model.space.at_points(state.steady))
     points = {SOIL: PointState(stress * state.active[elements, None], state.points[SOIL].history)}
 
-    for name, operator in structures(model, everywhere(state)).items():
+    for name, operator in structures(model, with_all_elements_active(state)).items():
         interface = model.interfaces[name]
         beside = np.repeat(interface.sides // SIDES, len(LINE_NODES))  # the element beside each node
         steady = on_sides(state.steady, interface.sides)
@@ -115,7 +115,7 @@ def _with_initial_stress(model: Model, state: State, by_k0: bool) -> State:
         axes = interface.frames()[0]  # (nodes, [normal, tangent], [x, y])
         traction = np.einsum("ijn,nj->ni", np.array([[xx, xy], [xy, yy]]), axes[:, 0])
         local_traction = np.einsum("nad,nd->na", axes, traction)
-        is_touching = np.isin(np.arange(len(xx)), interface.touching(state.active))
+        is_touching = np.isin(np.arange(len(xx)), interface.active_points(state.active))
         points[name] = operator.law.installed(local_traction * is_touching[:, None])
     return replace(state, points=points)
 
@@ -141,7 +141,7 @@ def _equilibrate(model: Model, state: State, reduction: float, cuts: bool) -> Lo
     def gravity_law(operator: Operator, points: PointState) -> Law:
         law = operator.law
         if isinstance(law, ZonedLaw):
-            law = law.each(lambda soil: soil.under_gravity())
+            law = law.each(lambda soil: soil.for_gravity_loading())
         return law if reduction == 1 else law.reduced(reduction)
 
     problem = Problem(model, state, adapt=gravity_law)
@@ -173,9 +173,9 @@ def _find_equilibrium(model: Model, start: State, may_strengthen: bool) -> tuple
 
 def _as_initial_state(model: Model, state: State, reduction: float) -> State:
     """Return the state with zero displacements, and each soil's history (such as its preconsolidation) started."""
-    solid = solid_of(model, state)
+    solid = soil_operator(model, state)
     assert isinstance(solid.law, ZonedLaw)
-    started = solid.law.start(part_of(state, SOIL, solid))
+    started = solid.law.start(point_state_of(state, SOIL, solid))
     for of_mesh, of_active in zip(state.points[SOIL], started, strict=True):
         of_mesh[solid.rows] = of_active
     x = state.x.copy()
@@ -198,7 +198,7 @@ def _unused_k0_warnings(soils: list[Material], steep: list[str]) -> list[str]:
 def analyse(context: Context) -> Outcome:
     """Run the geostatic stage, which gives the first state."""
     model, case = context.model, context.case
-    state = unstressed(model)
+    state = unstressed_state(model)
     soils = [model.materials[i] for i in np.unique(state.material[state.active])]
     is_sloping, steep = unevenness(model, state)
     is_automatic = case.ground.initial_stress == "auto"
@@ -224,7 +224,7 @@ def analyse(context: Context) -> Outcome:
     else:
         method = "K0"
     values: Summary = {"method": method, "level": not is_sloping, "stands": reduction == 1}
-    result = capture("geostatic", "geostatic", model, state, values | stepper.report())
+    result = build_stage_result("geostatic", "geostatic", model, state, values | stepper.report())
     result.warnings.extend(warnings + water_warnings(model, None, state))
     result.tables |= readings_table(case)
     return Outcome(result, state)

@@ -13,14 +13,14 @@ from fem.analyses.stage_loading import problem_for
 from fem.arrays import Floats, Table, stacked
 from fem.elements.edges import Boundary
 from fem.elements.space import node_dofs
-from fem.model.assembly import part_of, solid_of
+from fem.model.assembly import point_state_of, soil_operator
 from fem.model.loads import external_forces, total_force
 from fem.model.model import Model
 from fem.model.problem import Water
 from fem.model.roles import BeamStructure
 from fem.model.state import SOIL, State
-from fem.model.water.field import with_water
-from fem.model.water.forces import joint_water
+from fem.model.water.field import with_steady_pressure
+from fem.model.water.forces import interface_water_forces
 
 _CURVE_STEPS = 20  # enough for a smooth curve
 _GRADING = 1.5  # the pressure falls as this power of the steps left, so the points crowd where the ground yields
@@ -54,7 +54,7 @@ def _curve(label: str, pressures: Floats, closures: Floats) -> Table:
 
 def _unlined_curve(model: Model, before: State, name: str, water: Water, edge: _TunnelEdge) -> tuple[Floats, Floats]:
     """Return the pressures and closures as the unlined tunnel's support falls to zero, or until it collapses."""
-    dug = with_water(model, place(model, before, [name], []), water == "held")
+    dug = with_steady_pressure(model, place(model, before, [name], []), water == "held")
     problem = problem_for(model, dug, water)
     problem.withhold(total_force(model, problem.start, [name]))
     stepper = LoadStepper(problem)
@@ -74,10 +74,10 @@ def _unlined_curve(model: Model, before: State, name: str, water: Water, edge: _
 
 def _force_on_support(model: Model, state: State) -> Floats:
     """Return the nodal forces that the ground does not carry itself, and so passes to its supports."""
-    solid = solid_of(model, state)
-    internal = solid.forces(part_of(state, SOIL, solid).stress, model.size)
+    solid = soil_operator(model, state)
+    internal = solid.forces(point_state_of(state, SOIL, solid).stress, model.size)
     forces = external_forces(model, state, solid) - internal
-    return forces - joint_water(model, state)[0]
+    return forces - interface_water_forces(model, state)[0]
 
 
 def ground_reaction(
@@ -96,7 +96,7 @@ def ground_reaction(
         "least_pressure": float(pressures[-1]),
         "unlined_closure": float(closures[-1]),
     }
-    for lining in model.having(BeamStructure, [name]):
+    for lining in model.parts_with_role(BeamStructure, [name]):
         lining_dofs, ground_nodes = lining.nodes.beside
         since_installed = np.zeros(model.size)  # the lining's own displacements, put on the ground's nodes
         since_installed[node_dofs(ground_nodes[..., 0])] = after.x[lining_dofs[..., :2]]

@@ -13,7 +13,7 @@ from fem.case.units import DAY
 from fem.model.model import Model
 from fem.model.state import State
 from fem.results import StageResult
-from fem.results.capture import capture
+from fem.results.capture import build_stage_result
 from fem.results.summary import Summary
 
 _SAME_DAY = 1e-6  # days: two times that differ by less differ only by rounding
@@ -58,7 +58,7 @@ def analyse(context: Context, stage: History, state: State) -> Outcome:
     factors = [row["factor_of_safety"] for row in safety]
 
     values: Summary = {"duration_days": state.time / DAY - start_day, "safety": safety}
-    result = capture(stage.name, stage.type, model, state, values)
+    result = build_stage_result(stage.name, stage.type, model, state, values)
     result.summary["factor_of_safety"] = min(filter(None, factors), default=None)
     result.summary["warnings"] = []  # the stages of the history have given them already
     result.tables["history"] = stacked([consolidation.tables["history"] for consolidation in consolidations])

@@ -22,15 +22,15 @@ from fem.materials.law import FlowRule, Law, LimitRule, PointState
 from fem.materials.mohr_coulomb import MohrCoulombLaw
 from fem.materials.zoned import ZonedLaw
 from fem.meshing import refine
-from fem.meshing.convert import check_count
-from fem.model.assembly import part_of, slip_strain, solid_of, structures
+from fem.meshing.convert import check_element_count
+from fem.model.assembly import point_state_of, slip_strain, soil_operator, structures
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.state import SOIL, State
 from fem.model.water.field import coupled_elements
 from fem.parts import build_model
 from fem.results import Fields, StageResult
-from fem.results.capture import capture, mechanism_fields
+from fem.results.capture import build_stage_result, mechanism_fields
 from fem.results.recovery import Recovery
 from fem.results.summary import FLOW_LABELS, Number, Summary
 from fem.solvers.continuation import Limit
@@ -77,7 +77,7 @@ def _limit_laws(
 
     def limit_law(operator: Operator, points: PointState) -> Law:
         rule = soil_rule.at(operator.rows) if operator.continuum else LimitRule(flow_rule)
-        return operator.law.at_limit(points, rule)
+        return operator.law.for_limit_analysis(points, rule)
 
     return limit_law
 
@@ -103,7 +103,7 @@ def limit_problem(
     def adapt(operator: Operator, points: PointState) -> Law:
         law = limit_law(operator, points)
         if proportioned:
-            law = law.proportioned(points)
+            law = law.with_proportional_stiffness(points)
         return law if reduction is None else law.reduced(reduction)
 
     problem = Problem(model, state, adapt=adapt)
@@ -113,8 +113,8 @@ def limit_problem(
 
 def undrained_strengths(model: Model, stage: LimitStage, state: State) -> Floats:
     """Return the undrained strength that the stage gives each integration point, in kPa; 0 where it is drained."""
-    solid = solid_of(model, state)
-    law = _limit_laws(model, stage, state, "associated")(solid, part_of(state, SOIL, solid))
+    solid = soil_operator(model, state)
+    law = _limit_laws(model, stage, state, "associated")(solid, point_state_of(state, SOIL, solid))
     assert isinstance(law, ZonedLaw)
     strength = np.zeros(POINTS * len(state.active))
     rows = np.arange(len(strength))[solid.rows]
@@ -128,8 +128,8 @@ def flow_rule_matters(model: Model, stage: LimitStage, state: State) -> bool:
     """Return whether any soil or interface dilates less than its friction angle, so that the flow rules differ."""
     limit_law = _limit_laws(model, stage, state, "non-associated")
     operators = structures(model, state)
-    operators[SOIL] = solid_of(model, state)
-    laws = (limit_law(op, part_of(state, name, op)) for name, op in operators.items() if len(op.dofs))
+    operators[SOIL] = soil_operator(model, state)
+    laws = (limit_law(op, point_state_of(state, name, op)) for name, op in operators.items() if len(op.dofs))
     return not all(law.symmetric for law in laws)
 
 
@@ -172,7 +172,7 @@ def _refined(context: Context, model: Model, state: State, mechanism: Floats) ->
     most_first = np.argsort(-slip)
     count = np.searchsorted(np.cumsum(slip[most_first]), _REFINED_SLIP * slip.sum()) + 1
     marked = model.mesh.mask(most_first[:count])
-    check_count(len(marked) + _ADDED_ELEMENTS * marked.sum(), context.case.limits.elements)
+    check_element_count(len(marked) + _ADDED_ELEMENTS * marked.sum(), context.case.limits.elements)
     return build_model(context.case, refine(model.uncut, marked))
 
 
@@ -204,7 +204,7 @@ def find_limit(
         model = _refined(context, model, start, limit.mechanism)
 
     values = values | {"levels": levels, "drainage": stage.drainage}
-    result = capture(stage.name, stage.type, context.model, state, values)
+    result = build_stage_result(stage.name, stage.type, context.model, state, values)
     recovery = Recovery(model, start)
     result.fields = recovery.fields()
     result.summary["elements"] = int(start.active.sum())

@@ -17,7 +17,7 @@ from fem.case.stages.seismic import Newmark
 from fem.case.table import listed
 from fem.model.model import Model
 from fem.model.state import State
-from fem.results.summary import Summary, by_key
+from fem.results.summary import Summary, as_plain_dict
 from fem.solvers.scalar import Sample, secant_slope, secant_step
 
 _TOLERANCE = 0.01  # on 1/F, near the resolution of F itself; a last secant step from there needs no further search
@@ -90,7 +90,7 @@ def _search(context: Context, stage: Newmark, state: State) -> LimitOutcome:
         kh = _next_coefficient(previous, latest)
         if abs(latest.y - 1) < _TOLERANCE:
             values["yield_coefficient"] = kh
-            by_key(values)[_STATIC_FACTOR] = static_factor if math.isfinite(static_factor) else None
+            as_plain_dict(values)[_STATIC_FACTOR] = static_factor if math.isfinite(static_factor) else None
             return outcome._replace(values=values)
         if kh > _MAX_COEFFICIENT:
             break
@@ -104,7 +104,7 @@ def analyse(context: Context, stage: Newmark, state: State) -> Outcome:
     """Run a newmark stage. Its factor of safety is the static one, and its slips are in m."""
     result = find_limit(context, stage, state, "factor_of_safety", _search)
     summary = result.summary
-    summary["factor_of_safety"] = by_key(summary).pop(_STATIC_FACTOR, summary["factor_of_safety"])
+    summary["factor_of_safety"] = as_plain_dict(summary).pop(_STATIC_FACTOR, summary["factor_of_safety"])
     summary["levels"] = [{"elements": level["elements"]} for level in summary["levels"]]
     ky = summary["yield_coefficient"]
     if stage.motion and ky:

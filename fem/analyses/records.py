@@ -15,7 +15,7 @@ from fem.declarations import MEAN, PART_GROUPS, Extreme, declared
 from fem.elements.beam import FORCE_COLUMNS
 from fem.model.state import State
 from fem.results import StageResult
-from fem.results.summary import Summary, by_key
+from fem.results.summary import Summary, as_plain_dict
 
 _FORCE_TABLES = ("linings", "plates")  # the tables that get an envelope
 _FILE_KEYS = ("folder", "files", "fingerprint")  # of a summary: they describe one record's saved files
@@ -66,10 +66,10 @@ def analyse(context: Context, stage: SeismicStage, state: State) -> Outcome:
     results = [context.earlier[substage.name] for substage in substages]
     strongest = max(results, key=lambda result: abs(result.summary["free_field"]["strain"]))
 
-    summary = {key: deepcopy(value) for key, value in by_key(strongest.summary).items() if key not in _FILE_KEYS}
+    summary = {key: deepcopy(value) for key, value in as_plain_dict(strongest.summary).items() if key not in _FILE_KEYS}
     for group in PART_GROUPS:
         for name in summary.get(group, ()):
-            entries = [by_key(result.summary).get(group, {}).get(name, {}) for result in results]
+            entries = [as_plain_dict(result.summary).get(group, {}).get(name, {}) for result in results]
             summary[group][name] = _combined(group, entries)
     summary["free_field"] = _combined("free_field", [dict(result.summary["free_field"]) for result in results])
     summary["records"] = [result.name for result in results]

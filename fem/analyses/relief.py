@@ -26,7 +26,7 @@ from fem.model.model import Model
 from fem.model.problem import Problem, Water
 from fem.model.roles import Cavity
 from fem.model.state import State
-from fem.model.water.field import with_water
+from fem.model.water.field import with_steady_pressure
 from fem.model.water.forces import pore_water_support
 from fem.solvers.scalar import Bracket, Sample, secant_step
 from fem.solvers.system import Checkpoint
@@ -158,9 +158,9 @@ def to_volume_loss(
     Return the stepper that holds the final, lined state. `water` is "held" for a drained stage, or "undrained", and
     `steps` is the stage's number of load steps. A `StageFailure` is raised if no relief gives the volume loss.
     """
-    (tunnel,) = model.having(Cavity, names[:1])
+    (tunnel,) = model.parts_with_role(Cavity, names[:1])
     target = tunnel.volume_loss or 0.0
-    dug = with_water(model, place(model, state, names, []), water == "held")
+    dug = with_steady_pressure(model, place(model, state, names, []), water == "held")
     unlined = _UnlinedTunnel(_ReliefStepper(problem_for(model, dug, water), tunnel.name), tunnel)
 
     unlined_target = target

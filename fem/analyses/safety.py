@@ -13,7 +13,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from fem.analyses.construction import constructed
+from fem.analyses.construction import with_stage_changes
 from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.diagnosis import why_nothing_stands
 from fem.analyses.limit import (
@@ -35,7 +35,7 @@ from fem.errors import SolverFailure
 from fem.materials.elastic import UnyieldingLaw
 from fem.materials.law import FlowRule, Law, PointState
 from fem.model.assembly import structures
-from fem.model.loads import weight_times
+from fem.model.loads import body_forces
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.state import State
@@ -93,7 +93,7 @@ class _StrengthReduction(NamedTuple):
         system = problem.system
         load = problem.external
         if self.kh:
-            load = load + weight_times(model, state, lambda y: np.array([self.kh, 0.0]))
+            load = load + body_forces(model, state, lambda y: np.array([self.kh, 0.0]))
         curve = LimitCurve(system, model.moving_nodes(state), state.reduction)
         upper = high or stage.max_factor
         lower = min(low or _ASSUMED_DAVIS * (high or state.reduction), upper)
@@ -226,7 +226,7 @@ def factor_of_safety(context: Context, stage: StrengthReductionStage, state: Sta
     """
     model = context.model
     rule = stage.flow_rule
-    state = constructed(model, stage, state)
+    state = with_stage_changes(model, stage, state)
     values: Summary = {}
     if reason := structure_collapses(model, stage, state):
         values["flow_rule"] = flow_label(model, stage, state)

@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.analyses.construction import constructed
+from fem.analyses.construction import with_stage_changes
 from fem.analyses.context import Context, Outcome, StageFailure
-from fem.analyses.seepage_boundaries import Conditions
+from fem.analyses.seepage_boundaries import SeepageBoundaries
 from fem.analyses.static import solve_changes
 from fem.arrays import Bools, Floats, Ints
 from fem.case import Seepage
 from fem.elements.operator import Discrete, Member, Operator
-from fem.elements.percolation import Percolation, percolation
+from fem.elements.percolation import SeepageLaw, percolation
 from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.materials.springs import Springs
@@ -27,9 +27,9 @@ from fem.model.flow import require_permeability
 from fem.model.model import Model
 from fem.model.state import SOIL, State
 from fem.model.water.barriers import barriers, connected, dug_cells, pressure_ties
-from fem.model.water.field import with_water
-from fem.results.capture import capture
-from fem.results.flow_net import SeepageSolution, describe_flow
+from fem.model.water.field import with_steady_pressure
+from fem.results.capture import build_stage_result
+from fem.results.flow_net import SeepageSolution, add_seepage_results
 from fem.results.summary import Summary
 from fem.solvers.constraints import Constraints
 from fem.solvers.newton import newton
@@ -65,7 +65,7 @@ def _require_fixed_heads(model: Model, state: State, cells: Ints, in_soil: Bools
         raise InputError(f"no fixed head reaches the ground near [{x:.4g}, {y:.4g}]. Add one.", f"{where}.heads")
 
 
-def _flow_system(model: Model, state: State, soil: Operator, conditions: Conditions, where: str) -> System:
+def _flow_system(model: Model, state: State, soil: Operator, conditions: SeepageBoundaries, where: str) -> System:
     """Return the equations of flow through `soil`, starting from zero pressure wherever the head is not fixed."""
     count = model.mesh.vertex_count
     y = model.mesh.points[:count, 1]
@@ -116,7 +116,7 @@ def _dry_out(model: Model, state: State, system: System, inflow: Floats, final_t
             trace = _NEARLY_SATURATED
         else:
             trace = solved_trace / drying
-        assert isinstance(soil.law, Percolation)
+        assert isinstance(soil.law, SeepageLaw)
         soil.law = soil.law.dried(system.points[SOIL], np.maximum(trace, final_trace))
         start = system.respond(no_change)  # the flows that the present heads drive under the new law
         system.restore(system.checkpoint()._replace(internal=start.internal))
@@ -139,7 +139,7 @@ def _dry_out(model: Model, state: State, system: System, inflow: Floats, final_t
             raise StageFailure("the free surface does not settle. Refine the mesh where it meets a change of material.")
 
 
-def _solve(model: Model, state: State, conditions: Conditions, where: str) -> SeepageSolution:
+def _solve(model: Model, state: State, conditions: SeepageBoundaries, where: str) -> SeepageSolution:
     """Return the steady heads and flows under the boundary `conditions`. `where` is the stage's key, for errors."""
     permeability = model.per_element(state.material, lambda soil: soil.conductivity)  # (elements, [kx, ky])
     soil = percolation(model.space, state.active, permeability)
@@ -168,13 +168,13 @@ def _with_ponds(model: Model, state: State, pressure: Floats) -> Floats:
     mesh = model.mesh
     unit_weight = model.case.water.unit_weight
     pit = connected(model, state, dug_cells(model, state))  # a label for each open pit's elements; -1 for the rest
-    sides = np.setdiff1d(mesh.rim(state.active), barriers(model, state))
-    sides = sides[(mesh.across[sides] >= 0) & (pit[mesh.across[sides] // SIDES] >= 0)]
+    sides = np.setdiff1d(mesh.boundary_sides(state.active), barriers(model, state))
+    sides = sides[(mesh.facing_side[sides] >= 0) & (pit[mesh.facing_side[sides] // SIDES] >= 0)]
     middles = mesh.side_nodes(sides)[:, 2]
     is_wet = pressure[middles] > _MIN_POND_DEPTH * unit_weight
     head = pressure[middles] / unit_weight + mesh.points[middles, 1]
     level = np.full(len(pit), mesh.points[:, 1].min() - _NO_POND)  # by label
-    np.maximum.at(level, pit[mesh.across[sides[is_wet]] // SIDES], head[is_wet])
+    np.maximum.at(level, pit[mesh.facing_side[sides[is_wet]] // SIDES], head[is_wet])
 
     pit_nodes = mesh.cells[pit >= 0]
     soil_nodes = mesh.cells[state.active]
@@ -187,9 +187,9 @@ def _with_ponds(model: Model, state: State, pressure: Floats) -> Floats:
 def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     """Run a seepage stage from `state`. Later stages keep its pore pressures."""
     model = context.model
-    built = constructed(model, stage, state)
+    built = with_stage_changes(model, stage, state)
     require_permeability(model, built, built.active)
-    conditions = Conditions(model, stage, built)
+    conditions = SeepageBoundaries(model, stage, built)
     solution = _solve(model, built, conditions, context.case.key_of(stage))
     pressure_head = solution.head - model.mesh.points[: len(solution.head), 1]
     steady = _with_ponds(model, built, model.case.water.unit_weight * (model.space.to_nodes @ pressure_head))
@@ -206,11 +206,11 @@ def analyse(context: Context, stage: Seepage, state: State) -> Outcome:
     else:
         x = built.x.copy()
         x[model.pressures] = 0
-        end = with_water(model, replace(built, x=x, water=steady), drained=True)
+        end = with_steady_pressure(model, replace(built, x=x, water=steady), drained=True)
     end = replace(end, full_excess=0.0)
 
-    result = capture(stage.name, stage.type, model, end, values)
-    describe_flow(result, model, end, solution, conditions.head_vertices, np.concatenate(conditions.exit_sides))
+    result = build_stage_result(stage.name, stage.type, model, end, values)
+    add_seepage_results(result, model, end, solution, conditions.head_vertices, np.concatenate(conditions.exit_sides))
     result.summary["face_outflow"] = conditions.face_outflow(solution.inflow)
     result.warnings.extend(conditions.warnings)
     if not stage.deform:

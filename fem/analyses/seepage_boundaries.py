@@ -11,7 +11,7 @@ from fem.case import Seepage
 from fem.case.stages.seepage import Well
 from fem.elements.edges import Boundary
 from fem.errors import InputError
-from fem.meshing.boundaries import along
+from fem.meshing.boundaries import sides_along
 from fem.meshing.mesh import on_sides
 from fem.model.flow import drained_openings
 from fem.model.model import Model
@@ -25,7 +25,7 @@ from fem.triangle import SIDES
 _SAME_HEAD = 1e-3  # m: two heads that differ by less drive no flow that is worth a warning
 
 
-class Conditions:
+class SeepageBoundaries:
     """The boundary conditions of a seepage stage, at the vertices of the mesh. Bad input raises an `InputError`.
 
     They come from the stage's heads, fluxes and wells, from the pits that have water of their own, and from drained
@@ -128,7 +128,7 @@ class Conditions:
     def _add_well(self, state: State, well: Well, where: str) -> None:
         """Apply a well's head or its pumping rate along its screen. `where` is its key, for an error."""
         model = self.model
-        sides = along(model.mesh, np.column_stack([(well.x, well.x), well.screen]))
+        sides = sides_along(model.mesh, np.column_stack([(well.x, well.x), well.screen]))
         sides = sides[state.active[sides // SIDES]]
         if not len(sides):
             raise InputError("follows no edges in the ground. Move it.", where)

@@ -39,9 +39,9 @@ from fem.model.problem import Problem
 from fem.model.seismic_materials import SeismicMaterials
 from fem.model.state import State
 from fem.model.water.warnings import hydrodynamic_warnings
-from fem.results.capture import capture
+from fem.results.capture import build_stage_result
 from fem.results.result import StageResult, rows_where
-from fem.results.summary import FreeField, by_key
+from fem.results.summary import FreeField, as_plain_dict
 from fem.triangle import SIDES
 
 _WORSE_MOMENT = 1.05  # the other direction is warned of if its moment is this many times greater; less is mesh error
@@ -133,9 +133,11 @@ def _free_field_forces(problem: Problem, distortion: _Distortion, surface: Ints)
     stress = distortion.stress_at(model.space.xy[..., 1].ravel()[solid.rows])
     internal = solid.forces(stress[:, None] * _PURE_SHEAR, model.size)
 
-    inner = np.flatnonzero(np.repeat(active, SIDES) & (mesh.across >= 0))
-    is_cut = mesh.side_nodes(inner)[:, 2] != mesh.side_nodes(mesh.across[inner])[:, 2]  # the two faces share no node
-    edge = Boundary(model.space, np.setdiff1d(np.union1d(mesh.rim(active), inner[is_cut]), surface))
+    inner = np.flatnonzero(np.repeat(active, SIDES) & (mesh.facing_side >= 0))
+    is_cut = (
+        mesh.side_nodes(inner)[:, 2] != mesh.side_nodes(mesh.facing_side[inner])[:, 2]
+    )  # the two faces share no node
+    edge = Boundary(model.space, np.setdiff1d(np.union1d(mesh.boundary_sides(active), inner[is_cut]), surface))
     traction = distortion.stress_at(edge.points.xy[..., 1])[..., None] * edge.points.normals[..., ::-1]
     return internal - edge.traction(traction, model.size)
 
@@ -173,8 +175,8 @@ def _boundaries(model: Model, stage: Shear, state: State) -> tuple[dict[str, Int
     where = model.case.key_of(stage)
     imposed = {name: model.boundary(name, state.active, where) for name in ("base", "left", "right")}
     top = model.boundary("top", state.active, where)
-    facing = model.mesh.across[top]
-    faces_dug_ground = (facing >= 0) & (model.natural[facing // SIDES] >= 0)
+    facing = model.mesh.facing_side[top]
+    faces_dug_ground = (facing >= 0) & (model.natural_material[facing // SIDES] >= 0)
     surface = top[~faces_dug_ground]
     if stage.top == "displacement":
         imposed["top"] = surface
@@ -217,7 +219,7 @@ def _direction_warnings(result: StageResult) -> list[str]:
     """Warn of each structure that would bend more if the ground were sheared the other way."""
     warnings = []
     for group, column in (("plates", "plate"), ("linings", "tunnel")):
-        for name, values in by_key(result.summary).get(group, {}).items():
+        for name, values in as_plain_dict(result.summary).get(group, {}).items():
             rows = rows_where(result.tables[group], column, name)
             if "moment increment [kNm/m]" not in rows:
                 continue
@@ -288,7 +290,9 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
 
     end = stepper.state()
     free_field = distortion.summary
-    result = capture(stage.name, stage.type, model, end, stepper.report() | {"free_field": free_field}, state)
+    result = build_stage_result(
+        stage.name, stage.type, model, end, stepper.report() | {"free_field": free_field}, state
+    )
     greatest_strain = free_field.get("max_strain", abs(free_field["strain"]))
     result.warnings.extend(_method_warnings(model, stage, state, profiles.is_level, distortion.profile.levels[0]))
     result.warnings.extend(strain_warnings(model, stage, state, greatest_strain))

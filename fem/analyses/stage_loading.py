@@ -15,14 +15,14 @@ from fem.analyses.context import Context
 from fem.analyses.load_stepping import LoadStepper, require_standing
 from fem.arrays import Floats, union
 from fem.case import Bolt, Stage, Tunnel
-from fem.case.timeline import changes
+from fem.case.timeline import added_and_removed
 from fem.model.flow import Flow, drained_openings
 from fem.model.model import Model
 from fem.model.problem import Problem, Water
 from fem.model.roles import Drain, Fill, FollowingLoad, ImposedMovement
 from fem.model.state import State
 from fem.model.surface import with_troughs_ended
-from fem.model.water.field import coupled_elements, with_stage_water, with_water
+from fem.model.water.field import coupled_elements, with_stage_water, with_steady_pressure
 from fem.parts.earthwork import compacted
 
 _FILL_FRACTION = 0.5  # of a stage that places preloaded fill and then loads: each gets half of the steps and the time
@@ -40,14 +40,14 @@ def load_steppers(
     model = context.model
     require_standing(state)
     state = replace(state, topping_up=getattr(stage, "top_up", False))
-    added, removed = changes(context.case, stage, state.placed)
+    added, removed = added_and_removed(context.case, stage, state.placed)
     kept_count = len(set(state.placed) - set(removed))  # in `state.placed`, the parts that this stage adds follow these
     if _disturbs_troughs(model, stage, [*added, *removed]):
         state = with_troughs_ended(model, state)
     added = [name for name in added if name not in later]
 
     # Fill gets its past stress under its own weight alone, so the loads of its stage have a phase after it.
-    preloaded = [part.name for part in model.having(Fill, added) if _is_preloaded(model, part.name)]
+    preloaded = [part.name for part in model.parts_with_role(Fill, added) if _is_preloaded(model, part.name)]
     loads = [name for name in added if model.case.parts[name].scalable] if preloaded else []
     stage_phases = phases(model, [name for name in added if name not in loads], removed)
     last_building_phase = len(stage_phases) - 1
@@ -99,9 +99,9 @@ def _start_phase(model: Model, state: State, phase: Phase, is_drained: bool) -> 
     """Return the state with a phase's parts in place, and with the water and the following loads brought up to date."""
     state = place(model, state, phase.added, phase.removed)
     state = install(model, state, phase.installed)
-    state = with_water(model, state, drained=is_drained)
+    state = with_steady_pressure(model, state, drained=is_drained)
     for part in model.placed(state, FollowingLoad):
-        state = part.followed(state)
+        state = part.with_forces_updated(state)
     return state
 
 
@@ -134,7 +134,7 @@ def _imposed_motion(problem: Problem, names: list[str], fraction: float) -> Floa
 
     Where two parts move the same unknown, the later one decides.
     """
-    motions = [part.motion(problem.start) for part in problem.model.having(ImposedMovement, names)]
+    motions = [part.motion(problem.start) for part in problem.model.parts_with_role(ImposedMovement, names)]
     if not motions:
         return None
     motion = fraction * motions[0]

@@ -10,12 +10,12 @@ from fem.analyses.relief import to_volume_loss
 from fem.analyses.stage_loading import load_steppers
 from fem.arrays import Floats
 from fem.case import Stage, Static
-from fem.case.timeline import changes, changes_load
+from fem.case.timeline import added_and_removed, changes_load
 from fem.model.problem import Water
 from fem.model.roles import Cavity, Installed
 from fem.model.state import State
 from fem.model.water.field import coupled_elements
-from fem.results.capture import capture
+from fem.results.capture import build_stage_result
 
 _DEFAULT_STEPS = 8  # load steps for a type of stage that has no key `steps`; a static stage's default is the same
 
@@ -23,9 +23,9 @@ _DEFAULT_STEPS = 8  # load steps for a type of stage that has no key `steps`; a 
 def _volume_loss_groups(context: Context, added: list[str]) -> list[list[str]]:
     """Return, for each tunnel among `added` that has a volume loss, its name and those of the parts built with it."""
     model = context.model
-    groups = [context.case.expand((part.name,)) for part in model.having(Cavity, added) if part.volume_loss]
+    groups = [context.case.expand((part.name,)) for part in model.parts_with_role(Cavity, added) if part.volume_loss]
     if groups:  # supports that go in with a lining join the last tunnel
-        groups[-1] += [part.name for part in model.having(Installed, added) if part.installed_at is None]
+        groups[-1] += [part.name for part in model.parts_with_role(Installed, added) if part.installed_at is None]
     return groups
 
 
@@ -38,7 +38,7 @@ def solve_changes(
     from a seepage analysis.
     """
     steps = getattr(stage, "steps", _DEFAULT_STEPS)
-    added, _ = changes(context.case, stage, state.placed)
+    added, _ = added_and_removed(context.case, stage, state.placed)
     # A tunnel that is dug to a volume loss comes last, and alone, so that its settlement trough has no other cause.
     groups = _volume_loss_groups(context, added)
     later = [name for group in groups for name in group]
@@ -66,7 +66,7 @@ def analyse(context: Context, stage: Static, state: State) -> Outcome:
     if changes_load(context.case, stage) or not is_undrained:
         end = replace(end, full_excess=0.0)  # the degree of consolidation counts afresh from here
 
-    result = capture(stage.name, stage.type, model, end, stepper.report())
+    result = build_stage_result(stage.name, stage.type, model, end, stepper.report())
     for name, relief in stepper.reliefs.items():
         result.summary["tunnels"][name]["relief"] = relief
     for tunnel in context.case.tunnels:

@@ -8,9 +8,9 @@ import numpy as np
 from fem.arrays import Floats
 from fem.case.part import PartKeys
 from fem.errors import quoted
-from fem.model.assembly import part_of, solid_of, structures
+from fem.model.assembly import point_state_of, soil_operator, structures
 from fem.model.model import Model
-from fem.model.part import Nodes
+from fem.model.records import Nodes
 from fem.model.roles import BeamStructure
 from fem.model.state import SOIL, State
 
@@ -28,7 +28,7 @@ def _greatest_speed(nodes: Nodes, mechanism: Floats) -> float:
 
 def _installed_beams(model: Model, state: State) -> list[BeamStructure[PartKeys]]:
     """Return the plates and linings that have been installed."""
-    return [part for part in model.having(BeamStructure) if part.members(state)]
+    return [part for part in model.parts_with_role(BeamStructure) if part.members(state)]
 
 
 def speeds(model: Model, state: State, mechanism: Floats) -> tuple[Floats, float]:
@@ -52,8 +52,8 @@ def yielding_structures(model: Model, state: State, mechanism: Floats) -> list[s
 
     The soil's work is its shear stress times its shear strain rate. A structure's is its capacity times its rate.
     """
-    solid = solid_of(model, state)
-    stress, strain = solid.shearing(part_of(state, SOIL, solid).stress, solid.strains(mechanism))
+    solid = soil_operator(model, state)
+    stress, strain = solid.shear_magnitudes(point_state_of(state, SOIL, solid).stress, solid.strains(mechanism))
     work_by_part = {SOIL.part: float(solid.weights @ (stress * strain))}
     for member, operator in structures(model, state).items():
         capacity = operator.law.capacity + np.zeros(len(operator.weights))

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from fem.analyses.construction import constructed
-from fem.analyses.geostatic import unstressed
+from fem.analyses.construction import with_stage_changes
+from fem.analyses.geostatic import unstressed_state
 from fem.arrays import Bools, Floats, Ints
 from fem.case import Stage
 from fem.case.stages import LimitStage
@@ -18,10 +18,10 @@ from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.assembly import everywhere, structures
+from fem.model.assembly import structures, with_all_elements_active
 from fem.model.model import Model
 from fem.model.state import SOIL, State
-from fem.model.water.field import coupled_elements, with_water
+from fem.model.water.field import coupled_elements, with_steady_pressure
 from fem.model.water.rules import water_rules
 from fem.triangle import POINTS, VERTICES
 
@@ -41,10 +41,10 @@ def _locate(model: Model, points: Floats) -> tuple[Ints, Floats]:
 def _built_before(model: Model, stage: Stage) -> State:
     """Return an unstressed state with every part in place that the stages before `stage` have built."""
     sequence = model.case.sequence
-    state = unstressed(model)
+    state = unstressed_state(model)
     for earlier in sequence[: sequence.index(stage)]:
         if earlier.needs_ground and not isinstance(earlier, LimitStage):
-            state = constructed(model, earlier, state)
+            state = with_stage_changes(model, earlier, state)
     return state
 
 
@@ -94,7 +94,7 @@ def _nodal_values(source: Model, state: State, target: Model, priority: Ints) ->
 def _contact_points(source: Model, state: State, target: Model, built: State) -> dict[Member, PointState]:
     """Return the state of every interface on the new mesh. Each point takes the traction of the nearest old point."""
     points = {}
-    for name, operator in structures(target, everywhere(built)).items():
+    for name, operator in structures(target, with_all_elements_active(built)).items():
         if name in target.interfaces:
             old_xy = source.mesh.points[source.interfaces[name].nodes.ravel()]
             new_xy = target.mesh.points[target.interfaces[name].nodes.ravel()]
@@ -121,7 +121,7 @@ def transfer(source: Model, state: State, target: Model, stage: Stage) -> State:
     x, water, datum = _nodal_values(source, state, target, priority)
     if not water_rules(target, built).seeping:
         water = built.water  # a water table is known exactly, with any step in it
-    built = with_water(target, replace(built, water=water), drained=True)
+    built = with_steady_pressure(target, replace(built, water=water), drained=True)
 
     # After a rapid drawdown, soil above the water table is still saturated.
     still_saturated = state.saturated & (source.space.at_points(state.steady).mean(axis=1) <= 0)

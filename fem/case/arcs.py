@@ -28,7 +28,7 @@ _CHORDS_FOR_LENGTH = 32  # in an arc, to measure its length to about 0.01 %
 _CHORDS_IN_POLYGON = 360  # in an arc, so that the polygon is within a few millionths of the radius from it
 
 
-class Piece(NamedTuple):
+class OutlineSegment(NamedTuple):
     """One piece of an outline: a straight line, or a circular arc of less than half a turn."""
 
     start: Point
@@ -54,19 +54,19 @@ class Piece(NamedTuple):
         return float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
 
 
-def _corners(pieces: list[Piece]) -> Floats:
+def _corners(pieces: list[OutlineSegment]) -> Floats:
     """Return the corners (n, 2) of a polygon that follows an outline: many on an arc, and the start of each line."""
     along_arc = np.arange(_CHORDS_IN_POLYGON) / _CHORDS_IN_POLYGON
     start_only = np.zeros(1)
     return np.vstack([piece.at(along_arc if piece.centre else start_only) for piece in pieces])
 
 
-def polygon_of(pieces: list[Piece]) -> Polygon:
+def polygon_of(pieces: list[OutlineSegment]) -> Polygon:
     """Return the polygon that an outline encloses, with each arc replaced by short chords."""
     return Polygon(_corners(pieces))
 
 
-def pieces_of(vertices: tuple[Vertex, ...]) -> list[Piece]:
+def pieces_of(vertices: tuple[Vertex, ...]) -> list[OutlineSegment]:
     """Return the pieces of the closed outline through the vertices, anticlockwise whichever way the vertices run.
 
     Raise `InvalidKey` if the outline crosses itself or has no area.
@@ -83,19 +83,19 @@ def pieces_of(vertices: tuple[Vertex, ...]) -> list[Piece]:
         )
     if polygon.exterior.is_ccw:
         return pieces
-    return [Piece(piece.end, piece.start, piece.centre) for piece in reversed(pieces)]
+    return [OutlineSegment(piece.end, piece.start, piece.centre) for piece in reversed(pieces)]
 
 
-def _pieces_between(start: Point, end: Point, turn: float) -> list[Piece]:
+def _pieces_between(start: Point, end: Point, turn: float) -> list[OutlineSegment]:
     """Return the pieces from one vertex to the next, along an arc that turns anticlockwise by `turn` radians."""
     z_start = complex(*start)
     z_end = complex(*end)
     if abs(z_end - z_start) < _SAME_POINT:
         return []
     if abs(turn) < _STRAIGHT:
-        return [Piece(start, end)]
+        return [OutlineSegment(start, end)]
     centre = arc_centre(z_start, z_end, turn)
     count = math.ceil(abs(turn) / _QUARTER_TURN - _ROUNDING)
     breaks = centre + (z_start - centre) * np.exp(1j * turn * np.arange(1, count) / count)
     points = [start, *((float(z.real), float(z.imag)) for z in breaks), end]
-    return [Piece(first, second, (centre.real, centre.imag)) for first, second in pairwise(points)]
+    return [OutlineSegment(first, second, (centre.real, centre.imag)) for first, second in pairwise(points)]

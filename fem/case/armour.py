@@ -26,7 +26,7 @@ _STEEPEST_TABLED_SLOPE = 2  # in the table of the run-up factor ksp
 _LEAST_DEPTH_IN_WAVES = 2  # the run-up formula needs water this many wave heights deep
 
 
-class Step(NamedTuple):
+class DesignStep(NamedTuple):
     """One line of a design sheet."""
 
     quantity: str  # the name of what is calculated
@@ -80,8 +80,8 @@ class Armour:
         self.base = base
         self.fill = next(fill for fill in case.embankments if fill.name == keys.embankment)
         self.flags: list[str] = []
-        self.waves: list[Step] = []
-        self.sizes: list[Step] = []
+        self.waves: list[DesignStep] = []
+        self.sizes: list[DesignStep] = []
         if not base < keys.flood_level:
             raise InputError(
                 f"the flood is not above the ground, which is at {base:g} m. Give an elevation.",
@@ -121,8 +121,8 @@ class Armour:
         wave = self.keys.wave
         if wave:
             self.waves += [
-                Step("wave height", wave.height, "m", "given"),
-                Step("wavelength", wave.length, "m", "given"),
+                DesignStep("wave height", wave.height, "m", "given"),
+                DesignStep("wavelength", wave.length, "m", "given"),
             ]
             return wave.height, wave.length
         if self.keys.wind:
@@ -149,10 +149,10 @@ class Armour:
             height = height * wind.shoaling * loss_factor
             basis += f", {wind.shoaling:g} for shoaling, {loss_factor:.2f} for losses"
         self.waves += [
-            Step("mean wave height", mean_height, "m", "Krylov's fit for deep water", unconfirmed=True),
-            Step("period", period, "s", "Krylov's fit for deep water", unconfirmed=True),
-            Step("wavelength", length, "m", "g T^2 / 2 pi"),
-            Step("wave height", height, "m", basis, unconfirmed=True),
+            DesignStep("mean wave height", mean_height, "m", "Krylov's fit for deep water", unconfirmed=True),
+            DesignStep("period", period, "s", "Krylov's fit for deep water", unconfirmed=True),
+            DesignStep("wavelength", length, "m", "g T^2 / 2 pi"),
+            DesignStep("wave height", height, "m", basis, unconfirmed=True),
         ]
         return height, length
 
@@ -175,7 +175,7 @@ class Armour:
             self.height, self.length, self.slope, keys.slab_length or 0, keys.slab_safety or 0, is_precast, density
         )
         basis = "against uplift by waves; at least 0.12 m"
-        self.sizes.append(Step("slab thickness", thickness, "m", basis, unconfirmed=True))
+        self.sizes.append(DesignStep("slab thickness", thickness, "m", basis, unconfirmed=True))
         return thickness
 
     def _size_riprap(self, density: float) -> tuple[float, float]:
@@ -189,16 +189,18 @@ class Armour:
         thickness = analytical.riprap_thickness(stone, keys.placing)
         mass_formula = "0.025 rho h^2 lambda / (Delta^3 sqrt(1 + m^3))"
         self.sizes += [
-            Step("stone size for the current", size_for_current, "m", "v^2 / (2 g A^2 Delta cos alpha)"),
-            Step("stone mass for the waves", mass, "t", mass_formula, unconfirmed=True),
-            Step("stone size for the waves", size_for_waves, "m", "a sphere of that mass", unconfirmed=True),
-            Step("stone size", stone, "m", "the larger of the two; at least half of the stone must reach it"),
-            Step("layer thickness", thickness, "m", f"{thickness / stone:g} stones, {keys.placing}"),
-            Step("prism at the toe", analytical.riprap_thickness(stone, "prism"), "m", "3 stones, and at least 1 m"),
+            DesignStep("stone size for the current", size_for_current, "m", "v^2 / (2 g A^2 Delta cos alpha)"),
+            DesignStep("stone mass for the waves", mass, "t", mass_formula, unconfirmed=True),
+            DesignStep("stone size for the waves", size_for_waves, "m", "a sphere of that mass", unconfirmed=True),
+            DesignStep("stone size", stone, "m", "the larger of the two; at least half of the stone must reach it"),
+            DesignStep("layer thickness", thickness, "m", f"{thickness / stone:g} stones, {keys.placing}"),
+            DesignStep(
+                "prism at the toe", analytical.riprap_thickness(stone, "prism"), "m", "3 stones, and at least 1 m"
+            ),
         ]
         if stone > _CUSHIONED_STONE:
             basis = f"for stone over {_CUSHIONED_STONE:g} m"
-            self.sizes.append(Step("cushion over a geotextile", _CUSHION_THICKNESS, "m", basis))
+            self.sizes.append(DesignStep("cushion over a geotextile", _CUSHION_THICKNESS, "m", basis))
         return stone, thickness
 
     def _size_gabions(self, density: float, water_unit_weight: float) -> tuple[float, float]:
@@ -214,11 +216,11 @@ class Armour:
         speed_beneath = analytical.gabion_underflow(stone, gradient, keys.bedding)
         critical_basis = f"it should be {_SHEAR_MARGIN:g} times the shear on the bank"
         self.sizes += [
-            Step("mattress thickness", thickness, "m", "against waves; at least one stone", unconfirmed=True),
-            Step("widest mesh", stone / _STONE_PER_MESH, "m", f"the stone is {_STONE_PER_MESH:g} meshes or more"),
-            Step("shear on the bank", acting, "kPa", "0.75 of the shear on the bed"),
-            Step("critical shear", critical, "kPa", critical_basis, unconfirmed=True),
-            Step("speed beneath", speed_beneath, "m/s", f"on {keys.bedding}"),
+            DesignStep("mattress thickness", thickness, "m", "against waves; at least one stone", unconfirmed=True),
+            DesignStep("widest mesh", stone / _STONE_PER_MESH, "m", f"the stone is {_STONE_PER_MESH:g} meshes or more"),
+            DesignStep("shear on the bank", acting, "kPa", "0.75 of the shear on the bed"),
+            DesignStep("critical shear", critical, "kPa", critical_basis, unconfirmed=True),
+            DesignStep("speed beneath", speed_beneath, "m/s", f"on {keys.bedding}"),
         ]
         if critical < _SHEAR_MARGIN * acting:
             self.flags.append(
@@ -228,7 +230,7 @@ class Armour:
         if keys.grain_size:
             scour_speed = analytical.sand_scour_speed(keys.grain_size)
             basis = "2 to 4 times this is allowed"
-            self.sizes.append(Step("speed that scours the sand", scour_speed, "m/s", basis, unconfirmed=True))
+            self.sizes.append(DesignStep("speed that scours the sand", scour_speed, "m/s", basis, unconfirmed=True))
             if speed_beneath > _SCOUR_ALLOWANCE * scour_speed:
                 self.flags.append(
                     f"The water beneath the gabions runs at {speed_beneath / scour_speed:.1f} times the speed that "
@@ -236,24 +238,24 @@ class Armour:
                 )
         return stone, thickness
 
-    def _rises_above_flood(self) -> list[Step]:
+    def _rises_above_flood(self) -> list[DesignStep]:
         """Return the heights that add to the flood level: backwater, wind set-up, wave run-up and the margin."""
         bridge = self.keys.bridge
         wind = self.keys.wind
         steps = []
         if bridge:
             backwater = analytical.backwater(bridge.speed, bridge.river_speed, bridge.coefficient)
-            steps.append(Step("backwater", backwater, "m", "c (vb^2 - v0^2)"))
+            steps.append(DesignStep("backwater", backwater, "m", "c (vb^2 - v0^2)"))
         if wind:
             fetch = _fetch(wind)
             set_up = analytical.wind_setup(wind.speed, fetch, self.depth, wind.setup_coefficient, wind.angle)
             basis = f"kw V^2 L cos xi / (3 g d), with L = {fetch:g} m"
-            steps.append(Step("wind set-up", set_up, "m", basis, unconfirmed=True))
+            steps.append(DesignStep("wind set-up", set_up, "m", basis, unconfirmed=True))
         if self.height:
             steps.append(self._run_up())
-        return [*steps, Step("margin", self.keys.margin, "m", "given")]
+        return [*steps, DesignStep("margin", self.keys.margin, "m", "given")]
 
-    def _run_up(self) -> Step:
+    def _run_up(self) -> DesignStep:
         """Return the height to which the wave runs up the slope, and flag input outside the formula's range."""
         wind = self.keys.wind
         wind_speed = wind.speed if wind else _STRONG_WIND
@@ -275,4 +277,4 @@ class Armour:
                 "slope."
             )
         basis = "kr kp ksp krun h" if wind else "kr kp ksp krun h, in a strong wind"
-        return Step("wave run-up", run_up, "m", basis)
+        return DesignStep("wave run-up", run_up, "m", basis)

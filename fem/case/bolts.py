@@ -6,7 +6,7 @@ from typing import ClassVar, Literal, Self
 from pydantic import model_validator
 
 from fem.case.key_errors import InvalidKey
-from fem.case.part import Guide, PartKeys
+from fem.case.part import MeshLine, PartKeys
 from fem.case.table import Point, key
 from fem.case.units import Force, Length, LineForce
 
@@ -60,7 +60,7 @@ class Bolt(PartKeys):
         return (self.tied_to,) if self.tied_to else ()
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The bolt's line, along which the elements are small. Their edges need not follow it."""
         length = math.dist(self.head, self.tip)
-        return [Guide((self.head, self.tip), followed=False, size=length / _ELEMENTS_ALONG_BOLT)]
+        return [MeshLine((self.head, self.tip), followed=False, size=length / _ELEMENTS_ALONG_BOLT)]

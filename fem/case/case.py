@@ -28,7 +28,7 @@ from fem.case.ground import Ground, Plane, Wall
 from fem.case.key_errors import as_input_error
 from fem.case.materials import Material, Water, WaterRule
 from fem.case.observers import Building, Traverse
-from fem.case.part import Guide, PartKeys
+from fem.case.part import MeshLine, PartKeys
 from fem.case.protection import Protection
 from fem.case.settings import Fit, Limits, MeshSettings, Probe, Solver, Support, Sweep
 from fem.case.stages import AnyStage, Consolidation, Stage
@@ -37,9 +37,9 @@ from fem.case.stages.motion import Motion, motions_of
 from fem.case.table import Name, Table, key
 from fem.case.tunnels import Tunnel
 from fem.case.walls import Anchor, Plate, Prop
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
-__all__ = ["FIXTURES", "FORMAT", "PARTS", "Case", "value_at"]
+__all__ = ["PERMANENT_PARTS", "FORMAT", "PARTS", "Case", "value_at"]
 
 FORMAT = 1  # the version of the case format
 
@@ -160,7 +160,7 @@ class Case(Table):
         """
         candidates = [fill for fill in self.embankments if history.embankment in (None, fill.name)]
         if len(candidates) != 1:
-            hint = nearest(history.embankment or "", [fill.name for fill in self.embankments])
+            hint = spelling_hint(history.embankment or "", [fill.name for fill in self.embankments])
             where = f"stages[{self.stages.index(history) + 1}].embankment"
             raise InputError(f"a history must name one embankment. {hint}", where)
         return candidates[0]
@@ -323,9 +323,9 @@ class Case(Table):
         return {name: part for name, part in self.parts.items() if isinstance(part, Embankment | Region | Protection)}
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The lines along which the case's parts need element edges, or smaller elements."""
-        kinds = (*PARTS, *reversed(FIXTURES))
+        kinds = (*PARTS, *reversed(PERMANENT_PARTS))
         return [guide for kind in kinds for part in getattr(self, kind) for guide in part.guides]
 
     @property
@@ -383,7 +383,7 @@ class Case(Table):
             item = self.written(item)
         return next(
             f"{kind}[{number}]"
-            for kind in (*PARTS, *FIXTURES, "probes", "lines", "stages")
+            for kind in (*PARTS, *PERMANENT_PARTS, "probes", "lines", "stages")
             for number, other in enumerate(getattr(self, kind), 1)
             if other is item
         )
@@ -400,4 +400,4 @@ def _part_lists(permanent: bool) -> tuple[str, ...]:
 
 
 PARTS = _part_lists(permanent=False)  # the lists of parts that stages activate; their items share one set of names
-FIXTURES = _part_lists(permanent=True)  # the lists of parts that are there from the start
+PERMANENT_PARTS = _part_lists(permanent=True)  # the lists of parts that are there from the start

@@ -12,7 +12,7 @@ from fem.case.plate_checks import check_plates
 from fem.case.section import Section
 from fem.case.stage_checks import check_stages
 from fem.case.stages import Newmark, SeismicStage
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 _OUTER_BOUNDARIES = ("base", "left", "right", "top")
 
@@ -63,7 +63,8 @@ def _check_references(case: Case) -> None:
     for protection in case.protections:
         if protection.embankment not in embankments:
             raise InputError(
-                f'no embankment is called "{protection.embankment}". {nearest(protection.embankment, embankments)}',
+                f'no embankment is called "{protection.embankment}". '
+                + spelling_hint(protection.embankment, embankments),
                 f"{case.key_of(protection)}.embankment",
             )
     structures = [name for tunnel in case.tunnels if tunnel.lining for name in tunnel.bores]
@@ -71,7 +72,7 @@ def _check_references(case: Case) -> None:
     for bolt in case.bolts:
         if bolt.tied_to is not None and bolt.tied_to not in structures:
             raise InputError(
-                f'no plate or lined tunnel is called "{bolt.tied_to}". {nearest(bolt.tied_to, structures)}',
+                f'no plate or lined tunnel is called "{bolt.tied_to}". {spelling_hint(bolt.tied_to, structures)}',
                 f"{case.key_of(bolt)}.tied_to",
             )
 
@@ -130,7 +131,7 @@ def _check_materials(case: Case) -> None:
     }
     for where, name in name_by_key.items():
         if name not in case.materials:
-            raise InputError(f'"{name}" is not in [materials]. {nearest(name, case.materials)}', where)
+            raise InputError(f'"{name}" is not in [materials]. {spelling_hint(name, case.materials)}', where)
     for part in case.earthworks.values():
         if part.fills and part.material and case.materials[part.material].needs_stress:
             raise InputError(

@@ -7,7 +7,7 @@ its name, or by its number counted from 1. Letter case does not matter.
 from typing import NamedTuple
 
 from fem.arrays import Json
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 
 class _Step(NamedTuple):
@@ -34,7 +34,7 @@ def _first_step(node: Json, remainder: str, path: str) -> _Step:
     matches = [name for name in subscripts if f"{remainder.casefold()}.".startswith(f"{name.casefold()}.")]
     name = max(matches, key=len, default=remainder.split(".")[0])
     if not matches and isinstance(node, list):
-        raise InputError(f'the list has no item "{name}". {nearest(name, subscripts)}', path)
+        raise InputError(f'the list has no item "{name}". {spelling_hint(name, subscripts)}', path)
     return _Step(subscripts.get(name, name), remainder[len(name) + 1 :], bool(matches))
 
 
@@ -57,6 +57,8 @@ def value_at(node: Json, path: str) -> Json:
     while remainder:
         name, remainder, exists = _first_step(node, remainder, path)
         if not exists:
-            raise InputError(f'the case gives no "{name}". Give it a first guess there. {nearest(name, node)}', path)
+            raise InputError(
+                f'the case gives no "{name}". Give it a first guess there. {spelling_hint(name, node)}', path
+            )
         node = node[name]
     return node

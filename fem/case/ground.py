@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from fem.case.earthworks import Trench
 from fem.case.key_errors import InvalidKey
-from fem.case.part import Guide, PartKeys
+from fem.case.part import MeshLine, PartKeys
 from fem.case.table import Groups, Level, Line, Name, Point, Polyline, Table, key
 from fem.case.units import Angle, Length, Stress
 
@@ -136,9 +136,9 @@ class Seam(PartKeys):
         return self
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The line that element edges must follow, if it is given by `points`."""
-        return [Guide(self.points, followed=True)] if self.points else []
+        return [MeshLine(self.points, followed=True)] if self.points else []
 
 
 class Wall(Seam):
@@ -148,12 +148,12 @@ class Wall(Seam):
     """
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The line that element edges must follow, with small elements at its tips, if it is given by `points`."""
         if not self.points:
             return []
         length = sum(map(math.dist, self.points, self.points[1:]))
-        return [Guide(self.points, followed=True, tip_size=length / _WALL_TIP_DIVISIONS)]
+        return [MeshLine(self.points, followed=True, tip_size=length / _WALL_TIP_DIVISIONS)]
 
 
 class Plane(Friction, Seam):

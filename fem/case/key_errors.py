@@ -4,7 +4,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fem.arrays import Json
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 
 class InvalidKey(ValueError):
@@ -34,7 +34,7 @@ def as_input_error(error: ValidationError, data: Json) -> InputError:
         stage_types = [tag.strip(" '<>") for tag in context["expected_tags"].split(",")]
         written = context["tag"].strip("<>")
         path = f"{path}.type"
-        message = f'"{written}" is not a stage type. {nearest(written, stage_types)}'
+        message = f'"{written}" is not a stage type. {spelling_hint(written, stage_types)}'
     else:
         message = _in_case_file_terms(detail)
     if message[-1] not in ".?":

@@ -6,7 +6,7 @@ from fem.case.case import Case
 from fem.case.ground import Layer
 from fem.case.sources import read_case_boreholes
 from fem.case.table import Polyline
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 
 def surface_and_layers(case: Case) -> tuple[Polyline | None, tuple[Layer, ...]]:
@@ -38,7 +38,7 @@ def _from_boreholes(case: Case) -> tuple[Polyline, tuple[Layer, ...]]:
     layers = []
     for soil, bottom in correlate(holes, np.array(surface)):
         if soil.casefold() not in material_names:
-            cure = f"{nearest(soil, case.materials)} ground.soils can give each soil description a material."
+            cure = f"{spelling_hint(soil, case.materials)} ground.soils can give each soil description a material."
             path = case.folder / (case.ground.boreholes or "")
             raise InputError(f'"{soil}" is not in [materials]. {cure}', "material", path)
         layers.append(Layer(material=material_names[soil.casefold()], bottom=bottom))

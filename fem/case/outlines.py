@@ -11,7 +11,7 @@ import shapely
 from shapely import Polygon, union_all
 
 from fem.arrays import Floats
-from fem.case.arcs import Piece, pieces_of, polygon_of
+from fem.case.arcs import OutlineSegment, pieces_of, polygon_of
 from fem.case.earthworks import Embankment, Trench
 from fem.case.tunnels import Drift, Tunnel
 
@@ -23,7 +23,7 @@ _SNAP_TO_ARC = 1e-4  # m: more than the gap between an arc and the chords of the
 _CHORDS_FOR_SNAPPING = 360  # in an arc, as in the tunnel's polygon
 
 
-def tunnel_outline(tunnel: Tunnel) -> list[Piece]:
+def tunnel_outline(tunnel: Tunnel) -> list[OutlineSegment]:
     """Return a tunnel's edge as lines and arcs, anticlockwise. A piece ends wherever the lining needs a node."""
     if tunnel.outline:
         return pieces_of(tunnel.outline)
@@ -34,7 +34,7 @@ def tunnel_outline(tunnel: Tunnel) -> list[Piece]:
     return _arch_outline(tunnel)
 
 
-def _box_outline(tunnel: Tunnel) -> list[Piece]:
+def _box_outline(tunnel: Tunnel) -> list[OutlineSegment]:
     """Return the sides of a box, with its floor and roof divided at each column."""
     x, y = tunnel.centre
     half_width = (tunnel.width or 0) / 2
@@ -42,10 +42,10 @@ def _box_outline(tunnel: Tunnel) -> list[Piece]:
     offsets = [-half_width, *sorted(column.x for column in tunnel.columns), half_width]
     floor = [(x + offset, y - half_height) for offset in offsets]
     roof = [(x + offset, y + half_height) for offset in reversed(offsets)]
-    return [Piece(start, end) for start, end in pairwise([*floor, *roof, floor[0]])]
+    return [OutlineSegment(start, end) for start, end in pairwise([*floor, *roof, floor[0]])]
 
 
-def _circle_outline(tunnel: Tunnel) -> list[Piece]:
+def _circle_outline(tunnel: Tunnel) -> list[OutlineSegment]:
     """Return the arcs of a circle, divided at the lining's joints and at the crown, invert and springlines."""
     joints = tunnel.lining.joints.angles if tunnel.lining and tunnel.lining.joints else []
     angles = [joint % 360 for joint in joints]
@@ -57,22 +57,22 @@ def _circle_outline(tunnel: Tunnel) -> list[Piece]:
     return _arcs(tunnel, [*angles, angles[0] + 360])
 
 
-def _arch_outline(tunnel: Tunnel) -> list[Piece]:
+def _arch_outline(tunnel: Tunnel) -> list[OutlineSegment]:
     """Return an arch's semicircular vault, followed by its left leg, its floor and its right leg."""
     x, y = tunnel.centre
     radius = tunnel.radius or 0
     floor = y - (tunnel.legs or 0)
     corners = [(x - radius, y), (x - radius, floor), (x + radius, floor), (x + radius, y)]
-    legs_and_floor = [Piece(start, end) for start, end in pairwise(corners) if start != end]
+    legs_and_floor = [OutlineSegment(start, end) for start, end in pairwise(corners) if start != end]
     return _arcs(tunnel, [0, 90, 180]) + legs_and_floor
 
 
-def _arcs(tunnel: Tunnel, angles: list[float]) -> list[Piece]:
+def _arcs(tunnel: Tunnel, angles: list[float]) -> list[OutlineSegment]:
     """Return the arcs of a tunnel's radius between successive angles, in degrees anticlockwise from the x axis."""
     x, y = tunnel.centre
     radius = tunnel.radius or 0
     points = [(x + radius * math.cos(angle), y + radius * math.sin(angle)) for angle in map(math.radians, angles)]
-    return [Piece(start, end, tunnel.centre) for start, end in pairwise(points)]
+    return [OutlineSegment(start, end, tunnel.centre) for start, end in pairwise(points)]
 
 
 def tunnel_polygon(tunnel: Tunnel) -> Polygon:
@@ -110,7 +110,7 @@ def partition_segments(tunnel: Tunnel, lines: shapely.Geometry) -> list[Floats]:
     return segments
 
 
-def _snapped_to_outline(point: Floats, pieces: list[Piece]) -> Floats:
+def _snapped_to_outline(point: Floats, pieces: list[OutlineSegment]) -> Floats:
     """Return a point moved onto the corner or the true arc of an outline that it almost touches, or else unmoved."""
     for piece in pieces:
         if math.dist(point, piece.start) < _SNAP_TO_CORNER:

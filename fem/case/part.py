@@ -22,7 +22,7 @@ class Stretch(NamedTuple):
     rigid: bool  # whether the solution is singular at the ends, as at the edge of a rigid plate
 
 
-class Guide(NamedTuple):
+class MeshLine(NamedTuple):
     """A line that controls the mesh, such as the centre line of a wall."""
 
     points: tuple[Point, ...]  # m
@@ -133,6 +133,6 @@ class PartKeys(Table):
         return None
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The lines along which the part needs element edges, or smaller elements."""
         return []

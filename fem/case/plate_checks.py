@@ -10,7 +10,7 @@ import shapely
 from fem.case.actions import LineLoad
 from fem.case.case import Case
 from fem.case.walls import OnPlate
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 _LONGEST_OVERLAP = 1e-3  # m: two plates that share no more length than this only meet at a point
 
@@ -24,7 +24,9 @@ def check_plates(case: Case) -> None:
             continue
         where = case.key_of(item)
         if item.plate not in plates:
-            raise InputError(f'no plate is called "{item.plate}". {nearest(item.plate, plates)}', f"{where}.plate")
+            raise InputError(
+                f'no plate is called "{item.plate}". {spelling_hint(item.plate, plates)}', f"{where}.plate"
+            )
         if not plates[item.plate].holds(item.at):
             centre_line = shapely.LineString(plates[item.plate].points)
             x, y = centre_line.interpolate(centre_line.project(shapely.Point(item.at))).coords[0]

@@ -78,13 +78,13 @@ class Section:
         self._add_layers()
         self._add_regions()
         self._add_embankments_and_armour()
-        self.whole = union([self.ground, *(self.shapes[name] for name in self.fills)])
+        self.meshed_area = union([self.ground, *(self.shapes[name] for name in self.fills)])
         self._trim_regions()
         self._add_trenches()
         self._add_tunnels()
         self._check_points()
 
-    def standing(self, placed: Iterable[str]) -> Geometry:
+    def shape_after(self, placed: Iterable[str]) -> Geometry:
         """Return the shape of the ground and fill after the named parts have been placed or dug, in that order.
 
         Tunnels are not cut out, because they leave the outer surface as it is.
@@ -247,7 +247,7 @@ class Section:
     def _trim_regions(self) -> None:
         """Trim each region to the ground and fill, so that a pit may be drawn up into the air."""
         for region in self.case.regions:
-            self.shapes[region.name] = intersection(self.shapes[region.name], self.whole)
+            self.shapes[region.name] = intersection(self.shapes[region.name], self.meshed_area)
             if self.shapes[region.name].is_empty:
                 raise InputError("the polygon lies outside the ground. Move it.", f"{self.case.key_of(region)}.polygon")
 
@@ -255,19 +255,19 @@ class Section:
         """Add each trench, whose depth counts from the top of the ground and fill at its axis."""
         for trench in self.case.trenches:
             where = self.case.key_of(trench)
-            level = self._surface_level(self.whole, trench.centre, where)
-            above_model = self.whole.bounds[3] + 1
+            level = self._surface_level(self.meshed_area, trench.centre, where)
+            above_model = self.meshed_area.bounds[3] + 1
             shape = trench_polygon(trench, level, above_model)
             if shape.intersects(self.lines[f"layer.{len(self.layers)}"]):
                 raise InputError("the trench reaches the model's base. Deepen the ground.", f"{where}.depth")
-            self.shapes[trench.name] = intersection(shape, self.whole)
+            self.shapes[trench.name] = intersection(shape, self.meshed_area)
 
     def _add_tunnels(self) -> None:
         """Add each tunnel and its drifts. Check that it lies inside the ground, and clear of the other tunnels."""
         for index, tunnel in enumerate(self.case.tunnels):
             where = f"{self.case.key_of(tunnel)}.centre"
             shape = tunnel_polygon(tunnel)
-            if not self.whole.contains(shape.buffer(_LEAST_COVER)):
+            if not self.meshed_area.contains(shape.buffer(_LEAST_COVER)):
                 raise InputError(
                     f'tunnel "{tunnel.name}" is not wholly inside the ground, which {self._describe_extent()}. y '
                     "points up, so a tunnel under a surface at 0 has a negative y.",
@@ -300,7 +300,7 @@ class Section:
         for bolt in self.case.bolts:
             points += [(bolt, "head", bolt.head), (bolt, "tip", bolt.tip)]
         for item, key, (x, y) in points:
-            if self.whole.distance(shapely.Point(x, y)) > _TOUCHING:
+            if self.meshed_area.distance(shapely.Point(x, y)) > _TOUCHING:
                 raise InputError(
                     f'"{item.name}" at [{x:g}, {y:g}] is outside the ground, which {self._describe_extent()}. Move '
                     "it; y points up.",
@@ -309,5 +309,5 @@ class Section:
 
     def _describe_extent(self) -> str:
         """Return the model's limits as the end of a sentence, such as "spans x = 0 to 20 and y = -10 to 0"."""
-        left, bottom, right, top = self.whole.bounds
+        left, bottom, right, top = self.meshed_area.bounds
         return f"spans x = {left:g} to {right:g} and y = {bottom:g} to {top:g}"

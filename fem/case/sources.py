@@ -35,10 +35,10 @@ _LONGEST_FILE_NAME = 250  # characters; file systems refuse much longer names
 
 def read_case_boreholes(case: Case) -> "Boreholes":
     """Read the case's borehole file, and return the boreholes with a record of how the file was interpreted."""
-    from fem.readers.boreholes import Choices, read_boreholes
+    from fem.readers.boreholes import BoreholeOptions, read_boreholes
 
     ground = case.ground
-    choices = Choices(ground.holes, ground.soils, ground.soil_column, ground.line)
+    choices = BoreholeOptions(ground.holes, ground.soils, ground.soil_column, ground.line)
     return read_boreholes(case.folder / (ground.boreholes or ""), ground.encoding, case.limits.file_size, choices)
 
 
@@ -52,7 +52,7 @@ def site_readings(case: Case) -> "dict[str, Readings]":
     return {name: read_site_readings(path, case.first_day, case.limits.file_size) for name, path in files.items()}
 
 
-def accounts(case: Case) -> tuple[dict[str, list[str]], list[str]]:
+def file_notes_and_warnings(case: Case) -> tuple[dict[str, list[str]], list[str]]:
     """Return notes on how each input file was interpreted, by the file's name, and the warnings about those files."""
     notes: dict[str, list[str]] = {}
     warnings = []

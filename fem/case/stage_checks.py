@@ -22,7 +22,7 @@ from fem.case.stages import (
 from fem.case.stages.limit import StrengthReductionStage
 from fem.case.stages.motion import motions_of
 from fem.case.timeline import changes_load, timeline
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.readers.text import check_size
 
 
@@ -88,7 +88,7 @@ def _check_water_rule(case: Case, name: str, rule: WaterRule, has_seepage_pressu
     """Check one entry of a stage's `water`, which gives the material or region `name` a new pore-pressure condition."""
     regions = {region.name: region for region in case.regions}
     if name not in case.materials and name not in regions:
-        hint = nearest(name, [*case.materials, *regions])
+        hint = spelling_hint(name, [*case.materials, *regions])
         raise InputError(f'no material or region is called "{name}". {hint}', where)
     if name in case.materials and name in regions and regions[name].material != name:
         raise InputError(f'"{name}" is both a material and a region. Rename one.', where)
@@ -136,7 +136,7 @@ def _check_limit_stage(case: Case, stage: LimitStage, where: str) -> None:
     soils = [*case.materials, *(name for name, part in case.earthworks.items() if part.material)]
     for name in stage.keep_strength:
         if name not in soils:
-            raise InputError(f'no soil is called "{name}". {nearest(name, soils)}', f"{where}.keep_strength")
+            raise InputError(f'no soil is called "{name}". {spelling_hint(name, soils)}', f"{where}.keep_strength")
         if soils.count(name) > 1 and case.earthworks[name].material != name:
             raise InputError(f'"{name}" is both a material and a part. Rename one.', f"{where}.keep_strength")
 
@@ -154,7 +154,8 @@ def _check_earthquake(case: Case, stage: SeismicStage, where: str) -> None:
         names = [earlier.name for earlier in earlier_stages if isinstance(earlier, Newmark)]
         if stage.newmark not in names:
             raise InputError(
-                f"this key must name an earlier newmark stage. {nearest(stage.newmark, names)}", f"{where}.newmark"
+                f"this key must name an earlier newmark stage. {spelling_hint(stage.newmark, names)}",
+                f"{where}.newmark",
             )
 
 
@@ -163,7 +164,7 @@ def _check_frame(case: Case, stage: Frame, where: str) -> None:
     names = [tunnel.name for tunnel in case.tunnels if tunnel.lining and tunnel.shape in ("box", "arch", "outline")]
     if stage.tunnel not in names:
         raise InputError(
-            f"this key must name a lined box, arch or outline. {nearest(stage.tunnel, names)}", f"{where}.tunnel"
+            f"this key must name a lined box, arch or outline. {spelling_hint(stage.tunnel, names)}", f"{where}.tunnel"
         )
 
 

@@ -36,7 +36,7 @@ def axes_of_symmetry(case: Case, section: Section) -> tuple[bool, bool]:
     return touches_left or case.geometry == "axisymmetric", touches_right
 
 
-def doubtful_axis(case: Case) -> str:
+def possible_symmetry_side(case: Case) -> str:
     """Return "left" or "right" if that side touches nothing, but is so near to the works that it may be an axis.
 
     Return "" if neither side is in doubt. Such a side is an axis in a model of one of two twin tunnels, but it may also
@@ -58,9 +58,9 @@ def doubtful_axis(case: Case) -> str:
     return ""
 
 
-def axis_caveat(case: Case) -> list[str]:
+def symmetry_warnings(case: Case) -> list[str]:
     """Return the warning that goes with error bars if a side was left in place because it may be an axis."""
-    side = doubtful_axis(case)
+    side = possible_symmetry_side(case)
     if not side:
         return []
     return [

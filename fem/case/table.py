@@ -27,7 +27,7 @@ from fem.case.key_errors import InvalidKey, as_input_error
 from fem.case.key_help import choices_of, help_text
 from fem.case.synonyms import find_synonyms
 from fem.case.units import Length
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 _Item = TypeVar("_Item")
 
@@ -151,8 +151,26 @@ class Table(BaseModel, metaclass=_TableType):
         """
         keys = key_names(cls)
         synonyms = find_synonyms(written, keys)
-        hint = synonyms.hint if synonyms else nearest(written, keys)
+        hint = synonyms.hint if synonyms else spelling_hint(written, keys)
         return f"unknown key. {hint}"
+
+    @classmethod
+    def stranger(cls, written: str, value: object) -> str | None:
+        """Return `unknown_key_message`. This earlier name is kept for the programs that use it.
+
+        Parameters
+        ----------
+        written : str
+            The unknown key, as the user wrote it.
+        value : object
+            The value that was given for the key.
+
+        Returns
+        -------
+        str or None
+            The message.
+        """
+        return cls.unknown_key_message(written, value)
 
     @model_validator(mode="before")
     @classmethod

@@ -12,7 +12,7 @@ from fem.case.earthworks import Embankment
 from fem.case.protection import Protection
 from fem.case.stages import Collapse, Consolidation, LimitStage, Stage, Static
 from fem.case.tunnels import Tunnel
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 
 def timeline(case: Case) -> Iterator[tuple[Stage, list[str], tuple[str, ...]]]:
@@ -22,7 +22,7 @@ def timeline(case: Case) -> Iterator[tuple[Stage, list[str], tuple[str, ...]]]:
     """
     placed: tuple[str, ...] = ()
     for stage in case.sequence:
-        added, removed = changes(case, stage, placed)
+        added, removed = added_and_removed(case, stage, placed)
         kept = [name for name in placed if name not in removed]
         placed_after = (*kept, *added)
         yield stage, added, placed_after
@@ -30,7 +30,7 @@ def timeline(case: Case) -> Iterator[tuple[Stage, list[str], tuple[str, ...]]]:
             placed = placed_after
 
 
-def changes(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str], list[str]]:
+def added_and_removed(case: Case, stage: Stage, placed: tuple[str, ...]) -> tuple[list[str], list[str]]:
     """Return the pieces that a stage adds, in the order of construction, and the pieces that it removes.
 
     `placed` holds the pieces that are in place before the stage. Activating an embankment adds its remaining lifts.
@@ -68,7 +68,7 @@ def _pieces_to_change(case: Case, stage: Stage, action: str, placed: tuple[str, 
     pieces: list[str] = []
     for name in getattr(stage, action, ()):
         if name not in parts:
-            raise InputError(f'nothing is called "{name}". {nearest(name, parts)}', f"{where}.{action}")
+            raise InputError(f'nothing is called "{name}". {spelling_hint(name, parts)}', f"{where}.{action}")
         candidates = [piece for piece in case.expand((name,)) if piece not in pieces]
         if is_activating:
             changed = [piece for piece in candidates if piece not in placed]

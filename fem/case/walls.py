@@ -8,7 +8,7 @@ import shapely
 from pydantic import model_validator
 
 from fem.case.key_errors import InvalidKey
-from fem.case.part import Guide, PartKeys
+from fem.case.part import MeshLine, PartKeys
 from fem.case.table import BY_SHAPE, MANY, ONE, Line, Point, key
 from fem.case.units import Angle, Force, Length, LineForce, Moment, Ratio, Stress, Unit
 
@@ -142,11 +142,11 @@ class Plate(PartKeys):
         return bool(shapely.LineString(self.points).distance(shapely.Point(point)) <= _ON_PLATE)
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The centre line, which element edges must follow, with the element sizes along it and at its ends."""
         size = self.length / _PLATE_DIVISIONS
         tip_size = self.length / _PLATE_TIP_DIVISIONS
-        return [Guide(self.points, followed=True, size=size, tip_size=tip_size)]
+        return [MeshLine(self.points, followed=True, size=size, tip_size=tip_size)]
 
 
 class OnPlate(PartKeys):
@@ -261,6 +261,6 @@ class Anchor(OnPlate):
         return near_end, far_end
 
     @property
-    def guides(self) -> list[Guide]:
+    def guides(self) -> list[MeshLine]:
         """The grouted length, along which the elements are small. Their edges need not follow it."""
-        return [Guide(self.grout, followed=False, size=self.grouted_length / _GROUT_DIVISIONS)]
+        return [MeshLine(self.grout, followed=False, size=self.grouted_length / _GROUT_DIVISIONS)]

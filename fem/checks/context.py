@@ -17,7 +17,7 @@ from fem.case import Case, Material, Stage
 from fem.case.timeline import timeline
 from fem.model.column import column
 from fem.results import Fields, Results, StageResult
-from fem.results.gather import Value, declared_values
+from fem.results.gather import ResultValue, declared_values
 
 UNCONFIRMED = "Unconfirmed: this formula has not been checked against its source."
 MM_PER_M = 1e3
@@ -226,7 +226,7 @@ class CheckContext:
         return bool(fields.values["plastic_strain"].max() > _LEAST_PLASTIC_STRAIN)
 
     @cached_property
-    def fe_values(self) -> dict[str, Value]:
+    def fe_values(self) -> dict[str, ResultValue]:
         """The numbers in the stage's summary, with their labels and units, by their keys."""
         return {value.key: value for value in declared_values(self.result.summary)}
 

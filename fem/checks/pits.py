@@ -11,7 +11,7 @@ import numpy as np
 
 from fem.checks.context import CheckContext, HandCheck, broken_assumptions
 from fem.checks.retaining_wall import NOMINAL_STRESS, retaining_walls
-from fem.results.lines import SURFACE
+from fem.results.lines import SURFACE_LINE
 
 # Clough and O'Rourke's (1990) mean values in stiff clay and sand, as shares of the pit's depth. They are second-hand.
 _WALL_DEFLECTION = 0.002
@@ -37,8 +37,10 @@ def movement_checks(context: CheckContext) -> Iterator[HandCheck]:
         deflection = _WALL_DEFLECTION * wall.height
         yield context.check_by_key(f"plates.{wall.plate.name}.max_deflection", formula, deflection, broken)
         is_highest = wall is max(supported_walls, key=lambda other: other.height)
-        if is_highest and SURFACE in context.result.summary["lines"]:
-            yield context.check_by_key(f"lines.{SURFACE}.max_settlement", formula, _SETTLEMENT * wall.height, broken)
+        if is_highest and SURFACE_LINE in context.result.summary["lines"]:
+            yield context.check_by_key(
+                f"lines.{SURFACE_LINE}.max_settlement", formula, _SETTLEMENT * wall.height, broken
+            )
 
 
 def floor_checks(context: CheckContext) -> Iterator[HandCheck]:

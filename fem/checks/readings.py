@@ -13,7 +13,7 @@ from fem.case.stages.construction import Consolidation
 from fem.case.timeline import changes_load
 from fem.checks.context import MM_PER_M, CheckContext, HandCheck, broken_assumptions
 from fem.results import Results
-from fem.results.readings import SHOWN, series
+from fem.results.readings import READING_DISPLAY, series
 
 _CONSOLIDATED = 0.95  # the degree of consolidation from which the run's settlement counts as final
 
@@ -59,7 +59,7 @@ def reading_checks(context: CheckContext) -> Iterator[HandCheck]:
         covered = np.flatnonzero(np.isfinite(readings.predicted))
         if not len(covered):
             continue
-        words, factor, unit = SHOWN[readings.quantity]
+        words, factor, unit = READING_DISPLAY[readings.quantity]
         errors = (readings.predicted - readings.measured)[covered]
         rms_error = abs(factor) * np.sqrt(np.mean(errors**2))
         latest = covered[-1]

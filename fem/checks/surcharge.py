@@ -19,7 +19,7 @@ from fem.case.table import Point
 from fem.checks.context import Assumptions, CheckContext, Curve, HandCheck, broken_assumptions, strata
 from fem.model.column import column
 from fem.results import Fields, StageResult
-from fem.results.lines import RISE
+from fem.results.lines import STRESS_RISE_COLUMN
 from fem.results.result import rows_where
 
 VERTICAL, HORIZONTAL = 0, 1  # the components of stress, in the order in which `analytical.profile_stress` gives them
@@ -322,4 +322,4 @@ def stress_curves(context: CheckContext) -> Iterator[Curve]:
         below = depth > _LEAST_DEPTH
         if below.any():
             rise = np.array([surcharge.stress(at, np.array(z)) for at, z in zip(x[below], depth[below], strict=True)])
-            yield Curve("lines", line.name, RISE, "Osterberg", distance[below], rise)
+            yield Curve("lines", line.name, STRESS_RISE_COLUMN, "Osterberg", distance[below], rise)

@@ -10,7 +10,7 @@ from pathlib import Path
 from fem.arrays import Json
 from fem.case.settings import Limits
 from fem.cli.console import print_table, print_warnings
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 _RECORD_SUFFIXES = {".at2", ".smc", ".vt2", ".dt2", ".acc"}
 _TABLE_SUFFIXES = {".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xls", ".ags", ".asc", ""}  # boreholes, or else a record
@@ -78,7 +78,7 @@ def _describe_drawing(path: Path, unit: str | None, most_megabytes: float) -> di
     from fem.readers.drawings import METRES, DrawingFile
 
     if unit and unit not in METRES:
-        raise InputError(f'"{unit}" is not a unit of length. {nearest(unit, METRES)}', "--units")
+        raise InputError(f'"{unit}" is not a unit of length. {spelling_hint(unit, METRES)}', "--units")
     drawing = DrawingFile(path, most_megabytes, unit)
     lines = []
     for layer in drawing.layers:

@@ -7,7 +7,7 @@ import numpy as np
 import fem
 from fem.arrays import Table, stacked
 from fem.cli.console import output_folder, print_table
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.laboratory import TESTS
 from fem.plot.laboratory import lab_picture, panels
 from fem.results.folder import Folder, slug
@@ -48,7 +48,7 @@ def lab(arguments: Namespace) -> None:
     folder = Folder(output_folder(arguments))
     if not materials or arguments.material not in (None, *materials):
         wanted = arguments.material or ""
-        raise InputError(f'"{wanted}" is not in [materials]. {nearest(wanted, materials)}', file=arguments.case)
+        raise InputError(f'"{wanted}" is not in [materials]. {spelling_hint(wanted, materials)}', file=arguments.case)
     if not arguments.test and (arguments.to or arguments.measured):
         raise InputError("these options belong to one test. Name it with --test.", "--to, --measured")
     rows = [("material", "test", "start [kPa]", "quantity", "greatest value", "picture")]

@@ -25,7 +25,7 @@ def check(arguments: Namespace) -> None:
     case = fem.load_case(arguments.case)
 
     from fem.analyses.construction import place
-    from fem.analyses.geostatic import unstressed
+    from fem.analyses.geostatic import unstressed_state
     from fem.case.unused import unused_notes
     from fem.plot.section import section_picture
     from fem.plot.windows import bounding_window
@@ -43,7 +43,7 @@ def check(arguments: Namespace) -> None:
     model = models[0]
     print(f"{arguments.case} is valid: {len(case.stages)} stages, {len(model.mesh.cells)} elements.")
     fills = [name for name in case.expand(tuple(case.parts)) if case.parts[name].fills]
-    filled_state = place(model, unstressed(model), list(dict.fromkeys(fills)), [])
+    filled_state = place(model, unstressed_state(model), list(dict.fromkeys(fills)), [])
     fields = Fields(model.mesh.points, model.mesh.cells, filled_state.material, {})
     picture = section_picture(case, [fields], None, bounding_window(fields.points))
     print(f"Section and mesh: {folder.write('check.png', picture.data)}")

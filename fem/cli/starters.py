@@ -7,7 +7,7 @@ from pathlib import Path
 
 import fem
 from fem.cli.console import print_table
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 
 _DEFAULT_STARTER = "embankment"
 
@@ -43,7 +43,7 @@ def new(arguments: Namespace) -> None:
         name = _DEFAULT_STARTER
         destination = Path(arguments.name)
     if name not in starters:
-        raise InputError(f'no starter is called "{name}". {nearest(name, starters)}')
+        raise InputError(f'no starter is called "{name}". {spelling_hint(name, starters)}')
     case_path = destination if destination.suffix == ".toml" else destination / f"{name}.toml"
     files = _files_to_write(starters[name], case_path)
     for path, text in files.items():

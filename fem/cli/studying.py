@@ -11,7 +11,7 @@ from pathlib import Path
 
 import fem
 from fem.arrays import Json
-from fem.case.symmetry import axis_caveat
+from fem.case.symmetry import symmetry_warnings
 from fem.cli.console import Progress, output_folder, print_table, print_warnings
 from fem.errors import InputError, SetupError
 from fem.report.formatting import format_number, heading_with_unit
@@ -72,7 +72,7 @@ def converge(arguments: Namespace) -> None:
         for name in ("mesh", "domain")
         if name not in refinements
     )
-    print_warnings(axis_caveat(case))
+    print_warnings(symmetry_warnings(case))
     print_warnings(_missing_bar_warnings(estimates))
 
 

@@ -26,9 +26,9 @@ _SHEAR_PENALTY = 300.0
 _JOINT_HARDENING = 1e-7  # a little hardening shares the slip between yielding joints that slide at the same force
 _HINGE_THRESHOLD = 0.995  # an end is reported as a hinge when its moment passes this fraction of the plastic moment
 
-AT, _GAUSS_WEIGHTS = gauss(2)  # AT holds the two Gauss points, as fractions of an element's length
+GAUSS_POSITIONS, _GAUSS_WEIGHTS = gauss(2)  # AT holds the two Gauss points, as fractions of an element's length
 # The weights that extrapolate values from the two Gauss points to an element's start. Reversed, they give its end.
-TO_START = np.array([AT[1], -AT[0]]) / (AT[1] - AT[0])
+TO_START = np.array([GAUSS_POSITIONS[1], -GAUSS_POSITIONS[0]]) / (GAUSS_POSITIONS[1] - GAUSS_POSITIONS[0])
 # The heading of each force's column in a table, by the word that names the force in the summary.
 FORCE_COLUMNS = {"thrust": "thrust [kN/m]", "shear": "shear [kN/m]", "moment": "moment [kNm/m]"}
 
@@ -50,7 +50,7 @@ def beam(
     share one row of six, so reshape the stress to (-1, 3) before reading it.
     """
     count = len(nodes)
-    points = line_points(nodes, AT)
+    points = line_points(nodes, GAUSS_POSITIONS)
     B = np.zeros((count, 2, 3, 3, 3))  # (element, Gauss point, strain, node, unknown)
     B[:, :, 0, :, :2] = points.slopes[..., None] * points.tangents[:, :, None]
     B[:, :, 1, :, :2] = -points.slopes[..., None] * points.normals[:, :, None]

@@ -48,7 +48,7 @@ class _ForceChangeLaw(Law):
         return PointState((force - initial_force)[:, None], settlement), derivative[:, None, None]
 
 
-class Follower(Discrete):
+class FollowerLoad(Discrete):
     """A set of follower loads. As an operator, it gives only the change of their forces during a problem.
 
     Each row of `nodes` lists the nodes that share one load equally. `force` takes the mean further settlement of each
@@ -62,7 +62,7 @@ class Follower(Discrete):
         uy_dofs = 2 * nodes + 1
         super().__init__(uy_dofs, B, np.ones(load_count), _ForceChangeLaw(force))
 
-    def present(self, size: int) -> Floats:
+    def initial_load(self, size: int) -> Floats:
         """Return the load vector, of length `size`, of the forces before any further settlement."""
         initial_force = self.force(np.zeros(1))
         return -self.forces(initial_force[:, None], size)

@@ -82,7 +82,7 @@ class Interface:
         """Return the unknowns of the points `rows`, with shape (points, 4): the ground's, then the opposite face's."""
         return np.concatenate([node_dofs(self.nodes), self.facing], axis=2).reshape(-1, 4)[rows]
 
-    def touching(self, active: Bools) -> Ints:
+    def active_points(self, active: Bools) -> Ints:
         """Return the numbers of the points whose ground is present. `active` marks the elements that are present."""
         is_present = active[self.sides // SIDES] & active[self.other]
         return np.flatnonzero(np.repeat(is_present, _POINTS_PER_SIDE))
@@ -92,7 +92,7 @@ class Interface:
 
         `modulus` is the constrained modulus of every element of the mesh, in kPa. The softer side sets the penalty.
         """
-        rows = self.touching(active)
+        rows = self.active_points(active)
         _, _, length = self.frames()
         side_modulus = np.minimum(modulus[self.sides // SIDES], modulus[self.other])
         penalty = PENALTY * np.repeat(side_modulus, _POINTS_PER_SIDE)[rows] / length[rows]
@@ -119,7 +119,7 @@ class Interface:
         The matrix has `size` rows, one for each unknown, and a column for the pressure (kPa) at each point. Only points
         beside `active` ground give a force.
         """
-        rows = self.touching(active)
+        rows = self.active_points(active)
         axes, area, _ = self.frames()
         force = axes[rows, 0] * area[rows, None]  # on the opposite face, for a unit pressure
         entries = np.hstack([-force, force]).ravel()

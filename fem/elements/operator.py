@@ -52,19 +52,19 @@ class Operator(ABC):
     def matrices(self, tangent: Floats) -> Floats:
         """Return the stiffness matrix of each element, from the tangent (points, components, components)."""
 
-    def intensity(self, stress: Floats) -> Floats:
+    def stress_magnitude(self, stress: Floats) -> Floats:
         """Return the size of each point's stress as one number: the Euclidean norm of its components."""
         return np.linalg.norm(stress, axis=1)
 
-    def carried(self, stress: Floats) -> Floats:
+    def overstress_scale(self, stress: Floats) -> Floats:
         """Return the stress by which the solver divides each point's excess over yield, to get a relative overstress.
 
         It is a little more than the stress that the point carries, and at most the point's capacity.
         """
-        intensity = self.intensity(stress)
+        intensity = self.stress_magnitude(stress)
         return np.minimum(intensity + _MEAN_STRESS_SHARE * intensity.mean() + _LEAST_STRESS_SCALE, self.law.capacity)
 
-    def shearing(self, stress: Floats, strain: Floats) -> tuple[Floats, Floats]:
+    def shear_magnitudes(self, stress: Floats, strain: Floats) -> tuple[Floats, Floats]:
         """Return the magnitudes of each point's shear stress and shear strain: in an interface, the last components."""
         return np.abs(stress[:, -1]), np.abs(strain[:, -1])
 

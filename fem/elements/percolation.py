@@ -42,7 +42,7 @@ def darcy_form(p: DiscreteField, q: DiscreteField, w: FormExtraParams) -> Floats
 
 
 @dataclass(frozen=True)
-class Percolation(Law):
+class SeepageLaw(Law):
     """The flow in the elements, in the form of a constitutive law, so that the equilibrium solver can solve seepage.
 
     One "point" is a whole element. Its "strain" is the change of head at its three vertices, its "stress" is the flow
@@ -58,7 +58,7 @@ class Percolation(Law):
         """Return the conductance matrix of each element when it is saturated, with shape (elements, 3, 3)."""
         return np.einsum("ek,ki,kj->eij", self.conductance, _INCIDENCE, _INCIDENCE)
 
-    def dried(self, state: PointState, dry: Floats) -> "Percolation":
+    def dried(self, state: PointState, dry: Floats) -> "SeepageLaw":
         """Return the law with the new shares `dry`, and no negative conductance in elements that are partly dry.
 
         Anisotropy or an obtuse angle makes an edge's conductance negative, and such an edge would draw water out of dry
@@ -68,7 +68,7 @@ class Percolation(Law):
         top = self.levels.max(axis=(1, 2))
         is_partly_dry = (lowest_head < top)[:, None] & (dry < 1)
         conductance = np.where(is_partly_dry, np.maximum(self.conductance, 0), self.conductance)
-        return Percolation(conductance, self.levels, dry)
+        return SeepageLaw(conductance, self.levels, dry)
 
     def update(self, old: PointState, strain: Floats, seconds: float = 0.0) -> tuple[PointState, Floats]:
         """Return the flows and heads after the heads change by `strain`, and the derivatives of the flows by them."""
@@ -98,6 +98,6 @@ def percolation(space: Space, active: Bools, permeability: Floats) -> Discrete:
     vertices = space.mesh.cells[active, :VERTICES]
     count = len(vertices)
     levels = np.sort(space.mesh.points[vertices[:, _EDGE_ENDS], 1])
-    law = Percolation(conductance, levels, dry=np.ones((count, 1)))
+    law = SeepageLaw(conductance, levels, dry=np.ones((count, 1)))
     B = np.broadcast_to(np.eye(VERTICES), (count, 1, VERTICES, VERTICES))
     return Discrete(vertices, B, np.ones(count), law)

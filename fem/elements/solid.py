@@ -55,17 +55,17 @@ class Solid(Operator):
         """Return the element stiffness matrices (elements, 12, 12), from the tangent at the points (points, 4, 4)."""
         return _matrices(*self._basis, self.weights, np.ascontiguousarray(tangent))
 
-    def intensity(self, stress: Floats) -> Floats:
+    def stress_magnitude(self, stress: Floats) -> Floats:
         """Return the size of each point's stress as one number: the deviator stress q plus the mean stress |p|."""
         p, q = invariants(stress)
         return q + np.abs(p)
 
-    def carried(self, stress: Floats) -> Floats:
+    def overstress_scale(self, stress: Floats) -> Floats:
         """Return the stress by which the solver divides each point's excess over yield: a little more than its q."""
         p, q = invariants(stress)
         return q + _MEAN_DEVIATOR_SHARE * q.mean() + _MEAN_PRESSURE_SHARE * np.abs(p).mean() + 1e-30
 
-    def shearing(self, stress: Floats, strain: Floats) -> tuple[Floats, Floats]:
+    def shear_magnitudes(self, stress: Floats, strain: Floats) -> tuple[Floats, Floats]:
         """Return each point's greatest shear stress and engineering shear strain in the x-y plane."""
         shear_stress = np.sqrt((stress[:, 0] - stress[:, 1]) ** 2 / 4 + stress[:, 3] ** 2)
         return shear_stress, shear_strain(strain)

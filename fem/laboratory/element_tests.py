@@ -14,7 +14,7 @@ import numpy as np
 from fem.arrays import Floats, Table
 from fem.case import Material
 from fem.case.units import DAY
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.materials import SOILS
 from fem.materials.law import PointState, SoilPoints, mean_pressure
 from fem.readers.readings import read_lab_readings
@@ -230,7 +230,7 @@ def lab(
     200
     """
     if test not in TESTS:
-        raise InputError(f'"{test}" is not a test. {nearest(test, TESTS)}', "test")
+        raise InputError(f'"{test}" is not a test. {spelling_hint(test, TESTS)}', "test")
     targets = np.atleast_1d(np.asarray(_default_targets(test, pressure) if to is None else to, float))
     _check_settings(pressure, K0, days, steps)
     _check_targets(test, targets)

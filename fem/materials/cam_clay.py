@@ -69,7 +69,7 @@ class CamClayLaw(SoilLaw):
     """Modified Cam-clay at `count` integration points."""
 
     symmetric = False
-    stiffening = True
+    has_stress_dependent_stiffness = True
     variables = ("plastic_strain", "preconsolidation")
 
     @classmethod
@@ -121,7 +121,7 @@ class CamClayLaw(SoilLaw):
         eta = roots[roots > 0].min()
         return float((3 - eta) / (3 + 2 * eta))
 
-    def under_gravity(self) -> SoilLaw:
+    def for_gravity_loading(self) -> SoilLaw:
         """Return a Mohr-Coulomb substitute for gravity loading, with the swelling bulk modulus at a typical stress."""
         return gravity_loading_law(self, self.material, self.count, GRAVITY_LOADING_STRESS * self.constants.a)
 
@@ -169,7 +169,7 @@ class CamClayLaw(SoilLaw):
         history[:, PLASTIC_STRAIN] += plastic_shear
         return PointState(stress, history), tangent
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
         """Return a Mohr-Coulomb law with the critical-state strength, for a limit analysis.
 
         Drained points get the critical-state friction angle. Undrained points get the plane-strain strength

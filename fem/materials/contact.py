@@ -107,11 +107,11 @@ class Contact(Law):
         """Return the contact with its strength divided by a factor of safety."""
         return reduce_strength(self, factor)
 
-    def proportioned(self, state: PointState) -> "Contact":
+    def with_proportional_stiffness(self, state: PointState) -> "Contact":
         """Return the contact with ks lowered to about the stiffness of the adjacent ground, for a limit analysis."""
         return replace(self, stiffness=self.stiffness * [1, self.limit_shear])
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "Contact":
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> "Contact":
         """Return the contact for a limit analysis. It keeps the bond that remains in `state`, and breaks no further."""
         cohesion, tension = self._remaining_bond(state)
         return replace(self, cohesion=cohesion, tension=tension, flow_rule=rule.flow_rule, breaks=False)

@@ -32,7 +32,7 @@ class ElasticLaw(SoilLaw):
         count = len(state.stress)
         return np.full(count, self.material.bulk_modulus), np.full(count, self.material.shear_modulus)
 
-    def at_wave_speed(self, shear: float) -> "ElasticLaw":
+    def with_shear_modulus(self, shear: float) -> "ElasticLaw":
         """Return the law with the shear modulus `shear`, in kPa, and the same Poisson's ratio."""
         return ElasticLaw(self.material.model_copy(update={"E": None, "G": shear}))
 

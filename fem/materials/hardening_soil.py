@@ -64,7 +64,7 @@ class HardeningSoilLaw(NumericalTangentLaw):
 
     symmetric = False
     unstable = True
-    stiffening = True
+    has_stress_dependent_stiffness = True
     variables: tuple[str, ...] = ("plastic_strain", "shear_hardening", "preconsolidation", "stiffness_loss")
 
     @classmethod
@@ -117,9 +117,9 @@ class HardeningSoilLaw(NumericalTangentLaw):
 
     def at_rest(self, vertical: Floats) -> Floats:
         """Return K0 after one-dimensional loading at K0nc to the greatest past stress, and elastic unloading."""
-        return self.material.swollen(vertical, self.material.virgin_at_rest)
+        return self.material.swollen(vertical, self.material.normally_consolidated_K0)
 
-    def under_gravity(self) -> SoilLaw:
+    def for_gravity_loading(self) -> SoilLaw:
         """Return a Mohr-Coulomb substitute for gravity loading, with E50 as its bulk modulus."""
         return gravity_loading_law(self, self.material, self.count, self.material.E50)
 
@@ -135,7 +135,7 @@ class HardeningSoilLaw(NumericalTangentLaw):
         material = self.material
         s1, s2, s3 = sorted_stresses(state.stress)
         past_vertical = material.past_stress(np.maximum(-state.stress[:, 1], 0))
-        past_lateral = material.virgin_at_rest * past_vertical
+        past_lateral = material.normally_consolidated_K0 * past_vertical
         past_p_c = material.preconsolidation or self._cap_size(past_vertical, past_lateral, past_lateral)
         history = state.history.copy()
         history[:, PRECONSOLIDATION] = np.maximum(self._cap_size(s1, s2, s3), past_p_c)
@@ -148,7 +148,7 @@ class HardeningSoilLaw(NumericalTangentLaw):
         stress = run_in_halves(_advance, (old.stress, history, strain), self.constants, self.slip_strains)
         return PointState(stress, history)
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
         """Return a Mohr-Coulomb law, with no cap, for a limit analysis.
 
         Undrained points get the strength that they reach from `state` in undrained shear. Dilation is left out of that

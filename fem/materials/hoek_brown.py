@@ -99,7 +99,7 @@ class HoekBrownLaw(NumericalTangentLaw):
         cohesion, tan_friction = self.material.envelope(pressure / 2)
         return cohesion + pressure * tan_friction
 
-    def at_wave_speed(self, shear: float) -> "HoekBrownLaw":
+    def with_shear_modulus(self, shear: float) -> "HoekBrownLaw":
         """Return the law with the shear modulus `shear`, in kPa, and the same Poisson's ratio."""
         return replace(self, bulk=self.bulk * shear / self.shear, shear=np.full_like(self.shear, shear))
 
@@ -107,7 +107,7 @@ class HoekBrownLaw(NumericalTangentLaw):
         """Return the law with a notional shear modulus at each point, in kPa, and a fixed Poisson's ratio."""
         return replace(self, shear=shear, bulk=LIMIT_BULK_OVER_SHEAR * shear)
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "HoekBrownLaw":
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> "HoekBrownLaw":
         """Return the law for a limit analysis. Rock keeps its criterion in effective stress, even where undrained.
 
         The friction angle for Davis's reduction is that of the envelope at s3, or at half the mean stress if greater.

@@ -94,7 +94,7 @@ class Law(ABC):
         return False
 
     @property
-    def stiffening(self) -> bool:
+    def has_stress_dependent_stiffness(self) -> bool:
         """Whether the elastic stiffness depends on the state, as it does in a soil that stiffens under pressure."""
         return False
 
@@ -137,11 +137,11 @@ class Law(ABC):
         """Return the law with its strength divided by a factor of safety. By default the strength is kept."""
         return self
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "Law":
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> "Law":
         """Return the perfectly plastic law that replaces this one in a limit analysis which starts from `state`."""
         return self
 
-    def proportioned(self, state: PointState) -> "Law":
+    def with_proportional_stiffness(self, state: PointState) -> "Law":
         """Return the law with its stiffness in proportion to its strength in `state`.
 
         Strong and weak points then yield at the same strain. A limit analysis converges sooner, to the same limit.
@@ -185,11 +185,11 @@ class SoilLaw(Law):
         bulk, shear = self.moduli(state)
         return bulk + 4 / 3 * shear
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "SoilLaw":
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> "SoilLaw":
         """Return the law for a limit analysis. This default suits only a soil that cannot fail."""
         return self
 
-    def under_gravity(self) -> "SoilLaw":
+    def for_gravity_loading(self) -> "SoilLaw":
         """Return the law for gravity loading, which takes the ground from zero stress to its own weight.
 
         A soil whose stiffness depends on the stress returns a substitute of constant stiffness.
@@ -208,7 +208,7 @@ class SoilLaw(Law):
         """Return the law with a notional shear modulus at each point, in kPa, for use in a limit analysis."""
         return self
 
-    def at_wave_speed(self, shear: float) -> "SoilLaw":
+    def with_shear_modulus(self, shear: float) -> "SoilLaw":
         """Return the law with the shear modulus (kPa) that a shear-wave speed gives, and the same Poisson's ratio.
 
         A law whose stiffness depends on the stress is returned unchanged.

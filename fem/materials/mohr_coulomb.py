@@ -158,7 +158,7 @@ class MohrCoulombLaw(SoilLaw):
         least, greatest = self.factor_range.T
         return reduce_strength(self, np.clip(factor, least, greatest))
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "MohrCoulombLaw":
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> "MohrCoulombLaw":
         """Return the law for a limit analysis, with the strength that softening has left.
 
         Undrained points get su = c cos(phi) + p sin(phi), where p is the present mean effective stress in the x-y
@@ -173,7 +173,7 @@ class MohrCoulombLaw(SoilLaw):
         """Return c + pressure tan(phi), in kPa, where `pressure` is positive in compression."""
         return self.cohesion + pressure * self.tan_friction
 
-    def at_wave_speed(self, shear: float) -> "MohrCoulombLaw":
+    def with_shear_modulus(self, shear: float) -> "MohrCoulombLaw":
         """Return the law with the shear modulus `shear`, in kPa, and the same Poisson's ratio."""
         return replace(self, bulk=self.bulk * shear / self.shear, shear=np.full_like(self.shear, shear))
 

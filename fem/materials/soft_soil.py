@@ -69,7 +69,7 @@ class SoftSoilLaw(NumericalTangentLaw):
 
     symmetric = False
     unstable = True
-    stiffening = True
+    has_stress_dependent_stiffness = True
     variables = ("plastic_strain", "preconsolidation", "creep_lead")
 
     @classmethod
@@ -110,9 +110,9 @@ class SoftSoilLaw(NumericalTangentLaw):
 
     def at_rest(self, vertical: Floats) -> Floats:
         """Return K0 after one-dimensional loading at K0nc to the greatest past stress, and elastic unloading."""
-        return self.material.swollen(vertical, self.material.virgin_at_rest)
+        return self.material.swollen(vertical, self.material.normally_consolidated_K0)
 
-    def under_gravity(self) -> SoilLaw:
+    def for_gravity_loading(self) -> SoilLaw:
         """Return a Mohr-Coulomb substitute for gravity loading, with the virgin bulk modulus at a typical stress."""
         return gravity_loading_law(self, self.material, self.count, GRAVITY_LOADING_STRESS / self.constants.lambda_star)
 
@@ -128,7 +128,7 @@ class SoftSoilLaw(NumericalTangentLaw):
         """Return the initial state, with the cap through the greatest past stress, or the present one if greater."""
         material = self.material
         past_vertical = material.past_stress(np.maximum(-state.stress[:, 1], 0))
-        past_lateral = material.virgin_at_rest * past_vertical
+        past_lateral = material.normally_consolidated_K0 * past_vertical
         past_p_c = material.preconsolidation or self._equivalent_pressure(past_vertical, past_lateral, past_lateral)
         present_p_eq = self._equivalent_pressure(*sorted_stresses(state.stress))
         history = state.history.copy()
@@ -142,7 +142,7 @@ class SoftSoilLaw(NumericalTangentLaw):
         stress = run_in_halves(_advance, (old.stress, history, strain), dt_days, self.constants)
         return PointState(stress, history)
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> MohrCoulombLaw:
         """Return a Mohr-Coulomb law, with no cap, for a limit analysis.
 
         Undrained points get the strength that they reach from `state` in undrained shear without dilation.

@@ -51,9 +51,9 @@ class ZonedLaw(Law):
         return any(law.unstable for law in self.laws)
 
     @cached_property
-    def stiffening(self) -> bool:
+    def has_stress_dependent_stiffness(self) -> bool:
         """Whether the elastic stiffness of any soil depends on its state."""
-        return any(law.stiffening for law in self.laws)
+        return any(law.has_stress_dependent_stiffness for law in self.laws)
 
     @cached_property
     def creeps(self) -> bool:
@@ -112,12 +112,12 @@ class ZonedLaw(Law):
         """Return the ground with the strength of each soil divided by a factor of safety."""
         return self.each(lambda law: law.reduced(factor))
 
-    def at_limit(self, state: PointState, rule: LimitRule) -> "ZonedLaw":
+    def for_limit_analysis(self, state: PointState, rule: LimitRule) -> "ZonedLaw":
         """Return the ground with each soil replaced by its perfectly plastic law, for a safety or collapse stage."""
-        laws = [law.at_limit(zone, rule.at(rows)) for law, rows, zone in self.zones(state)]
+        laws = [law.for_limit_analysis(zone, rule.at(rows)) for law, rows, zone in self.zones(state)]
         return ZonedLaw(laws, self.runs)
 
-    def proportioned(self, state: PointState) -> "ZonedLaw":
+    def with_proportional_stiffness(self, state: PointState) -> "ZonedLaw":
         """Return the ground with the shear modulus of each point in proportion to its shear strength in `state`.
 
         A point of median strength gets the median modulus. Soil that is not perfectly plastic keeps its stiffness.

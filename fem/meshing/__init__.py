@@ -13,7 +13,7 @@ from fem.case.section import Section
 from fem.case.stages import LimitStage
 from fem.meshing.boundaries import outer_boundaries
 from fem.meshing.builtin import mesh_section
-from fem.meshing.convert import check_count
+from fem.meshing.convert import check_element_count
 from fem.meshing.files import read_mesh
 from fem.meshing.mesh import Mesh
 from fem.meshing.refine import refine
@@ -59,7 +59,7 @@ def mesh_case(case: Case) -> Mesh:
     path = case.folder / case.mesh.file
     mesh = read_mesh(path, case.limits, case.mesh.refinement)
     if path.suffix.lower() != ".geo":  # Gmsh has already applied the refinement to a script
-        check_count(len(mesh.cells) * case.mesh.refinement**2, case.limits.elements)
+        check_element_count(len(mesh.cells) * case.mesh.refinement**2, case.limits.elements)
         for _ in range(int(np.log2(case.mesh.refinement))):
             mesh = refine(mesh, np.ones(len(mesh.cells), bool))
     file_groups = {name.casefold(): sides for name, sides in mesh.edges.items()}

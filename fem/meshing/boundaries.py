@@ -10,14 +10,14 @@ import shapely
 
 from fem.arrays import Bools, Floats, Ints
 from fem.case.table import Groups, listed
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.meshing.mesh import Mesh, components
 from fem.triangle import VERTICES
 
 _VERTICAL_TOLERANCE = 1e-6  # a side is vertical if the y component of its unit normal is smaller than this
 
 
-def group(mesh: Mesh, dimension: int, names: Groups | None, where: str) -> Ints:
+def group_members(mesh: Mesh, dimension: int, names: Groups | None, where: str) -> Ints:
     """Return the elements (`dimension` 2) or the sides (`dimension` 1) in one or several groups, in rising order.
 
     A group is given by its name, in any letter case, or by its number in the mesh file. `where` is the key of the case
@@ -36,13 +36,13 @@ def group(mesh: Mesh, dimension: int, names: Groups | None, where: str) -> Ints:
         else:
             kind = "surface group" if dimension == 2 else "boundary"
             choices = [*groups] if dimension == 2 else [*groups, "top"]
-            raise InputError(f'there is no {kind} "{name}". {nearest(name, dict.fromkeys(choices))}', where)
+            raise InputError(f'there is no {kind} "{name}". {spelling_hint(name, dict.fromkeys(choices))}', where)
     return np.unique(np.concatenate(members))
 
 
 def outer_boundaries(mesh: Mesh) -> dict[str, Ints]:
     """Return the sides on the "left", "right" and "base" of an uncut mesh. The edges of holes are in none of these."""
-    sides = np.flatnonzero(mesh.across < 0)
+    sides = np.flatnonzero(mesh.facing_side < 0)
     nodes = mesh.side_nodes(sides)
     x = mesh.points[nodes, 0]  # (n, 3): at the start, end and middle of each side
     on_left = np.abs(x - x.min()).max(axis=1) < mesh.tolerance
@@ -63,7 +63,7 @@ def outer_boundaries(mesh: Mesh) -> dict[str, Ints]:
     return {"left": sides[on_left], "right": sides[on_right], "base": sides[base]}
 
 
-def along(mesh: Mesh, line: Floats) -> Ints:
+def sides_along(mesh: Mesh, line: Floats) -> Ints:
     """Return the sides whose three nodes all lie on a polyline, which is given by its (n, 2) points."""
     polyline = shapely.LineString(line)
     low, high = np.reshape(polyline.bounds, (2, 2))
@@ -75,7 +75,9 @@ def along(mesh: Mesh, line: Floats) -> Ints:
     return nearby[shapely.dwithin(nodes, polyline, margin).all(axis=1)]
 
 
-def within(mesh: Mesh, points: Floats, x: Sequence[float] | None = None, y: Sequence[float] | None = None) -> Bools:
+def points_within(
+    mesh: Mesh, points: Floats, x: Sequence[float] | None = None, y: Sequence[float] | None = None
+) -> Bools:
     """Return which of the points (..., 2) lie in the ranges of `x` and `y`, to the mesh's tolerance.
 
     A range runs from its least value to its greatest. A range that is omitted or empty sets no limit.

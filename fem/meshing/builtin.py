@@ -13,12 +13,12 @@ import shapely
 
 from fem.arrays import Floats, Ints
 from fem.case import Dynamic, Seepage
-from fem.case.arcs import Piece
+from fem.case.arcs import OutlineSegment
 from fem.case.outlines import tunnel_outline
 from fem.case.section import GRID, Section, level_line
 from fem.case.table import Point
 from fem.errors import InputError
-from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles, z_order
+from fem.meshing.convert import anticlockwise, check_element_count, signed_areas, with_middles, z_order
 from fem.meshing.mesh import SIDE_NODES, Mesh, edge_keys
 from fem.meshing.session import in_gmsh
 from fem.meshing.sizing import Sizing
@@ -33,21 +33,21 @@ _AREA_TOLERANCE = 1e-4  # the relative difference allowed between the areas of t
 def mesh_section(section: Section, sizes: Sizing) -> Mesh:
     """Return a mesh of all that is ever solid in a section, including fill placed later and ground dug out later."""
     case = section.case
-    check_count(sizes.estimate(section.whole.area), case.limits.elements)
+    check_element_count(sizes.estimate(section.meshed_area.area), case.limits.elements)
     tunnel_pieces = [piece for tunnel in case.tunnels for piece in tunnel_outline(tunnel)]
     arcs = [piece for piece in tunnel_pieces if piece.centre]
     lines = _lines_to_follow(section)
     lines += [shapely.LineString([piece.start, piece.end]) for piece in tunnel_pieces if piece.centre is None]
     is_tied_in_a_stage = any(isinstance(stage, Dynamic) and stage.sides == "tied" for stage in case.stages)
     geometry = MeshingInput(
-        outlines=[np.array(polygon.exterior.coords) for polygon in section.whole.geoms],
+        outlines=[np.array(polygon.exterior.coords) for polygon in section.meshed_area.geoms],
         segments=_segments(lines, sizes.required_vertices),
         arcs=arcs,
         sizing=sizes,
         has_tied_sides="tied" in case.supports.values() or is_tied_in_a_stage,
     )
     mesh = _quadratic_mesh(section, in_gmsh(triangulate, geometry), arcs)
-    check_count(len(mesh.cells), case.limits.elements)
+    check_element_count(len(mesh.cells), case.limits.elements)
     return mesh
 
 
@@ -63,7 +63,9 @@ def _lines_to_follow(section: Section) -> list[shapely.Geometry]:
     polylines += [np.array(guide.points) for guide in case.guides if guide.followed]
     wells = [well for stage in case.stages if isinstance(stage, Seepage) for well in stage.wells]
     polylines += [np.column_stack([(well.x, well.x), well.screen]) for well in wells]
-    clipped = [shapely.intersection(shapely.LineString(line), section.whole, grid_size=GRID) for line in polylines]
+    clipped = [
+        shapely.intersection(shapely.LineString(line), section.meshed_area, grid_size=GRID) for line in polylines
+    ]
     return outlines + clipped
 
 
@@ -90,7 +92,7 @@ def _interior_point(points: Floats, triangles: Ints) -> Floats:
     return points[triangles[largest]].mean(axis=0)
 
 
-def _onto_arcs(ends: Floats, middles: Floats, arcs: list[Piece]) -> Floats:
+def _onto_arcs(ends: Floats, middles: Floats, arcs: list[OutlineSegment]) -> Floats:
     """Return the (n, 2) middles of chords, each moved radially onto the circle that best fits its (n, 2, 2) ends."""
     circles = np.array([(*arc.centre, math.dist(arc.start, arc.centre)) for arc in arcs if arc.centre])
     to_centres = np.linalg.norm(ends[:, :, None] - circles[:, :2], axis=3)
@@ -100,12 +102,12 @@ def _onto_arcs(ends: Floats, middles: Floats, arcs: list[Piece]) -> Floats:
     return centre + radius * outward / np.linalg.norm(outward, axis=1, keepdims=True)
 
 
-def _quadratic_mesh(section: Section, linear: Triangulation, arcs: list[Piece]) -> Mesh:
+def _quadratic_mesh(section: Section, linear: Triangulation, arcs: list[OutlineSegment]) -> Mesh:
     """Return Gmsh's three-node triangles as a mesh of six-node triangles, with the section's names."""
     # No line crosses a patch, so one point tells which shapes the whole patch lies in.
     patch_points = np.array([_interior_point(linear.points, triangles) for triangles in linear.patches])
     patch = np.repeat(np.arange(len(patch_points)), [len(triangles) for triangles in linear.patches])  # by element
-    is_solid = shapely.contains_xy(section.whole, *patch_points.T)[patch]
+    is_solid = shapely.contains_xy(section.meshed_area, *patch_points.T)[patch]
     corners = anticlockwise(linear.points, np.vstack(linear.patches)[is_solid])
     order = z_order(linear.points[corners[:, 0]])
     corners = corners[order]
@@ -126,7 +128,7 @@ def _quadratic_mesh(section: Section, linear: Triangulation, arcs: list[Piece]) 
         to_straighten = np.isin(side_keys, side_keys[folded])
         curved_middles[to_straighten] = straight_middles[to_straighten]
         mesh = Mesh.build(corners, curved)
-    if mesh.areas.min() <= 0 or abs(mesh.areas.sum() / section.whole.area - 1) > _AREA_TOLERANCE:
+    if mesh.areas.min() <= 0 or abs(mesh.areas.sum() / section.meshed_area.area - 1) > _AREA_TOLERANCE:
         raise InputError("Gmsh's mesh does not fill the section. Look for lines that nearly touch.", "mesh")
 
     regions = {

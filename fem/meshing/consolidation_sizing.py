@@ -107,7 +107,7 @@ def drained_face_zones(section: Section, far_size: float, other_zones: list[Size
     durations = {stage.duration for stage in case.sequence if isinstance(stage, Consolidation) and stage.duration}
     if not durations or case.ground.water_table is None:
         return []
-    _, bottom, _, top = section.whole.bounds
+    _, bottom, _, top = section.meshed_area.bounds
     water_table = level_line(case.ground.water_table, section.left, section.right)
     below_water = shapely.Polygon([*water_table, (section.right, bottom - 1), (section.left, bottom - 1)])
     below_water = shapely.make_valid(below_water)
@@ -152,7 +152,7 @@ def _drained_faces(section: Section, saturated_layers: list[shapely.Geometry]) -
     if "base" not in section.case.ground.drained:
         base = section.lines[f"layer.{len(section.layers)}"]
         faces = faces.difference(base.buffer(1e-4))
-    _, bottom, _, top = section.whole.bounds
+    _, bottom, _, top = section.meshed_area.bounds
     left, right = _loaded_range(section)
     left = max(left, section.left + 1e-3)  # a millimetre inside, which leaves out the model's sides
     right = min(right, section.right - 1e-3)

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from fem.arrays import NONE, Floats, Ints
-from fem.errors import InputError, missing
+from fem.arrays import NO_INDICES, Floats, Ints
+from fem.errors import InputError, missing_package_error
 
 if TYPE_CHECKING:
     import meshio
@@ -65,7 +65,7 @@ def _load(path: Path) -> "meshio.Mesh":
         with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
             data = meshio.read(path)
     except ImportError as error:
-        raise missing(f"A {path.suffix} mesh", error.name or "h5py") from None
+        raise missing_package_error(f"A {path.suffix} mesh", error.name or "h5py") from None
     except MemoryError:
         raise
     except (Exception, SystemExit) as error:  # meshio exits on a file that it cannot read
@@ -130,7 +130,7 @@ def read_by_meshio(path: Path, names: dict[tuple[int, int], str] | None = None) 
                 if number == 0 and "gmsh:physical" in data.cell_data:
                     continue  # Gmsh writes 0 for a cell that is in no group
                 name = f"{prefix}{number}" if prefix else names.get((cells.dim, number), str(number))
-                groups[name] = np.union1d(groups.get(name, NONE), np.flatnonzero(group_of_cell == number))
+                groups[name] = np.union1d(groups.get(name, NO_INDICES), np.flatnonzero(group_of_cell == number))
         blocks.append(CellBlock(cells.type, cells.dim, np.asarray(cells.data, np.int64), groups))
     numbers = {(dimension, str(number)): name for (dimension, number), name in names.items()}
     return MeshFileContents(np.asarray(data.points, float), blocks, numbers)

@@ -11,7 +11,7 @@ _REVERSED_NODES = [0, 2, 1, 5, 4, 3]  # a six-node triangle's nodes, when it is 
 _BIT_SPREADING = ((8, 0x00FF00FF), (4, 0x0F0F0F0F), (2, 0x33333333), (1, 0x55555555))
 
 
-def check_count(elements: float, limit: int) -> None:
+def check_element_count(elements: float, limit: int) -> None:
     """Refuse a mesh whose number of elements, counted or estimated, is over the limit."""
     if elements > limit:
         raise InputError(

@@ -15,10 +15,10 @@ def cut(mesh: Mesh, sides: Ints) -> Mesh:
     A side is one edge of one element, numbered 3 * element + edge, and `sides` must list both sides of each edge to be
     cut. Nodes get new numbers. Elements, sides, groups and `Mesh.across` stay as they were.
     """
-    is_joined = mesh.across >= 0
+    is_joined = mesh.facing_side >= 0
     is_joined[sides] = False
     joined = np.flatnonzero(is_joined)
-    facing = mesh.across[joined]
+    facing = mesh.facing_side[joined]
     # Corner 3 e + i is the start of side 3 e + i. Across a joined edge, it shares a node with the facing side's end.
     facing_ends = facing - facing % SIDES + (facing + 1) % SIDES
     vertex_labels = components(len(is_joined), np.column_stack([joined, facing_ends])).reshape(-1, VERTICES)

@@ -15,7 +15,7 @@ from fem.case import Limits
 from fem.errors import InputError
 from fem.meshing.abaqus import read_inp
 from fem.meshing.contents import CellBlock, MeshFileContents, read_by_meshio
-from fem.meshing.convert import anticlockwise, check_count, signed_areas, with_middles
+from fem.meshing.convert import anticlockwise, check_element_count, signed_areas, with_middles
 from fem.meshing.gmsh_files import read_med, read_msh, run_geo
 from fem.meshing.mesh import SIDE_NODES, Mesh, components, edge_keys
 from fem.readers.text import check_size
@@ -126,7 +126,7 @@ def _assemble(contents: MeshFileContents, limits: Limits) -> Mesh:
     from scipy.spatial import KDTree
 
     surfaces = _surface_blocks(contents)
-    check_count(sum(len(block.cells) for block in surfaces), limits.elements)
+    check_element_count(sum(len(block.cells) for block in surfaces), limits.elements)
     used = np.unique(np.concatenate([block.cells.ravel() for block in surfaces]))
     if used[0] < 0 or used[-1] >= len(contents.points):
         raise InputError("a cell names a node that the file lacks. Save the mesh again.")
@@ -217,12 +217,12 @@ def _check_fit(mesh: Mesh) -> None:
     _refuse_faulty(nodes, mesh.folded(), "are folded over by their curved edges")
 
     # Anticlockwise neighbours run along their common edge in opposite directions, unless they overlap.
-    inner = np.flatnonzero(mesh.across >= 0)
-    runs_same_way = mesh.side_nodes(inner)[:, 0] == mesh.side_nodes(mesh.across[inner])[:, 0]
+    inner = np.flatnonzero(mesh.facing_side >= 0)
+    runs_same_way = mesh.side_nodes(inner)[:, 0] == mesh.side_nodes(mesh.facing_side[inner])[:, 0]
     _refuse_faulty(nodes, mesh.mask(inner[runs_same_way] // SIDES), "overlap their neighbours")
 
     # There must be empty space just outside a side that has no neighbour.
-    free = np.flatnonzero(mesh.across < 0)
+    free = np.flatnonzero(mesh.facing_side < 0)
     start, end, middle = mesh.points[mesh.side_nodes(free)].transpose(1, 0, 2)
     outside = middle + _JUST_OUTSIDE * np.linalg.norm(end - start, axis=1, keepdims=True) * mesh.normals(free)
     outlines = shapely.polygons(nodes[:, _PERIMETER_NODES])

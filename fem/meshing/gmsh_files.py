@@ -13,7 +13,7 @@ import numpy as np
 
 from fem.errors import InputError
 from fem.meshing.contents import CellBlock, MeshFileContents, read_by_meshio
-from fem.meshing.convert import check_count
+from fem.meshing.convert import check_element_count
 from fem.meshing.session import in_gmsh
 from fem.readers.text import read_text
 
@@ -136,7 +136,7 @@ def _mesh_script(gmsh: ModuleType, path: str, limit: int, refinement: float) -> 
         if coarsening == coarsest:
             fewest = count  # the elements that the geometry alone needs
         if count > 4 * fewest + 100:  # now the sizes govern the count, which grows as 1 / size^2
-            check_count((count - fewest) * coarsening**2 * _PREDICTION_MARGIN, limit)
+            check_element_count((count - fewest) * coarsening**2 * _PREDICTION_MARGIN, limit)
     gmsh.model.mesh.setOrder(2)
     return _current_mesh(gmsh)
 

@@ -101,7 +101,7 @@ class Mesh:
     topology: MeshTri2
     points: Floats
     cells: Ints
-    across: Ints
+    facing_side: Ints
     regions: dict[str, Ints] = field(default_factory=dict)
     edges: dict[str, Ints] = field(default_factory=dict)
     numbers: dict[tuple[int, str], str] = field(default_factory=dict)
@@ -179,9 +179,9 @@ class Mesh:
         chord = end - start
         return chord[:, ::-1] * [1, -1] / np.linalg.norm(chord, axis=1, keepdims=True)
 
-    def rim(self, inside: Bools) -> Ints:
+    def boundary_sides(self, inside: Bools) -> Ints:
         """Return the boundary of the elements marked `inside`: those of their sides that face no marked element."""
-        faces_outside = (self.across < 0) | ~inside[self.across // SIDES]
+        faces_outside = (self.facing_side < 0) | ~inside[self.facing_side // SIDES]
         return np.flatnonzero(np.repeat(inside, SIDES) & faces_outside)
 
     def mask(self, elements: Ints) -> Bools:

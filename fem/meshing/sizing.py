@@ -15,7 +15,7 @@ import shapely
 
 from fem.arrays import Values
 from fem.case import Collapse, Dynamic, Seepage, Wall
-from fem.case.arcs import Piece
+from fem.case.arcs import OutlineSegment
 from fem.case.outlines import tunnel_outline
 from fem.case.section import Section, top_of
 from fem.case.table import Point
@@ -80,8 +80,8 @@ class Sizing(NamedTuple):
 def sizing(section: Section, for_failure: bool = False) -> Sizing:
     """Return the element sizes for a section's ordinary stages or, `for_failure`, its safety and collapse stages."""
     case = section.case
-    _, bottom, _, top = section.whole.bounds
-    size_from_area = math.sqrt(section.whole.area / (UNIT_TRIANGLE_AREA * _FAR_FIELD_ELEMENTS))
+    _, bottom, _, top = section.meshed_area.bounds
+    size_from_area = math.sqrt(section.meshed_area.area / (UNIT_TRIANGLE_AREA * _FAR_FIELD_ELEMENTS))
     far_size = case.mesh.size or min(size_from_area, (top - bottom) / _ELEMENTS_OVER_HEIGHT)
 
     end_zones = [*_load_end_zones(section, far_size, for_failure), *_guide_wall_zones(section)]
@@ -145,7 +145,7 @@ def _load_end_zones(section: Section, far_size: float, for_failure: bool) -> Ite
         stretches = [(action, action.stretch) for action in actions if action.stretch]
         if not stretches:
             continue
-        ground = section.standing(in_place)
+        ground = section.shape_after(in_place)
         left, bottom, right, top = ground.bounds
         for action, (boundary, xs, ys, is_rigid) in stretches:
             ends = xs or ys or (0, far_size * _UNBOUNDED_LOAD_WIDTH)
@@ -165,11 +165,11 @@ def _load_end_zones(section: Section, far_size: float, for_failure: bool) -> Ite
 def _guide_wall_zones(section: Section) -> Iterator[SizeZone]:
     """Yield a zone on each face of a slurry trench, at the foot of its guide wall."""
     for trench in section.case.trenches:
-        level = (top_of(section.whole, trench.centre) or 0) - trench.guide_wall
+        level = (top_of(section.meshed_area, trench.centre) or 0) - trench.guide_wall
         yield from _crossing_zones(section.shapes[trench.name], level, -1e7, 1e7, trench.depth / _TRENCH_DIVISIONS)
 
 
-def _turn_between(before: Piece, after: Piece) -> float:
+def _turn_between(before: OutlineSegment, after: OutlineSegment) -> float:
     """Return the angle, in radians from 0 to pi, by which an outline turns where one piece meets the next."""
     incoming = np.diff(before.at(np.array([0.999, 1])) @ [1, 1j])[0]
     outgoing = np.diff(after.at(np.array([0, 0.001])) @ [1, 1j])[0]
@@ -233,7 +233,7 @@ def _slope_zones(section: Section, for_failure: bool) -> Iterator[SizeZone]:
     most_earthworks = max(earthworks_by_stage, key=lambda names: (len(names), names), default=())
     divisions = _ELEMENTS_OVER_FAILING_SLOPE if for_failure else _ELEMENTS_OVER_SLOPE
     for earthworks in sorted({(), most_earthworks}):
-        faces = _sloping_faces(section, section.standing(earthworks))
+        faces = _sloping_faces(section, section.shape_after(earthworks))
         if not faces:
             continue
         total_height = float(np.ptp([y for face in faces for _, y in face]))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Floats, Ints
-from fem.case.arcs import Piece
+from fem.case.arcs import OutlineSegment
 from fem.case.table import Point
 from fem.meshing.size_zones import SizeZone
 from fem.meshing.sizing import Sizing
@@ -32,7 +32,7 @@ class MeshingInput(NamedTuple):
 
     outlines: list[Floats]  # closed rings of (n, 2) points round all that is ever solid
     segments: Floats  # (n, 2, 2): straight lines for elements to follow, which meet only at their ends
-    arcs: list[Piece]  # circular arcs for elements to follow
+    arcs: list[OutlineSegment]  # circular arcs for elements to follow
     sizing: Sizing
     has_tied_sides: bool  # whether the model's left and right move together, and so need nodes at matching levels
 

@@ -28,7 +28,7 @@ from fem.triangle import POINTS
 _PENALTY_STRESS = 100.0
 
 
-def part_of(state: State, name: Member, operator: Operator) -> PointState:
+def point_state_of(state: State, name: Member, operator: Operator) -> PointState:
     """Return the stress and history of an operator's points: those rows of `state.points[name]` that it uses."""
     return PointState(*(values[operator.rows] for values in state.points[name]))
 
@@ -60,7 +60,7 @@ def soil_law(model: Model, soil_index: Ints, xy: Floats, volumes: Floats | None 
     return ZonedLaw(laws, zones)
 
 
-def solid_of(model: Model, state: State) -> Solid:
+def soil_operator(model: Model, state: State) -> Solid:
     """Return the operator of the soil: all active elements, sorted by their soil."""
     space = model.space
     soil_index = soil_indices(model, state)
@@ -76,7 +76,7 @@ def slip_strain(model: Model, state: State, movement: Floats) -> Floats:
 
     It is 0 in elements that are not active.
     """
-    solid = solid_of(model, state)
+    solid = soil_operator(model, state)
     strain = np.zeros(POINTS * len(state.active))
     strain[solid.rows] = shear_strain(solid.strains(movement))
     return strain.reshape(-1, POINTS)
@@ -84,7 +84,7 @@ def slip_strain(model: Model, state: State, movement: Floats) -> Floats:
 
 def element_moduli(model: Model, state: State, solid: Solid) -> tuple[Floats, Floats]:
     """Return each element's elastic constrained modulus and shear modulus, in kPa. Both are 1 if it is not active."""
-    stiffness = solid.law.elastic(part_of(state, SOIL, solid))
+    stiffness = solid.law.elastic(point_state_of(state, SOIL, solid))
     xx_and_xy = [0, 3]  # the two moduli are these entries on the diagonal of the elastic matrix
     moduli = np.ones((2, len(model.mesh.cells)))
     moduli[:, solid.elements] = stiffness[:, xx_and_xy, xx_and_xy].T.reshape(2, -1, POINTS).mean(axis=2)
@@ -94,7 +94,7 @@ def element_moduli(model: Model, state: State, solid: Solid) -> tuple[Floats, Fl
 def structures(model: Model, state: State) -> dict[Member, Operator]:
     """Return the operators of all the structures and joints that have been installed."""
     operators: dict[Member, Operator] = {}
-    for part in model.having(StiffnessSource):
+    for part in model.parts_with_role(StiffnessSource):
         if part.members(state):
             operators |= part.operators(state)
     return operators
@@ -116,7 +116,7 @@ def contacts(model: Model, state: State, interfaces: Mapping[Member, Interface])
     return {member: interface.operator(state.active, modulus) for member, interface in interfaces.items()}
 
 
-def everywhere(state: State) -> State:
+def with_all_elements_active(state: State) -> State:
     """Return the state with every element active.
 
     An operator that is built on this state has all the integration points that it can ever have.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import NONE, Floats, Ints
+from fem.arrays import NO_INDICES, Floats, Ints
 from fem.model.model import Model
 from fem.model.roles import FarEndSupport
 from fem.model.state import State
@@ -28,7 +28,7 @@ class FarEnds(NamedTuple):
 
 def far_ends(model: Model, state: State) -> FarEnds:
     """Return how the far ends of the props that are in place are held in an earthquake."""
-    dofs, levels, ties = [NONE], [], []
+    dofs, levels, ties = [NO_INDICES], [], []
     for prop in model.placed(state, FarEndSupport):
         far_end = prop.held(state)
         if not len(far_end):  # the prop ends on another plate

@@ -21,7 +21,7 @@ from scipy import sparse
 from skfem import BilinearForm, DiscreteField
 from skfem.assembly.form.form import FormExtraParams
 
-from fem.arrays import NONE, Bools, Floats, Ints, Values, union
+from fem.arrays import NO_INDICES, Bools, Floats, Ints, Values, union
 from fem.elements.percolation import darcy_form
 from fem.errors import InputError
 from fem.meshing.mesh import components, on_sides
@@ -30,7 +30,7 @@ from fem.model.roles import Cavity, Drain
 from fem.model.state import State
 from fem.model.water.barriers import barriers, pressure_ties
 from fem.model.water.field import coupled_elements
-from fem.model.water.forces import joint_water
+from fem.model.water.forces import interface_water_forces
 from fem.solvers.constraints import Constraints
 from fem.triangle import SIDES, VERTICES
 
@@ -114,7 +114,7 @@ class Flow:
         The drained vertices, and the excess pore pressure that is fixed at each, in kPa.
     """
 
-    drift = 0.03  # the relative change of permeability at which `follow` assembles H afresh
+    permeability_tolerance = 0.03  # the relative change of permeability at which `follow` assembles H afresh
 
     def __init__(self, model: Model, state: State, modulus: Floats, draining: bool) -> None:
         self.model = model
@@ -141,7 +141,7 @@ class Flow:
         self.darcy = 0 * self.storage
         self.suction = np.zeros(mesh.vertex_count)
         self.changes = draining and (model.case.large_settlement or any(soil.ck for soil in model.materials))
-        self.outlets = NONE
+        self.outlets = NO_INDICES
         self.outlet_pressure = np.zeros(0)
         if draining:
             require_permeability(model, state, self.wet)
@@ -167,7 +167,7 @@ class Flow:
                 space.linear, space.quadratic, alpha=self._coefficient(alpha), axis=axis, hoop=hoop
             ).tocoo()
             blocks.append(sparse.csr_array((block.data, (2 * block.row + axis, block.col)), shape=shape))
-        _, in_interfaces = joint_water(model, self.state)
+        _, in_interfaces = interface_water_forces(model, self.state)
         return blocks[0] + blocks[1] + in_interfaces
 
     def stored(self, rise: Floats) -> Floats:
@@ -204,12 +204,12 @@ class Flow:
     def follow(self, compaction: Floats) -> bool:
         """Update H and s for the permeability at each element's volumetric strain `compaction`.
 
-        Return whether they were updated. They are left alone if the permeability has changed by less than `drift`.
+        Return whether they were updated. They are left alone if the permeability has hardly changed.
         """
         model, space = self.model, self.model.space
         mobility = self._mobility_at(compaction)
         change = np.abs(mobility - self.mobility)[self.wet] / mobility[self.wet]
-        if len(change) and np.percentile(change, _DRIFT_PERCENTILE) < self.drift:
+        if len(change) and np.percentile(change, _DRIFT_PERCENTILE) < self.permeability_tolerance:
             return False
         self.mobility = mobility
         horizontal = self._coefficient(mobility[:, 0])
@@ -228,8 +228,8 @@ class Flow:
     def _drained_sides(self) -> Ints:
         """Return the sides against free-draining soil or on a boundary in `ground.drained`, unless they are sealed."""
         model, state, mesh = self.model, self.state, self.model.mesh
-        rim = mesh.rim(self.wet)
-        neighbour = np.where(mesh.across[rim] >= 0, mesh.across[rim] // SIDES, -1)
+        rim = mesh.boundary_sides(self.wet)
+        neighbour = np.where(mesh.facing_side[rim] >= 0, mesh.facing_side[rim] // SIDES, -1)
         against_soil = (neighbour >= 0) & state.active[neighbour]
         # Saturated soil that can hold no excess pressure is free-draining.
         sides = [rim[against_soil & state.saturated[neighbour]]]

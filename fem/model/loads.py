@@ -39,7 +39,7 @@ def densities(model: Model, state: State) -> Floats:
     return np.where(given > 0, given, unit_weights(model, state).mean(axis=1) / GRAVITY)
 
 
-def weight_times(model: Model, state: State, factor: Callable[[Floats], Floats]) -> Floats:
+def body_forces(model: Model, state: State, factor: Callable[[Floats], Floats]) -> Floats:
     """Return the body forces on the ground and the structures under an acceleration that varies with elevation.
 
     `factor` takes elevations with shape (..., 1), and returns the force per unit of weight, (fx, fy), at each. For
@@ -68,10 +68,10 @@ def external_forces(model: Model, state: State, solid: Solid) -> Floats:
 
     `solid` is the set of soil elements that `solid_of` gives for this state.
     """
-    weight = weight_times(model, state, lambda y: np.array([0.0, -1.0]))
+    weight = body_forces(model, state, lambda y: np.array([0.0, -1.0]))
     forces = weight + water_forces(model, state, solid)
     if model.case.large_settlement:
-        forces += buoyancy(model, state).present(model.size)
+        forces += buoyancy(model, state).initial_load(model.size)
     if model.case.ground.stress:
         forces += _far_field_forces(model, state)
     return forces + total_force(model, state, state.placed)
@@ -79,11 +79,11 @@ def external_forces(model: Model, state: State, solid: Solid) -> Floats:
 
 def _far_field_forces(model: Model, state: State) -> Floats:
     """Return the forces of the uniform far-field stress on what is left of the natural ground's outer boundary."""
-    sides = model.mesh.rim(model.natural >= 0)
+    sides = model.mesh.boundary_sides(model.natural_material >= 0)
     boundary = Boundary(model.space, sides[state.active[sides // SIDES] & ~model.in_hole[sides]])
     return boundary.traction(boundary.points.normals * far_field(model)[:2], model.size)
 
 
 def total_force(model: Model, state: State, names: Iterable[str]) -> Floats:
     """Return the sum of the forces that the named parts apply. A part that is not a load adds nothing."""
-    return sum((part.forces(state) for part in model.having(Loading, names)), np.zeros(model.size))
+    return sum((part.forces(state) for part in model.parts_with_role(Loading, names)), np.zeros(model.size))

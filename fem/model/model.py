@@ -15,7 +15,7 @@ from typing import ClassVar, Generic, TypeVar, cast
 
 import numpy as np
 
-from fem.arrays import NONE, Bools, Floats, Ints, union
+from fem.arrays import NO_INDICES, Bools, Floats, Ints, union
 from fem.case import Case, Material
 from fem.case.part import PartKeys
 from fem.case.section import ground_layers
@@ -25,10 +25,10 @@ from fem.elements.space import Space
 from fem.errors import InputError
 from fem.linalg.ordering import dissect
 from fem.meshing import Mesh
-from fem.meshing.boundaries import group
+from fem.meshing.boundaries import group_members
 from fem.meshing.cut import cut
 from fem.meshing.mesh import components
-from fem.model.part import HasNodes, Nodes
+from fem.model.records import HasNodes, Nodes
 from fem.model.state import State
 from fem.triangle import SIDES
 
@@ -121,7 +121,7 @@ class Model:
         """Split the mesh along the sides `cuts`, give each element its material, and number the unknowns."""
         mesh = self.uncut
         if len(cuts):
-            mesh = cut(mesh, np.concatenate([cuts, mesh.across[cuts]]))
+            mesh = cut(mesh, np.concatenate([cuts, mesh.facing_side[cuts]]))
         self.cuts = cuts
         self.mesh = mesh
         axisymmetric = self.case.geometry == "axisymmetric"
@@ -155,14 +155,14 @@ class Model:
         """The parts that stages can activate, followed by the permanent ones."""
         return [*self.parts.values(), *self.permanent_parts]
 
-    def having(self, role: Callable[..., Role], names: Iterable[str] | None = None) -> list[Role]:
+    def parts_with_role(self, role: Callable[..., Role], names: Iterable[str] | None = None) -> list[Role]:
         """Return the parts that inherit from `role`, placed or not. If `names` are given, look only among those."""
         parts = self.all_parts if names is None else [self.parts[name] for name in names]
         return _with_role(parts, role)
 
     def placed(self, state: State, role: Callable[..., Role]) -> list[Role]:
         """Return the parts that inherit from `role` and are in place, in the order in which they were placed."""
-        return self.having(role, state.placed) + _with_role(self.permanent_parts, role)
+        return self.parts_with_role(role, state.placed) + _with_role(self.permanent_parts, role)
 
     def structures(self, state: State) -> list[Nodes]:
         """Return the nodes of each plate and lining that has been installed."""
@@ -178,8 +178,8 @@ class Model:
         keys = self.case.parts[name]
         group_names = keys.group_of(name)
         if group_names is not None:
-            return group(self.mesh, 2, group_names, f"{self.case.key_of(keys)}.group")
-        return NONE if self.case.mesh.file else self.mesh.regions[name]
+            return group_members(self.mesh, 2, group_names, f"{self.case.key_of(keys)}.group")
+        return NO_INDICES if self.case.mesh.file else self.mesh.regions[name]
 
     def _assign_materials(self) -> None:
         """Set `names`, `natural`, `materials` and `soils`. A region's material overrules that of its layer."""
@@ -195,7 +195,7 @@ class Model:
             # Fill in a mesh file is absent at first, unless it is backfill in elements that are dug out before it.
             natural[is_fill & ~is_dug] = -1
             self._refuse_missing_materials((natural < 0) & ~is_fill)
-        self.natural = natural
+        self.natural_material = natural
         self.materials = [self._with_datum(index, material) for index, material in enumerate(case.materials.values())]
         self.soils = [variant for material in self.materials for variant in (material, material.under_water())]
 
@@ -230,7 +230,7 @@ class Model:
         """Return the index of each element's material. An element in none of the named groups gets `default`."""
         indices = np.full(len(self.mesh.cells), default)
         for name, material in material_of_group.items():
-            indices[group(self.mesh, 2, name, f"mesh.materials.{name}")] = self.names.index(material)
+            indices[group_members(self.mesh, 2, name, f"mesh.materials.{name}")] = self.names.index(material)
         return indices
 
     def _refuse_missing_materials(self, is_missing: Bools) -> None:
@@ -251,7 +251,7 @@ class Model:
             return material
         earthworks = [name for name, keys in self.case.earthworks.items() if keys.material == self.names[index]]
         earthwork_elements = [self.elements(name) for name in self.case.expand(tuple(earthworks))]
-        elements = union([np.flatnonzero(self.natural == index), *earthwork_elements])
+        elements = union([np.flatnonzero(self.natural_material == index), *earthwork_elements])
         top = self.mesh.points[self.mesh.cells[elements], 1].max(initial=-1e30)
         return material.model_copy(update={"datum": float(top)})
 
@@ -284,7 +284,7 @@ class Model:
     def _never_top(self) -> Bools:
         """Whether each side lies on the left, the right or the base of the model, or on the edge of a tunnel."""
         outer_sides = [self.mesh.edges[name] for name in ("left", "right", "base")]
-        mask = np.zeros(len(self.mesh.across), bool)
+        mask = np.zeros(len(self.mesh.facing_side), bool)
         mask[union([*outer_sides, *self.rims.values()])] = True
         return mask
 
@@ -297,33 +297,33 @@ class Model:
         name = str(name)
         if name.casefold() == "top":
             return self._top(active)
-        sides = self.rims[name] if name in self.rims else group(self.mesh, 1, name, where)
+        sides = self.rims[name] if name in self.rims else group_members(self.mesh, 1, name, where)
         sides = sides[active[sides // SIDES]]
         # An edge inside the ground has two sides. Keep the side of the element below it.
-        is_inner = np.isin(self.mesh.across[sides], sides)
+        is_inner = np.isin(self.mesh.facing_side[sides], sides)
         return sides[~is_inner | (self.mesh.normals(sides) @ UPWARD > 0)]
 
     def _top(self, active: Bools) -> Ints:
         """Return the sides on the surface of the `active` elements, including the faces and floors of open pits."""
-        sides = self.mesh.rim(active)
+        sides = self.mesh.boundary_sides(active)
         sides = sides[~self._never_top[sides] & ~self.in_hole[sides]]
         top_groups = [members for name, members in self.mesh.edges.items() if name.casefold() == "top"]
         if not top_groups:
             return sides
         # A mesh file's own "top" leaves out the mesh's other outer faces, but not the faces that digging uncovers.
-        return sides[np.isin(sides, top_groups[0]) | (self.mesh.across[sides] >= 0)]
+        return sides[np.isin(sides, top_groups[0]) | (self.mesh.facing_side[sides] >= 0)]
 
     @cached_property
     def in_hole(self) -> Bools:
         """Whether each side lies on the edge of a hole in the mesh."""
         uncut = self.uncut
-        sides = np.flatnonzero(uncut.across < 0)
+        sides = np.flatnonzero(uncut.facing_side < 0)
         nodes = uncut.side_nodes(sides)
         loop = components(len(uncut.points), nodes[:, :2])[nodes[:, 0]]
         start, end = uncut.points[nodes[:, 0]], uncut.points[nodes[:, 1]]
         # The outer boundary runs anticlockwise and a hole clockwise, so a hole's signed area is negative.
         twice_area = np.bincount(loop, start[:, 0] * end[:, 1] - start[:, 1] * end[:, 0])
-        mask = np.zeros(len(self.mesh.across), bool)
+        mask = np.zeros(len(self.mesh.facing_side), bool)
         mask[sides] = twice_area[loop] < 0
         return mask
 

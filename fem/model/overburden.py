@@ -45,9 +45,9 @@ def _inclusions(model: Model, state: State) -> Bools:
 
     active_sides = np.flatnonzero(np.repeat(state.active, SIDES))
     within_one_soil = np.setdiff1d(active_sides, zone_edges(mesh, state.material))
-    neighbours = np.column_stack([within_one_soil, mesh.across[within_one_soil]]) // SIDES
+    neighbours = np.column_stack([within_one_soil, mesh.facing_side[within_one_soil]]) // SIDES
     body = components(len(state.active), neighbours)
-    in_lens = ~np.isin(body, body[mesh.rim(state.active) // SIDES])
+    in_lens = ~np.isin(body, body[mesh.boundary_sides(state.active) // SIDES])
     return mesh.mask(union(buried_regions)) | in_lens
 
 
@@ -59,10 +59,10 @@ def unevenness(model: Model, state: State) -> tuple[bool, list[str]]:
     """
     mesh = model.mesh
     water_table = model.case.ground.water_table
-    surface = mesh.rim(state.active)
+    surface = mesh.boundary_sides(state.active)
     in_inclusion = _inclusions(model, state)
     between_soils = np.setdiff1d(zone_edges(mesh, state.material), surface)
-    round_inclusion = in_inclusion[between_soils // SIDES] | in_inclusion[mesh.across[between_soils] // SIDES]
+    round_inclusion = in_inclusion[between_soils // SIDES] | in_inclusion[mesh.facing_side[between_soils] // SIDES]
     runs_and_rises = {
         SURFACE: _runs_and_rises(model, surface),
         "the layers": _runs_and_rises(model, between_soils[~round_inclusion]),

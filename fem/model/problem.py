@@ -12,11 +12,11 @@ from typing import Literal
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import NONE, Floats, Ints
+from fem.arrays import NO_INDICES, Floats, Ints
 from fem.elements.operator import Member, Operator
 from fem.materials.law import UNIT, Law, PointState
 from fem.model import supports
-from fem.model.assembly import element_moduli, followers, part_of, solid_of, structures
+from fem.model.assembly import element_moduli, followers, point_state_of, soil_operator, structures
 from fem.model.far_ends import FAR_ENDS
 from fem.model.flow import Flow
 from fem.model.loads import external_forces
@@ -86,10 +86,10 @@ class Problem:
         self.start = state
 
         # The elements, and their stresses.
-        self.solid = solid_of(model, state)
+        self.solid = soil_operator(model, state)
         operators: dict[Member, Operator] = {SOIL: self.solid}
         operators |= {member: operator for member, operator in structures(model, state).items() if len(operator.dofs)}
-        points = {member: part_of(state, member, operator) for member, operator in operators.items()}
+        points = {member: point_state_of(state, member, operator) for member, operator in operators.items()}
         if adapt:
             for member, operator in operators.items():
                 operator.law = adapt(operator, points[member])
@@ -118,7 +118,7 @@ class Problem:
             structure = self.flow.structure if structure is None else self.flow.structure + abs(structure)
 
         # Nested dissection sees only the mesh, so its order is poor when anything joins unknowns that lie far apart.
-        has_long_members = any(part.joins_distant_unknowns for part in model.having(StiffnessSource))
+        has_long_members = any(part.joins_distant_unknowns for part in model.parts_with_role(StiffnessSource))
         order = None if side_ties or model.case.platens or has_long_members else model.elimination_order
         self.constraints = Constraints(in_use, fixed, ties, order)
         settings = SolverSettings(tolerance=model.case.solver.tolerance)
@@ -150,7 +150,7 @@ class Problem:
         state = replace(self.start, x=self.system.x, points=points, leftover=leftover, compaction=self.compaction())
         if self.followers:
             for load in self.model.placed(state, FollowingLoad):
-                state = load.followed(state)
+                state = load.with_forces_updated(state)
         return state
 
     def compaction(self) -> Floats:
@@ -179,7 +179,7 @@ class Problem:
         """
         forces = self.system.internal - self.external
         reactions = {}
-        counted = NONE
+        counted = NO_INDICES
         for name, dofs in reversed(self.held.items()):
             holds_only_a_structure = len(dofs) and dofs.min() >= self.model.ground_dof_count
             if name == FAR_ENDS or holds_only_a_structure:

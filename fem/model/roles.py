@@ -19,7 +19,7 @@ from fem.case.table import Point
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.model.model import Keys, Part
-from fem.model.part import Attachment, FailureState, Gauge, Nodes, PlateFaces, SummaryEntry
+from fem.model.records import Attachment, FailureState, Gauge, Nodes, PlateFaces, SummaryEntry
 from fem.model.state import State
 
 # Roles that shape the ground.
@@ -95,7 +95,7 @@ class SummarySource(Part[Keys]):
     """A part with results that are taken once, at the end of a stage."""
 
     @abstractmethod
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the part's entry in the summary, which is empty if there is nothing to report.
 
         This is called whether the part is placed or not.
@@ -241,7 +241,7 @@ class FollowingLoad(Loading[Keys]):
         """Return operators that give the change of the part's forces as the ground moves on from this state."""
 
     @abstractmethod
-    def followed(self, state: State) -> State:
+    def with_forces_updated(self, state: State) -> State:
         """Return the state with that change recorded, so that `forces` includes it from now on."""
 
 

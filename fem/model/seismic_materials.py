@@ -18,7 +18,7 @@ from fem.elements.solid import Solid
 from fem.materials.elastic import SecantElasticLaw
 from fem.materials.law import Law, PointState, SoilLaw, mean_pressure
 from fem.materials.zoned import ZonedLaw
-from fem.model.assembly import part_of, soil_indices, solid_of
+from fem.model.assembly import point_state_of, soil_indices, soil_operator
 from fem.model.model import Model
 from fem.model.state import SOIL, State
 from fem.triangle import POINTS
@@ -28,7 +28,7 @@ _LEAST_VERTICAL_STRESS = 1.0  # kPa: this keeps the overconsolidation ratio fini
 
 def _solid_before_digging(model: Model, state: State) -> Solid:
     """Return the operator of all elements that have a material, including those that have been dug out."""
-    return solid_of(model, replace(state, active=state.material >= 0))
+    return soil_operator(model, replace(state, active=state.material >= 0))
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class SeismicMaterials:
         stress = state.points[SOIL].stress
 
         static_modulus = np.ones(len(material))
-        static_modulus[solid.rows] = solid.law.moduli(part_of(state, SOIL, solid))[1]
+        static_modulus[solid.rows] = solid.law.moduli(point_state_of(state, SOIL, solid))[1]
         soil_index = np.repeat(soil_indices(model, state), POINTS)
         wave_modulus = np.array([soil.wave_modulus for soil in model.soils])[soil_index]
         G_max = np.where(wave_modulus > 0, wave_modulus, static_modulus)
@@ -106,7 +106,7 @@ class SeismicMaterials:
             if self.secant is not None:
                 laws.append(SecantElasticLaw(soil, self.secant[zone_rows]))
             elif soil.Vs:
-                laws.append(static_law.at_wave_speed(float(self.small_strain[zone_rows[0]])))
+                laws.append(static_law.with_shear_modulus(float(self.small_strain[zone_rows[0]])))
             else:
                 laws.append(static_law)
         return ZonedLaw(laws, static.runs)
@@ -121,7 +121,7 @@ class SeismicMaterials:
     def moduli(self, state: State) -> Floats:
         """Return the shear modulus with which each point starts the earthquake, in kPa; 1 if it has no material."""
         solid = _solid_before_digging(self.model, state)
-        points = part_of(state, SOIL, solid)
+        points = point_state_of(state, SOIL, solid)
         law = self.adapt(solid, points)
         assert isinstance(law, ZonedLaw)
         shear_modulus = np.ones(len(self.material))

@@ -30,7 +30,7 @@ from fem.model.supports import tie_nodes
 from fem.model.water.field import coupled_elements
 from fem.solvers.constraints import Constraints
 from fem.solvers.newmark import Trapezoidal
-from fem.solvers.system import System, times
+from fem.solvers.system import System, stress_from_strain
 from fem.triangle import POINTS, SIDES
 
 _STRESS_POINTS = 2  # the Gauss points in each element of a column
@@ -141,7 +141,7 @@ class SideColumns:
         """Return the force of the columns on every unknown of the model, from sigma_ff . n + rho V v_ff, in kN/m."""
         velocity = self.motion.velocity
         stress = self.motion.system.points[SOIL].stress - self._start.stress
-        stress = stress + self._beta * times(self._elastic, self._soil.strains(velocity))
+        stress = stress + self._beta * stress_from_strain(self._elastic, self._soil.strains(velocity))
         # In undrained soil, the pore pressure makes up any loss of vertical effective stress, and also acts sideways.
         total_sxx = stress[:, _XX] - self._is_undrained * stress[:, _YY]
         traction = np.column_stack([total_sxx, stress[:, _XY]]).reshape(-1, _STRESS_POINTS, 2)

@@ -12,7 +12,7 @@ where gamma is the unit weight above the water, gamma_sat the saturated one, and
 import numpy as np
 
 from fem.arrays import Floats
-from fem.elements.follower import Follower
+from fem.elements.follower import FollowerLoad
 from fem.model.model import Model
 from fem.model.state import State
 from fem.model.water.levels import DRY
@@ -35,7 +35,7 @@ def submerged_fraction(depths: Floats) -> Floats:
     return np.select([c <= 0, b <= 0, a < 0], [0.0, wet_corner, 1 - dry_corner], 1.0)
 
 
-def buoyancy(model: Model, state: State) -> Follower:
+def buoyancy(model: Model, state: State) -> FollowerLoad:
     """Return the upward force on the soil that started above the water table, as a load that follows its settlement.
 
     Each element's force acts on its three midside nodes, and depends on their mean settlement. Soil that has no water
@@ -57,7 +57,7 @@ def buoyancy(model: Model, state: State) -> Follower:
         depths = initial_depths + (settlement + further_settlement)[:, None]
         return force_if_submerged * (submerged_fraction(depths) - initial_fraction)
 
-    return Follower(midside_nodes, upward_force)
+    return FollowerLoad(midside_nodes, upward_force)
 
 
 def sunken_pressure(model: Model, steady: Floats, sunk: Floats) -> Floats:

@@ -7,7 +7,7 @@ that each face has its own nodes. A part is one item of the case, such as a wall
 
 import numpy as np
 
-from fem.arrays import NONE, Bools, Floats, Ints, union
+from fem.arrays import NO_INDICES, Bools, Floats, Ints, union
 from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.mesh import components
@@ -41,7 +41,7 @@ def held_dofs(model: Model, state: State) -> dict[str, Ints]:
             held[name] = np.unique(dofs)
     if model.space.axisymmetric:
         axis_nodes = np.flatnonzero(mesh.points[:, 0] < mesh.tolerance)
-        held["left"] = np.union1d(held.get("left", NONE), 2 * axis_nodes)
+        held["left"] = np.union1d(held.get("left", NO_INDICES), 2 * axis_nodes)
     for part in model.placed(state, Restraint):
         dofs = part.held(state)
         if len(dofs):
@@ -80,7 +80,7 @@ def tie_nodes(pairs: Ints) -> Ints:
 def twin_nodes(model: Model, sides: Ints) -> Ints:
     """Return the three nodes of each side on a cut, each with its twin on the other face, with shape (n, 3, 2)."""
     mesh = model.mesh
-    return np.stack([mesh.side_nodes(sides), mesh.side_nodes(mesh.across[sides])[:, REVERSED]], axis=2)
+    return np.stack([mesh.side_nodes(sides), mesh.side_nodes(mesh.facing_side[sides])[:, REVERSED]], axis=2)
 
 
 def ties(model: Model, state: State) -> list[Ints]:
@@ -113,10 +113,10 @@ def check_restraint(model: Model, state: State, where: str) -> None:
     if not state.active.any():
         raise InputError("no ground is left. Dig less.", where)
     inner_sides = np.flatnonzero(
-        np.repeat(state.active, SIDES) & (mesh.across >= 0) & state.active[mesh.across // SIDES]
+        np.repeat(state.active, SIDES) & (mesh.facing_side >= 0) & state.active[mesh.facing_side // SIDES]
     )
-    body = components(len(mesh.cells), np.column_stack([inner_sides, mesh.across[inner_sides]]) // SIDES)
-    held = np.concatenate([NONE, *held_dofs(model, state).values()])
+    body = components(len(mesh.cells), np.column_stack([inner_sides, mesh.facing_side[inner_sides]]) // SIDES)
+    held = np.concatenate([NO_INDICES, *held_dofs(model, state).values()])
     held = held[held < model.ground_dof_count]
     tied = np.vstack([*side_ties(model, state), *ties(model, state)])
     tied = tied[(tied < model.ground_dof_count).all(axis=1)]

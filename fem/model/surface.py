@@ -24,8 +24,8 @@ def surface_sides(model: Model, state: State) -> Ints:
     """Return the sides of the ground surface that face upward, apart from the floors of pits."""
     mesh = model.mesh
     sides = model.boundary("top", state.active, "")
-    facing = mesh.across[sides]
-    was_dug = (facing >= 0) & (model.natural[facing // SIDES] >= 0)
+    facing = mesh.facing_side[sides]
+    was_dug = (facing >= 0) & (model.natural_material[facing // SIDES] >= 0)
     return sides[(mesh.normals(sides)[:, 1] > FACES_UP) & ~was_dug]
 
 

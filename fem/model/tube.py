@@ -16,12 +16,12 @@ import numpy as np
 
 from fem.arrays import Floats, Ints
 from fem.case import Lengthwise
-from fem.elements.beam import AT, beam, links
+from fem.elements.beam import GAUSS_POSITIONS, beam, links
 from fem.elements.edges import LINE_NODES, SIMPSON, line_points
 from fem.elements.operator import Discrete, Member
 from fem.errors import InputError
 from fem.materials.springs import Springs
-from fem.meshing.convert import check_count
+from fem.meshing.convert import check_element_count
 from fem.solvers.constraints import Constraints
 from fem.solvers.system import System
 
@@ -102,7 +102,7 @@ class TubeModel:
         if not segments or segments.model != "discrete":
             return np.zeros(0)
         left, right = self.stage.x
-        check_count((right - left) / segments.width, limit)
+        check_element_count((right - left) / segments.width, limit)
         return np.arange(left + segments.width / 2, right - 10.0**-_DECIMALS, segments.width)
 
     def _element_ends(self, joint_positions: Floats, limit: int) -> Floats:
@@ -115,7 +115,7 @@ class TubeModel:
         if stage.fault:
             required.append(stage.fault.x)
         breaks = np.unique(np.clip(required, left, right).round(_DECIMALS))
-        check_count((right - left) / stage.element_size, limit)
+        check_element_count((right - left) / stage.element_size, limit)
         counts = np.ceil(np.diff(breaks) / stage.element_size).astype(int)
         return np.interp(np.arange(counts.sum() + 1), np.concatenate([[0], np.cumsum(counts)]), breaks)
 
@@ -180,7 +180,7 @@ class TubeModel:
                 operators[name] = links(pairs.reshape(-1, 2), law, node_lengths[has_springs].ravel())
         if shear_layer.any():
             # The layer's strain is the tunnel's slope w', at two Gauss points of equal weight.
-            points = line_points(lines, AT)
+            points = line_points(lines, GAUSS_POSITIONS)
             law = Springs(np.repeat(shear_layer, 2)[:, None])
             operators["layer"] = Discrete(self.dofs[..., _ACROSS], points.slopes[:, :, None], points.stretch / 2, law)
         return operators

@@ -64,7 +64,7 @@ def next_side(mesh: Mesh, sides: Ints, points: Floats, upward: bool) -> Crossing
 def zone_edges(mesh: Mesh, zone: Ints) -> Ints:
     """Return the sides at which the elements' `zone` changes or the mesh ends. Elements with zone < 0 are left out."""
     zone_of_side = np.repeat(zone, SIDES)
-    zone_ends = (mesh.across < 0) | (zone[mesh.across // SIDES] != zone_of_side)
+    zone_ends = (mesh.facing_side < 0) | (zone[mesh.facing_side // SIDES] != zone_of_side)
     return np.flatnonzero((zone_of_side >= 0) & zone_ends)
 
 

@@ -10,7 +10,7 @@ from importlib import import_module
 
 from fem.arrays import union
 from fem.case import Case
-from fem.case.case import FIXTURES, PARTS
+from fem.case.case import PARTS, PERMANENT_PARTS
 from fem.case.part import PartKeys
 from fem.meshing import Mesh
 from fem.model.model import Model, Part
@@ -26,7 +26,7 @@ def _make_part(model: Model, kind: str, name: str, keys: PartKeys) -> Part[PartK
 def build_model(case: Case, mesh: Mesh) -> Model:
     """Return the model of a case on a mesh, with its parts made and its unknowns numbered."""
     model = Model(case, mesh)
-    for kind in FIXTURES:
+    for kind in PERMANENT_PARTS:
         for keys in getattr(case, kind):
             model.permanent_parts.append(_make_part(model, kind, keys.name, keys))
     for kind in PARTS:
@@ -34,11 +34,11 @@ def build_model(case: Case, mesh: Mesh) -> Model:
             for name in keys.names:  # one item may have several pieces, such as the lifts of an embankment
                 model.parts[name] = _make_part(model, kind, name, keys)
 
-    model.discretise(union([part.cut for part in model.having(MeshCutter)]))
+    model.discretise(union([part.cut for part in model.parts_with_role(MeshCutter)]))
 
-    model.beam_structures = model.having(BeamStructure)
-    for cavity in model.having(Cavity):
+    model.beam_structures = model.parts_with_role(BeamStructure)
+    for cavity in model.parts_with_role(Cavity):
         model.rims.update(cavity.rims)
-    for part in model.having(StiffnessSource):
+    for part in model.parts_with_role(StiffnessSource):
         model.interfaces.update(part.interfaces)
     return model

@@ -15,7 +15,7 @@ from fem.elements.operator import Discrete, Member, Operator
 from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.model.assembly import with_installed
-from fem.model.part import FailureState
+from fem.model.records import FailureState
 from fem.model.roles import BeamStructure
 from fem.model.state import State
 from fem.parts.jacked import JackedSupport
@@ -64,7 +64,7 @@ class AnchorPart(JackedSupport[Anchor]):
         """Return the tendon's free length, as a spring from the plate to the first node of the grout."""
         keys = self.keys
         toward_grout = (self.grout_points[-1] - self.grout_points[0]) / keys.grouted_length
-        (plate,) = self.model.having(BeamStructure, [keys.plate])
+        (plate,) = self.model.parts_with_role(BeamStructure, [keys.plate])
         plate_dofs, plate_coefficients = plate.attachment(keys.at).along(-toward_grout)
         dofs = np.append(plate_dofs, self.grout_dofs[0])
         elongation = np.append(plate_coefficients, 1.0)

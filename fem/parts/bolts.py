@@ -24,8 +24,8 @@ from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
-from fem.model.assembly import everywhere, with_installed
-from fem.model.part import FailureState, Gauge, Reading
+from fem.model.assembly import with_all_elements_active, with_installed
+from fem.model.records import FailureState, Gauge, Reading
 from fem.model.roles import BeamStructure, Installed, Structure
 from fem.model.state import State
 from fem.parts.jacked import YIELDED
@@ -70,7 +70,7 @@ class BoltPart(Structure[Bolt], Installed[Bolt]):
 
     def install(self, state: State) -> State:
         """Return the state with the bolt at its pretension. Raise `InputError` if less than half of it is in soil."""
-        whole = self.operators(everywhere(state))
+        whole = self.operators(with_all_elements_active(state))
         held_by_soil = self.bond_member if self.keys.bond else self.member
         count_in_soil = len(self.operators(state)[held_by_soil].dofs)
         if count_in_soil < max(len(whole[held_by_soil].dofs) / 2, 1):
@@ -90,7 +90,7 @@ class BoltPart(Structure[Bolt], Installed[Bolt]):
         """Return the dofs (ux, uy) of the node nearest the head, on the plate or lining that holds it; or None."""
         if not self.keys.tied_to:
             return None
-        (structure,) = self.model.having(BeamStructure, [self.keys.tied_to])
+        (structure,) = self.model.parts_with_role(BeamStructure, [self.keys.tied_to])
         distances = np.linalg.norm(structure.nodes.points - self.keys.head, axis=1)
         return structure.nodes.dofs[distances.argmin()]
 

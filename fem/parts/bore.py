@@ -15,7 +15,7 @@ from fem.case.tunnels import Tunnel
 from fem.elements.edges import Boundary, line_points
 from fem.errors import InputError
 from fem.materials.law import PLASTIC_STRAIN
-from fem.meshing.boundaries import group
+from fem.meshing.boundaries import group_members
 from fem.model.model import REVERSED, Model
 from fem.model.state import BEFORE_DIGGING, SOIL, State
 from fem.model.surface import has_one_hump, surface_sides, trough_area, trough_width, with_troughs_ended
@@ -87,14 +87,14 @@ class Bore:
         mesh = self.model.mesh
         if self.keys.boundary is not None:
             where = f"{self.where}.boundary"
-            sides = group(mesh, 1, self.keys.boundary, where)
-            if (mesh.across[sides] >= 0).any():
+            sides = group_members(mesh, 1, self.keys.boundary, where)
+            if (mesh.facing_side[sides] >= 0).any():
                 raise InputError(
                     "this boundary has cells on both sides, so it is not a hole. Name the cells inside it as group.",
                     where,
                 )
             return sides
-        sides = mesh.across[mesh.rim(mesh.mask(elements))]
+        sides = mesh.facing_side[mesh.boundary_sides(mesh.mask(elements))]
         if (sides < 0).any():
             raise InputError(
                 "the tunnel reaches the edge of the mesh. A tunnel must lie wholly in the ground.", self.where

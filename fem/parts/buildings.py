@@ -11,7 +11,7 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.part import SummaryEntry
+from fem.model.records import SummaryEntry
 from fem.model.roles import SummarySource, WarningSource
 from fem.model.state import State
 from fem.model.verticals import crossings
@@ -35,9 +35,9 @@ class BuildingPart(SummarySource[Building], WarningSource[Building]):
     def prepare(self) -> None:
         """Locate the foundation, at its depth below the natural ground. Raise `InputError` if it leaves the ground."""
         mesh = self.model.mesh
-        natural_ground = self.model.natural >= 0
+        natural_ground = self.model.natural_material >= 0
         self.x = np.linspace(*self.keys.x, _SAMPLES)
-        crossing = crossings(mesh, mesh.rim(natural_ground), self.x)
+        crossing = crossings(mesh, mesh.boundary_sides(natural_ground), self.x)
         surface_level = np.full(len(self.x), _NO_GROUND)
         np.maximum.at(surface_level, crossing.point, crossing.level)
         foundation = np.column_stack([self.x, surface_level - self.keys.depth - _INTO_GROUND])
@@ -58,7 +58,7 @@ class BuildingPart(SummarySource[Building], WarningSource[Building]):
             return [f'The ground under "{self.name}" is dug away, so its damage is no longer assessed.']
         return []
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the damage category and strains, the greatest settlement in m, and the greatest slope."""
         if not self._stands_on_soil(state):
             return SummaryEntry("buildings", {})

@@ -11,9 +11,9 @@ cell in m, and mu Hansbo's factor for the spacing and the smear. `fem.model.flow
 
 import numpy as np
 
-from fem.arrays import NONE, Bools, Floats, Ints
+from fem.arrays import NO_INDICES, Bools, Floats, Ints
 from fem.case import Drains
-from fem.meshing.boundaries import within
+from fem.meshing.boundaries import points_within
 from fem.model.roles import Drain
 from fem.model.state import State
 from fem.model.water.field import coupled_elements
@@ -33,14 +33,14 @@ class DrainsPart(Drain[Drains]):
 
     def _is_treated(self, points: Floats) -> Bools:
         """Return a mask of the `points` (..., 2) that lie within the drains' width and above their tips."""
-        return within(self.model.mesh, points, self.keys.x, (self.keys.bottom, _ABOVE_ANY_GROUND))
+        return points_within(self.model.mesh, points, self.keys.x, (self.keys.bottom, _ABOVE_ANY_GROUND))
 
     def membrane(self, state: State) -> Ints:
         """Return the vertices on top of the treated, consolidating soil, if a membrane carries a vacuum to them."""
         if not (self.vacuum and self.keys.membrane):
-            return NONE
+            return NO_INDICES
         mesh = self.model.mesh
-        rim = mesh.rim(coupled_elements(self.model, state))
+        rim = mesh.boundary_sides(coupled_elements(self.model, state))
         top = rim[(mesh.normals(rim)[:, 1] > _TOP_NORMAL) & ~self.model.in_hole[rim]]
         vertices = np.unique(mesh.side_nodes(top)[:, :2])
         return vertices[self._is_treated(mesh.points[vertices])]

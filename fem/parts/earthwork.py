@@ -16,7 +16,7 @@ from fem.elements.space import node_dofs
 from fem.materials import SOILS
 from fem.materials.law import PointState, SoilLaw, SoilPoints
 from fem.model.model import Model
-from fem.model.part import FailureState
+from fem.model.records import FailureState
 from fem.model.roles import Cavity
 from fem.model.sinking import sinking
 from fem.model.state import SOIL, State
@@ -63,7 +63,7 @@ def place_fill(model: Model, state: State, elements: Ints, material_name: str) -
 def _settlement_below(model: Model, state: State, nodes: Ints) -> Floats:
     """Return the settlement of the ground surface straight below each node, in m; 0 if there is no ground below."""
     mesh = model.mesh
-    crossing = crossings(mesh, mesh.rim(state.active), mesh.points[nodes, 0])
+    crossing = crossings(mesh, mesh.boundary_sides(state.active), mesh.points[nodes, 0])
     is_top_of_soil = crossing.sign > 0
     is_below_node = crossing.level <= mesh.points[nodes[crossing.point], 1] + mesh.tolerance
     below = np.flatnonzero(is_top_of_soil & is_below_node)

@@ -18,14 +18,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.arrays import NONE, Bools, Floats, Ints, union
+from fem.arrays import NO_INDICES, Bools, Floats, Ints, union
 from fem.case import Embankment
 from fem.elements.edges import Boundary
-from fem.elements.follower import Follower
+from fem.elements.follower import FollowerLoad
 from fem.elements.operator import Member, Operator
 from fem.meshing.mesh import on_sides
 from fem.model.loads import unit_weights
-from fem.model.part import FailureState, SummaryEntry
+from fem.model.records import FailureState, SummaryEntry
 from fem.model.roles import AdviceSource, Fill, FollowingLoad, InputWarningSource, SummarySource, WarningSource
 from fem.model.sinking import buoyancy, sinking
 from fem.model.state import State
@@ -79,7 +79,7 @@ class EmbankmentPart(
         model, mesh = self.model, self.model.mesh
         placed_lifts = [name for name in self.keys.lift_names if name in state.placed]
         if not placed_lifts or placed_lifts[-1] != self.name:
-            return NONE
+            return NO_INDICES
         elements = union([model.elements(name) for name in placed_lifts])
         fill_x = mesh.points[mesh.cells[elements], 0]
         sides = model.boundary("top", state.active, self.where)
@@ -108,7 +108,7 @@ class EmbankmentPart(
         is_uppermost = np.ones(len(nodes), bool)
         lifts = model.placed(state, EmbankmentPart)
         for other in lifts:
-            other_sides = NONE if other is self else other._top_sides(state)
+            other_sides = NO_INDICES if other is self else other._top_sides(state)
             if not len(other_sides):
                 continue
             is_shared = np.isin(nodes, mesh.side_nodes(other_sides))
@@ -117,7 +117,7 @@ class EmbankmentPart(
                 is_uppermost &= ~is_shared
         return _Top(nodes, x, plan_area, self._extra_thickness(state, x), settlement, is_uppermost, initial_depth)
 
-    def _extra_fill_load(self, state: State) -> Follower:
+    def _extra_fill_load(self, state: State) -> FollowerLoad:
         """Return the weight of the extra fill, as nodal forces that depend on the further settlement of each node."""
         case = self.model.case
         top = self._top(state)
@@ -131,7 +131,7 @@ class EmbankmentPart(
             submerged = np.clip(top.initial_depth + top.settlement + further_settlement, 0, thickness)
             return top.plan_area * (lost_under_water * submerged - soil.unit_weight * thickness)
 
-        return Follower(top.nodes[:, None], upward_force)
+        return FollowerLoad(top.nodes[:, None], upward_force)
 
     def _carries_extra_fill(self, state: State) -> bool:
         """Return whether this is the highest lift of an embankment that is being topped up, or has been."""
@@ -142,7 +142,7 @@ class EmbankmentPart(
         """Return the weight of the extra fill on every unknown, in kN/m. The lift's own weight is that of its soil."""
         if not self._carries_extra_fill(state):
             return np.zeros(self.model.size)
-        return self._extra_fill_load(state).present(self.model.size)
+        return self._extra_fill_load(state).initial_load(self.model.size)
 
     def followers(self, state: State) -> dict[Member, Operator]:
         """Return the operator that changes the weight of the extra fill as the ground settles further."""
@@ -150,7 +150,7 @@ class EmbankmentPart(
             return {}
         return {Member("topping", self.name): self._extra_fill_load(state)}
 
-    def followed(self, state: State) -> State:
+    def with_forces_updated(self, state: State) -> State:
         """Return the state with the thickness of the extra fill raised to the settlement that has been reached."""
         if not (state.topping_up and self._carries_extra_fill(state)):
             return state
@@ -159,7 +159,7 @@ class EmbankmentPart(
         profile = np.array([top.x, thickness])[:, np.argsort(top.x)]
         return replace(state, topping=state.topping | {self.keys.name: profile})
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the crest's level and its loss of level on the axis, in m, and the thickness and volume of extra fill.
 
         Only the highest lift reports, and only if no later embankment has buried its crest.
@@ -184,7 +184,7 @@ class EmbankmentPart(
         if model.case.large_settlement or not len(self._top_sides(after)):
             return []
         weights = unit_weights(model, after) * model.space.weights
-        fill_weight = weights[after.active & (model.natural < 0)].sum(initial=1e-9)
+        fill_weight = weights[after.active & (model.natural_material < 0)].sum(initial=1e-9)
 
         def buoyed_fraction(state: State) -> float:
             return buoyancy(model, state).force(np.zeros(1)).sum() / fill_weight

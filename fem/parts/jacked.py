@@ -17,7 +17,7 @@ from fem.elements.operator import Discrete, Member
 from fem.materials.law import PointState
 from fem.model.assembly import with_installed
 from fem.model.model import Keys
-from fem.model.part import Gauge, Reading
+from fem.model.records import Gauge, Reading
 from fem.model.roles import Attached, Loading, Prestressed, Structure
 from fem.model.state import State
 

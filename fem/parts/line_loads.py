@@ -8,7 +8,7 @@ from fem.elements.space import node_dofs
 from fem.errors import InputError
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
-from fem.model.part import Attachment, FailureState
+from fem.model.records import Attachment, FailureState
 from fem.model.roles import AdviceSource, Attached, BeamStructure, Loading
 from fem.model.state import State
 from fem.parts.surface import overload_advice
@@ -27,7 +27,7 @@ class LineLoadPart(Loading[LineLoad], Attached[LineLoad], AdviceSource[LineLoad]
         """Return the nodes that take the load: the named plate's, or else the soil's. Return None if it is in air."""
         mesh = self.model.mesh
         if self.keys.plate:
-            (plate,) = self.model.having(BeamStructure, [self.keys.plate])
+            (plate,) = self.model.parts_with_role(BeamStructure, [self.keys.plate])
             return plate.attachment(self.keys.at)
         (element,), local_coordinates = locate(mesh, np.array([self.keys.at]), state.active, slack=_OUTSIDE_SOIL)
         if element < 0:

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fem.arrays import NONE, Bools, Floats, Ints
+from fem.arrays import NO_INDICES, Bools, Floats, Ints
 from fem.case import Tunnel
-from fem.case.arcs import Piece
+from fem.case.arcs import OutlineSegment
 from fem.case.linings import Lining
 from fem.case.outlines import tunnel_outline
-from fem.elements.beam import AT, beam, links
+from fem.elements.beam import GAUSS_POSITIONS, beam, links
 from fem.elements.edges import LINE_NODES, SIMPSON, line_points
 from fem.elements.operator import Member, Operator
 from fem.materials.springs import Springs
@@ -42,7 +42,7 @@ class _Section(NamedTuple):
     bending_inertia: float  # the one that gives the stiffness; less than `inertia` where it stands in for joints
 
 
-def _divided(piece: Piece, count: int) -> Floats:
+def _divided(piece: OutlineSegment, count: int) -> Floats:
     """Return the lines (count, 3, 2) of equal elements along a straight or circular piece of outline."""
     fractions = (np.arange(count)[:, None] + LINE_NODES) / count
     return piece.at(fractions.ravel()).reshape(-1, 3, 2)
@@ -76,7 +76,7 @@ def bare_outline(tunnel: Tunnel, heights: tuple[float, ...] = (), angles: tuple[
         for angle in angles:
             breaks += _zero_crossings(from_crown - angle)
         for start, end in pairwise(piece.at(np.unique(breaks))):
-            stretch = Piece(tuple(start), tuple(end), piece.centre)
+            stretch = OutlineSegment(tuple(start), tuple(end), piece.centre)
             lines.append(_divided(stretch, int(np.ceil(stretch.length / element_size))))
     return np.vstack(lines)
 
@@ -93,7 +93,7 @@ def _chain_order(lines: Floats, preferred: Ints) -> Ints:
     gap, successor = KDTree(lines[:, 0]).query(lines[:, 1])
     continued = np.flatnonzero(gap < SAME_POINT)
     graph = sparse.csr_array((np.ones(len(continued)), (continued, successor[continued])), shape=(count, count))
-    order = NONE
+    order = NO_INDICES
     remaining = preferred
     while len(remaining):
         has_predecessor = np.isin(remaining, successor[continued])
@@ -151,7 +151,7 @@ class LiningFrame:
         order = _chain_order(outline, np.argsort(self.angle(outline[:, 2])))
         if self.lining.feet:  # an open lining has no invert
             order = order[member_names[order] != "floor"]
-        self.sides = NONE if sides is None else sides[order]
+        self.sides = NO_INDICES if sides is None else sides[order]
         self.lines = outline[order]
         self.members = member_names[order]
         self._add_columns(outline[..., 1].min(), outline[..., 1].max())
@@ -177,7 +177,9 @@ class LiningFrame:
         for number, column in enumerate(sorted(self.tunnel.columns, key=lambda column: column.x), 1):
             name = f"column {number}"
             x = self.tunnel.centre[0] + column.x
-            self.lines = np.vstack([self.lines, _divided(Piece((x, floor_level), (x, roof_level)), _COLUMN_ELEMENTS)])
+            self.lines = np.vstack(
+                [self.lines, _divided(OutlineSegment((x, floor_level), (x, roof_level)), _COLUMN_ELEMENTS)]
+            )
             self.members = np.concatenate([self.members, np.full(_COLUMN_ELEMENTS, name)])
             inertia = column.share * column.thickness**3 / 12
             self._column_sections[name] = _Section(column.share * column.thickness, inertia, column.thickness, inertia)
@@ -237,7 +239,7 @@ class LiningFrame:
         nodes, node_of_element = np.unique(self.nodes, return_inverse=True)
         self.dofs = self.dofs.copy()
         self.dofs[..., _ROTATION] = first + node_of_element.reshape(self.nodes.shape)
-        self.joint_elements = NONE
+        self.joint_elements = NO_INDICES
         self.joint_dofs = np.zeros((0, 2), int)
         return len(nodes)
 
@@ -252,10 +254,10 @@ class LiningFrame:
 
     def _sliding_forces(self) -> Floats:
         """Return the thrust at which each integration point slides, in kN/m. It is infinite but at a yielding joint."""
-        sliding_force = np.full(len(AT) * len(self.lines), np.inf)
+        sliding_force = np.full(len(GAUSS_POSITIONS) * len(self.lines), np.inf)
         joints = self.lining.yielding
         if joints:
-            integration_points = line_points(self.lines, AT).xy.reshape(-1, 2)
+            integration_points = line_points(self.lines, GAUSS_POSITIONS).xy.reshape(-1, 2)
             at_joints = [self._nearest(integration_points, angle) for angle in joints.angles]
             frame_spacing = self.lining.profile.spacing if self.lining.profile else 1.0
             sliding_force[at_joints] = joints.force / frame_spacing

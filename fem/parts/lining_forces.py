@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from fem.arrays import Bools, Floats, Table
-from fem.elements.beam import AT, FORCE_COLUMNS, TO_START, force_reading
+from fem.elements.beam import FORCE_COLUMNS, GAUSS_POSITIONS, TO_START, force_reading
 from fem.elements.edges import line_points
-from fem.model.part import Reading
+from fem.model.records import Reading
 from fem.parts.lining import SAME_POINT, LiningFrame
 
 _TO_REPORTED_SIGNS = [-1, 1, -1]  # the beam element's own thrust is positive in tension, and its moment is reversed
@@ -30,7 +30,7 @@ def _continues_previous(frame: LiningFrame, start_tangents: Floats) -> Bools:
     return continues
 
 
-class Stations:
+class LiningStations:
     """The points of a lining at which its forces are reported.
 
     They are the two integration points of each element, where the forces are most accurate. The ends of each structural
@@ -50,7 +50,7 @@ class Stations:
         self.frame = frame
         self.name = name or frame.tunnel.name
         # Each element has four candidates: its start, its two integration points, and its end.
-        candidates = line_points(frame.lines, np.array([0.0, *AT, 1.0]))
+        candidates = line_points(frame.lines, np.array([0.0, *GAUSS_POSITIONS, 1.0]))
         continues = _continues_previous(frame, candidates.tangents[:, 0])
         always = np.ones(len(continues), bool)
         is_station = np.column_stack([~continues, always, always, ~np.roll(continues, -1)])

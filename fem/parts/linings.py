@@ -16,17 +16,17 @@ from fem.elements.beam import hinge_points
 from fem.elements.operator import Member
 from fem.elements.space import node_dofs
 from fem.materials.law import PointState
-from fem.model.assembly import everywhere, with_installed
+from fem.model.assembly import with_all_elements_active, with_installed
 from fem.model.model import REVERSED
-from fem.model.part import Attachment, FailureState, Gauge, Nodes, Reading
+from fem.model.records import Attachment, FailureState, Gauge, Nodes, Reading
 from fem.model.roles import BeamStructure, Installed, Structure
 from fem.model.state import State
 from fem.model.water.forces import pore_water_support
 from fem.parts.lining import LiningFrame
-from fem.parts.lining_forces import Stations
+from fem.parts.lining_forces import LiningStations
 
 
-def lining_gauge(stations: Stations, members: list[Member], order: Ints | slice = slice(None)) -> Gauge:
+def lining_gauge(stations: LiningStations, members: list[Member], order: Ints | slice = slice(None)) -> Gauge:
     """Return the reader of the forces in a lining whose beams are those of all these `members`.
 
     `order` sorts the members' integration points, taken one member after another, into their order along the lining.
@@ -73,7 +73,7 @@ class LiningPart(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
 
     def install(self, state: State) -> State:
         """Return the state with the lining in place, free of stress."""
-        return with_installed(state, self.operators(everywhere(state)))
+        return with_installed(state, self.operators(with_all_elements_active(state)))
 
     def members(self, state: State) -> list[Member]:
         """Return the name of the lining's beams if they are installed, and otherwise nothing."""
@@ -82,7 +82,7 @@ class LiningPart(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
     def separate_gauges(self, state: State) -> list[Gauge]:
         """Return the reader of the forces in this frame alone, under the part's own name, if it is installed."""
         members = self.members(state)
-        return [lining_gauge(Stations(self.frame, self.name), members)] if members else []
+        return [lining_gauge(LiningStations(self.frame, self.name), members)] if members else []
 
     def held_back_water(self, state: State) -> Floats:
         """Return the forces that hold back the pore water until a sealed lining goes in, on every unknown, in kN/m.

@@ -10,7 +10,7 @@ from fem.arrays import Floats
 from fem.case import Load
 from fem.elements.edges import Boundary, line_points
 from fem.errors import InputError
-from fem.model.part import FailureState, Nodes
+from fem.model.records import FailureState, Nodes
 from fem.model.roles import AdviceSource, Embedded, InputWarningSource, Loading
 from fem.model.state import State
 from fem.parts.surface import OnBoundary, acting_sides, overload_advice, vertical_pressure_forces
@@ -21,7 +21,7 @@ _CENTRED = 1e-6  # m: the tolerance within which a load counts as centred on a s
 _OVERHANG = 1e-4  # m: a load may run this far past its boundary without a warning
 
 
-class Pressure(OnBoundary[Load], Loading[Load], InputWarningSource[Load], AdviceSource[Load]):
+class LoadPart(OnBoundary[Load], Loading[Load], InputWarningSource[Load], AdviceSource[Load]):
     """One distributed load. Its `boundary` names a boundary of the ground, or a plate."""
 
     def prepare(self) -> None:
@@ -132,4 +132,4 @@ class Pressure(OnBoundary[Load], Loading[Load], InputWarningSource[Load], Advice
         return overload_advice(self.name)
 
 
-PART = Pressure
+PART = LoadPart

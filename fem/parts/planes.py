@@ -9,7 +9,7 @@ from fem.case import Plane
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.elements.space import node_dofs
-from fem.model.assembly import contacts, everywhere, with_installed
+from fem.model.assembly import contacts, with_all_elements_active, with_installed
 from fem.model.model import REVERSED, Model
 from fem.model.roles import Installed, MeshCutter
 from fem.model.state import State
@@ -31,7 +31,7 @@ class PlanePart(MeshCutter[Plane], Installed[Plane]):
     def prepare(self) -> None:
         """Create the interface between the sides on the plane's two faces."""
         mesh = self.model.mesh
-        opposite_sides = mesh.across[self.cut]
+        opposite_sides = mesh.facing_side[self.cut]
         opposite_dofs = node_dofs(mesh.side_nodes(opposite_sides)[:, REVERSED])
         interface = Interface(self.model.space, self.cut, opposite_dofs, self.keys, opposite_sides // SIDES)
         self.interfaces = {Member("plane", self.name): interface}
@@ -43,7 +43,7 @@ class PlanePart(MeshCutter[Plane], Installed[Plane]):
 
     def install(self, state: State) -> State:
         """Return the state with the contact in place, free of stress."""
-        return with_installed(state, self.operators(everywhere(state)))
+        return with_installed(state, self.operators(with_all_elements_active(state)))
 
     def members(self, state: State) -> list[Member]:
         """Return the name of the plane's contact elements, which are always installed."""

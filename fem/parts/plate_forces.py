@@ -8,16 +8,22 @@ shear is V = dM/ds. The deflection is positive toward the left.
 import numpy as np
 
 from fem.arrays import Floats, Ints, Table
-from fem.elements.beam import AT, FORCE_COLUMNS
+from fem.elements.beam import FORCE_COLUMNS, GAUSS_POSITIONS
 from fem.elements.edges import line_points
 from fem.parts.plate_mesh import PlateMesh
 
 # The stations in each element, as fractions of its length: its start, its two integration points, and its end.
-_STATIONS = np.array([0.0, *AT, 1.0])
+_STATIONS = np.array([0.0, *GAUSS_POSITIONS, 1.0])
 # The weights that extrapolate linearly from the two integration points to the four stations.
-_TO_STATIONS = np.column_stack([AT[1] - _STATIONS, _STATIONS - AT[0]]) / (AT[1] - AT[0])
+_TO_STATIONS = np.column_stack([GAUSS_POSITIONS[1] - _STATIONS, _STATIONS - GAUSS_POSITIONS[0]]) / (
+    GAUSS_POSITIONS[1] - GAUSS_POSITIONS[0]
+)
 # The parabola that is zero at both integration points, and whose slope changes by 1 between them.
-_PARABOLA = (_STATIONS - AT[0]) * (_STATIONS - AT[1]) / (2 * (AT[1] - AT[0]))
+_PARABOLA = (
+    (_STATIONS - GAUSS_POSITIONS[0])
+    * (_STATIONS - GAUSS_POSITIONS[1])
+    / (2 * (GAUSS_POSITIONS[1] - GAUSS_POSITIONS[0]))
+)
 
 
 class PlateStations:

@@ -17,7 +17,7 @@ from fem.elements.interface import Interface
 from fem.elements.operator import Member
 from fem.elements.space import node_dofs
 from fem.model import supports
-from fem.model.assembly import part_of, solid_of, structures
+from fem.model.assembly import point_state_of, soil_operator, structures
 from fem.model.loads import external_forces
 from fem.model.model import REVERSED, Model
 from fem.model.state import SOIL, State
@@ -40,7 +40,7 @@ def initial_tractions(model: Model, state: State, interfaces: Mapping[Member, In
     total_area = np.zeros(model.size)
     net_area = np.zeros(model.size)
     for interface, sign in zip(interfaces.values(), (1, -1), strict=False):
-        against_soil = interface.touching(state.active)
+        against_soil = interface.active_points(state.active)
         _, point_areas, _ = interface.frames()
         groups = tied_group[node_dofs(interface.nodes.ravel()[against_soil])]
         area = np.bincount(groups.ravel(), np.repeat(point_areas[against_soil], 2), model.size)
@@ -59,10 +59,10 @@ def initial_tractions(model: Model, state: State, interfaces: Mapping[Member, In
 
 def _missing_forces(model: Model, state: State) -> Floats:
     """Return the force that the new contacts must apply to every unknown, to keep the equilibrium that it had."""
-    solid = solid_of(model, state)
+    solid = soil_operator(model, state)
     forces = state.leftover - external_forces(model, state, solid)
     for member, operator in ({SOIL: solid} | structures(model, state)).items():
-        forces += operator.forces(part_of(state, member, operator).stress, model.size)
+        forces += operator.forces(point_state_of(state, member, operator).stress, model.size)
     return forces
 
 
@@ -79,7 +79,7 @@ def _in_contact_axes(interface: Interface, state: State, traction: Floats, is_re
     extrapolated = np.where(reliable[:, middle], 2 * nodal[:, middle] - nodal[:, REVERSED], 0.0)
     in_xy = np.where(reliable, nodal, extrapolated).reshape(-1, 2)
     axes, _, _ = interface.frames()
-    against_soil = interface.touching(state.active)
+    against_soil = interface.active_points(state.active)
     in_axes = np.zeros_like(in_xy)
     in_axes[against_soil] = np.einsum("nad,nd->na", axes, in_xy)[against_soil]
     return in_axes

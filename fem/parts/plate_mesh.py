@@ -11,7 +11,7 @@ from fem.arrays import Floats, Ints
 from fem.case.table import Point
 from fem.elements.edges import LINE_NODES, line_points
 from fem.errors import InputError
-from fem.meshing.boundaries import along
+from fem.meshing.boundaries import sides_along
 from fem.meshing.locate import locate
 from fem.meshing.mesh import Mesh
 
@@ -52,7 +52,7 @@ class PlateMesh:
 
     def __init__(self, mesh: Mesh, points: Floats, where: str, refinement: float, loaded: Floats) -> None:
         self.path = shapely.LineString(points)
-        sides = along(mesh, points)
+        sides = sides_along(mesh, points)
         side_points = mesh.points[mesh.side_nodes(sides)]
         side_distance = self._distance_of(side_points[:, 2])
         half_length = np.linalg.norm(side_points[:, 1] - side_points[:, 0], axis=1) / 2

@@ -60,7 +60,7 @@ def gap_warnings(plate: Embedded[Plate], plate_mesh: PlateMesh, state: State) ->
     if not is_hanging.any():
         return []
     middles = plate_mesh.lines[is_hanging, 2]
-    ground = crossings(mesh, mesh.rim(state.active), middles[:, 0])
+    ground = crossings(mesh, mesh.boundary_sides(state.active), middles[:, 0])
     gap = middles[ground.point, 1] - ground.level
     is_just_below = (ground.sign > 0) & (gap > _LEAST_GAP) & (gap < thickness)
     length_with_gap = np.abs(run[is_hanging][np.unique(ground.point[is_just_below])]).sum()

@@ -6,10 +6,10 @@ them from moving sideways. Node n has its horizontal unknown at index 2 n, and i
 
 import numpy as np
 
-from fem.arrays import NONE, Floats, Ints
+from fem.arrays import NO_INDICES, Floats, Ints
 from fem.case import Platen
 from fem.elements.edges import Boundary
-from fem.model.part import FailureState
+from fem.model.records import FailureState
 from fem.model.roles import AdviceSource, Link, Loading, Restraint
 from fem.model.state import State
 from fem.parts.surface import OnBoundary, acting_nodes, acting_sides, overload_advice, vertical_pressure_forces
@@ -29,7 +29,7 @@ class PlatenPart(OnBoundary[Platen], Loading[Platen], Restraint[Platen], Link[Pl
 
     def held(self, state: State) -> Ints:
         """Return the horizontal unknowns of the nodes under a rough platen; none under a smooth one."""
-        return 2 * acting_nodes(self.model, state, self.name) if self.keys.rough else NONE
+        return 2 * acting_nodes(self.model, state, self.name) if self.keys.rough else NO_INDICES
 
     def ties(self, state: State) -> list[Ints]:
         """Return the pairs that tie the vertical unknown of each node under the platen to the next one's."""

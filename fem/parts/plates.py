@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from fem.arrays import NONE, Floats, Ints, Table, union
+from fem.arrays import NO_INDICES, Floats, Ints, Table, union
 from fem.case.table import Point, listed
 from fem.case.walls import Plate
 from fem.elements.beam import beam, force_reading, hinge_points
@@ -22,14 +22,14 @@ from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.materials.law import PointState
 from fem.meshing.mesh import on_sides
-from fem.model.assembly import everywhere, with_installed
+from fem.model.assembly import with_all_elements_active, with_installed
 from fem.model.model import REVERSED, SAME_ORDER, Model
-from fem.model.part import Attachment, FailureState, Gauge, Nodes, PlateFaces, Reading, SummaryEntry
+from fem.model.records import Attachment, FailureState, Gauge, Nodes, PlateFaces, Reading, SummaryEntry
 from fem.model.roles import Embedded, Link, Restraint, SummarySource, WarningSource
 from fem.model.state import State
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.flotation import flotation_safety
-from fem.model.water.free import free_water_on_sheet
+from fem.model.water.free import free_water_on_plate
 from fem.model.water.rules import water_rules
 from fem.parts.plate_forces import PlateStations
 from fem.parts.plate_installation import initial_tractions
@@ -85,7 +85,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Pl
         self.faces = PlateFaces(plate_mesh.lines, self.dofs[..., :2], plate_mesh.left, plate_mesh.right)
 
         interfaces = {}
-        dofs_against_soil, soil_nodes = [NONE], [NONE]
+        dofs_against_soil, soil_nodes = [NO_INDICES], [NO_INDICES]
         for face, sides, node_order in self._each_face():
             in_mesh = sides >= 0
             if not in_mesh.any():
@@ -139,7 +139,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Pl
         The beams are free of stress. Each face starts with the traction that the soil passed across the plate's line,
         so a weightless plate moves nothing.
         """
-        operators = self.operators(everywhere(state))
+        operators = self.operators(with_all_elements_active(state))
         state = replace(with_installed(state, operators), placed=(*state.placed, self.name))
         tractions = initial_tractions(self.model, state, self.interfaces)
         contacts = {member: operators[member].law.installed(traction) for member, traction in tractions.items()}
@@ -209,7 +209,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Pl
 
         It is negative above the water, and where a face lies against soil.
         """
-        return free_water_on_sheet(self.model, state, water_rules(self.model, state), self)
+        return free_water_on_plate(self.model, state, water_rules(self.model, state), self)
 
     def _pressure_columns(self, state: State) -> Table:
         """Return the effective earth pressure, the friction and the water pressure on each face at the stations.
@@ -291,7 +291,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Pl
         free_water = sum(plate._uplift_of_free_water(state) for plate in plates)
         return flotation_safety(self.model, state, sides, weight, free_water)
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the "flotation_safety" of the structure, if this plate is its lowest slab and water lifts it."""
         safety = self._flotation_safety(state) if self.members(state) else None
         return SummaryEntry("plates", {} if safety is None else {"flotation_safety": safety})

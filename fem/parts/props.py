@@ -14,7 +14,7 @@ from fem.elements.operator import Discrete, Member, Operator
 from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
-from fem.model.part import FailureState
+from fem.model.records import FailureState
 from fem.model.roles import BeamStructure, FarEndSupport, WarningSource
 from fem.model.state import State
 from fem.parts.jacked import JackedSupport
@@ -27,7 +27,7 @@ _SAME_LEVEL = 0.01  # m: two props whose elevations differ by less lie on one li
 _LEAST_TENSION = 1e-3  # kN: a smaller tension is round-off
 
 
-class Strut(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
+class PropPart(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
     """One row of props. Forces are those in a single prop, and are positive in compression.
 
     Attributes
@@ -76,7 +76,7 @@ class Strut(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
             left_and_right = np.array([[x - _PROBE_OFFSET, y - depth], [x + _PROBE_OFFSET, y - depth]])
             elements, _ = locate(mesh, left_and_right)
             in_pit = (elements >= 0) & will_be_dug[elements]
-            in_air = (elements < 0) | (model.natural[elements] < 0)
+            in_air = (elements < 0) | (model.natural_material[elements] < 0)
             for left_is_open, right_is_open in (in_pit, in_air):
                 if left_is_open != right_is_open:
                     return 1.0 if right_is_open else -1.0
@@ -95,10 +95,10 @@ class Strut(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
     def spring(self) -> Discrete:
         """Return the prop as a spring whose strain is its shortening."""
         keys = self.keys
-        (plate,) = self.model.having(BeamStructure, [keys.plate])
+        (plate,) = self.model.parts_with_role(BeamStructure, [keys.plate])
         near_dofs, near_coefficients = plate.attachment(keys.at).along(self.direction)
         if self.far_plate and keys.to:
-            (far_plate,) = self.model.having(BeamStructure, [self.far_plate])
+            (far_plate,) = self.model.parts_with_role(BeamStructure, [self.far_plate])
             far_dofs, far_coefficients = far_plate.attachment(keys.to).along(-self.direction)
         else:
             far_dofs = self.far_end_dofs
@@ -118,10 +118,10 @@ class Strut(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
         """Return the dof of the far end, if that end is a fixed point."""
         return self.far_end_dofs
 
-    def _facing_prop(self, state: State) -> "Strut | None":
+    def _facing_prop(self, state: State) -> "PropPart | None":
         """Return the nearest prop ahead of this one at the same level, if it points back and has no `to`."""
         props_by_distance = {}
-        for other in self.model.placed(state, Strut):
+        for other in self.model.placed(state, PropPart):
             distance_ahead = (other.keys.at[0] - self.keys.at[0]) * self.direction[0]
             at_same_level = abs(other.far_end_level - self.far_end_level) < _SAME_LEVEL
             if not other.keys.to and at_same_level and distance_ahead > 0:
@@ -131,7 +131,7 @@ class Strut(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
         nearest = props_by_distance[min(props_by_distance)]
         return nearest if nearest.direction @ self.direction < 0 else None
 
-    def partner(self, state: State) -> "Strut | None":
+    def partner(self, state: State) -> "PropPart | None":
         """Return the prop with which this one forms a strut across a pit, or None.
 
         The two must face each other at the same level, with no prop between them, and neither may have a `to`.
@@ -154,4 +154,4 @@ class Strut(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
         return []
 
 
-PART = Strut
+PART = PropPart

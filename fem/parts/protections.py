@@ -6,7 +6,7 @@ a `material`, a stage can also place it, as a layer of fill from the toe up to t
 
 from fem.case.armour import Armour
 from fem.case.protection import Protection
-from fem.model.part import SummaryEntry
+from fem.model.records import SummaryEntry
 from fem.model.roles import Fill, InputWarningSource, SummarySource
 from fem.model.state import State
 from fem.model.water.levels import ground_level
@@ -36,7 +36,7 @@ class ProtectionPart(Fill[Protection], SummarySource[Protection], InputWarningSo
         """Return the state with the layer of armour taken away."""
         return remove_soil(self.model, state, self.model.elements(self.name))
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the protected level, the design wave's height, the stone's size and the layer's thickness, in m."""
         design = self.design
         values = {

@@ -8,8 +8,8 @@ import numpy as np
 
 from fem.arrays import Floats
 from fem.case import PseudoStatic
-from fem.model.loads import weight_times
-from fem.model.part import FailureState
+from fem.model.loads import body_forces
+from fem.model.records import FailureState
 from fem.model.roles import AdviceSource, Loading, WarningSource
 from fem.model.state import State
 from fem.model.water.warnings import hydrodynamic_warnings
@@ -42,7 +42,7 @@ class PseudoStaticPart(Loading[PseudoStatic], AdviceSource[PseudoStatic], Warnin
         def force_per_weight(y: Floats) -> Floats:
             return np.interp(y, levels, [1, self.keys.amplification]) * self.coefficients
 
-        return weight_times(self.model, state, force_per_weight)
+        return body_forces(self.model, state, force_per_weight)
 
     def warnings(self, before: State, after: State) -> list[str]:
         """Return a warning for each wall in free water, whose hydrodynamic pressure is left out."""

@@ -7,10 +7,10 @@ is one edge of one element.
 
 import numpy as np
 
-from fem.arrays import NONE, Ints
+from fem.arrays import NO_INDICES, Ints
 from fem.case import Region
 from fem.model.model import Model, Part
-from fem.model.part import FailureState, SummaryEntry
+from fem.model.records import FailureState, SummaryEntry
 from fem.model.roles import AdviceSource, Excavation, FailureSource, Fill, SummarySource, WarningSource, WaterZone
 from fem.model.state import State
 from fem.model.water.barriers import bare_sides
@@ -41,7 +41,7 @@ class GroundRegionPart(RegionPart):
 
     def water_zone(self, state: State) -> Ints:
         """Return the region's elements that still have their natural material."""
-        is_natural = state.material == self.model.natural
+        is_natural = state.material == self.model.natural_material
         return self.elements[is_natural[self.elements]]
 
 
@@ -57,7 +57,7 @@ class FillRegionPart(RegionPart, Excavation[Region], Fill[Region], AdviceSource[
 
     def water_zone(self, state: State) -> Ints:
         """Return the region's elements once the fill is placed, and none before."""
-        return self.elements if self.name in state.placed else NONE
+        return self.elements if self.name in state.placed else NO_INDICES
 
     def build(self, state: State) -> State:
         """Return the state with the fill in place, free of stress."""
@@ -91,7 +91,7 @@ class ExcavationRegionPart(
         """Return the pit's elements, dug or not, because a pit can be pumped before it is dug."""
         return self.elements
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the floor's factors of safety against uplift and piping, and a lower long-term one if there is one."""
         if not self._is_dug_or_pumped(state):
             return SummaryEntry("pits", {})
@@ -139,7 +139,7 @@ class ExcavationRegionPart(
             return []
         rules = water_rules(model, after)
         sides = bare_sides(model, after)
-        pit_faces = sides[(mesh.across[sides] >= 0) & just_dug[mesh.across[sides] // SIDES]]
+        pit_faces = sides[(mesh.facing_side[sides] >= 0) & just_dug[mesh.facing_side[sides] // SIDES]]
         in_general_water = pit_faces[rule_beyond(model, rules, pit_faces) == GENERAL]
         if (pressure_beyond(model, after, rules, in_general_water) > _FLOODED).any():
             return [

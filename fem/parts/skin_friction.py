@@ -56,7 +56,7 @@ def _shear_moduli(model: Model, state: State, elements: Ints) -> Floats:
     """
     mesh = model.mesh
     material = np.maximum(state.material[elements], 0)
-    depth = mesh.points[mesh.cells[model.natural >= 0], 1].max() - mesh.centroids[elements, 1]
+    depth = mesh.points[mesh.cells[model.natural_material >= 0], 1].max() - mesh.centroids[elements, 1]
     moduli = np.zeros(len(elements))
     for index in np.unique(material):
         at_depths = [model.materials[index].unloading_shear(_STRESS_PER_METRE * z) for z in _DEPTHS]
@@ -97,7 +97,7 @@ def _given_stiffness(soil: Material) -> tuple[float, float]:
 
 def face_contact(model: Model, state: State, face: Interface) -> Discrete:
     """Return the contact elements on one face of a plate, at those of the face's points that lie against soil."""
-    points = face.touching(state.active)
+    points = face.active_points(state.active)
     elements = np.repeat(face.sides // SIDES, len(LINE_NODES))[points]
     material = np.maximum(state.material[elements], 0)
 

@@ -12,7 +12,7 @@ from fem.arrays import Floats, Ints
 from fem.case.part import Stretch
 from fem.elements.edges import Boundary
 from fem.errors import InputError
-from fem.meshing.boundaries import within
+from fem.meshing.boundaries import points_within
 from fem.model.model import Keys, Model
 from fem.model.roles import Attached
 from fem.model.state import State
@@ -32,8 +32,8 @@ def find_sides(model: Model, state: State, stretch: Stretch, where: str, facing_
     sides = model.boundary(boundary, state.active, f"{where}.boundary")
     points = mesh.points[mesh.side_nodes(sides)]
     if is_rigid:
-        in_range = within(mesh, points[:, 2], x_range, y_range)
-        wholly_in_range = within(mesh, points, x_range, y_range).all(axis=1)
+        in_range = points_within(mesh, points[:, 2], x_range, y_range)
+        wholly_in_range = points_within(mesh, points, x_range, y_range).all(axis=1)
         if model.case.mesh.file and (in_range & ~wholly_in_range).any():
             raise InputError("the range ends between two vertices of the mesh. End it at one, or name a group.", where)
     elif x_range:

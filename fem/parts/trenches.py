@@ -9,10 +9,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.arrays import NONE, Floats, Ints
+from fem.arrays import NO_INDICES, Floats, Ints
 from fem.case import Trench
 from fem.elements.edges import Boundary
-from fem.model.part import FailureState
+from fem.model.records import FailureState
 from fem.model.roles import AdviceSource, Attached, Cover, Excavation, Loading, Restraint
 from fem.model.state import State
 from fem.parts.surface import acting_nodes
@@ -38,8 +38,8 @@ class TrenchPart(
     def covered(self, state: State) -> Ints:
         """Return the sides of the soil that face the open trench, on which the filter cake lies."""
         mesh = self.model.mesh
-        sides = mesh.rim(state.active)
-        facing = mesh.across[sides]
+        sides = mesh.boundary_sides(state.active)
+        facing = mesh.facing_side[sides]
         return sides[(facing >= 0) & mesh.mask(self.dug)[facing // SIDES]]
 
     def attach(self, state: State) -> State:
@@ -51,7 +51,7 @@ class TrenchPart(
 
     def held(self, state: State) -> Ints:
         """Return the indices of the horizontal unknowns of the nodes behind the guide wall, if there is one."""
-        return 2 * acting_nodes(self.model, state, self.name) if self.keys.guide_wall else NONE
+        return 2 * acting_nodes(self.model, state, self.name) if self.keys.guide_wall else NO_INDICES
 
     def forces(self, state: State) -> Floats:
         """Return the force of the slurry on every unknown, in kN/m. It is zero once the trench is filled again."""

@@ -12,26 +12,26 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fem.arrays import NONE, Floats, Ints
+from fem.arrays import NO_INDICES, Floats, Ints
 from fem.case.ground import Friction
 from fem.case.tunnels import Bolt, Tunnel
-from fem.elements.beam import AT
+from fem.elements.beam import GAUSS_POSITIONS
 from fem.elements.edges import Boundary
 from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.errors import InputError
 from fem.materials.law import PointState
 from fem.meshing.mesh import on_sides
-from fem.model.assembly import contacts, part_of, solid_of
+from fem.model.assembly import contacts, point_state_of, soil_operator
 from fem.model.model import Part
 from fem.model.overburden import overburden
-from fem.model.part import FailureState, Gauge, Reading, SummaryEntry
+from fem.model.records import FailureState, Gauge, Reading, SummaryEntry
 from fem.model.roles import AdviceSource, Attached, Cavity, GaugeSource, Link, Loading, SummarySource, WarningSource
 from fem.model.state import SOIL, State
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.flotation import flotation_safety
 from fem.parts.bore import Bore
-from fem.parts.lining_forces import Stations
+from fem.parts.lining_forces import LiningStations
 from fem.parts.linings import LiningPart, lining_gauge
 from fem.triangle import SIDES
 
@@ -67,9 +67,9 @@ class TunnelPart(
         self.drift_number = tunnel.bores.index(self.name)
         self.bore: Bore = Bore(model, tunnel) if self.is_first else first_opening(self).bore
         self.dug = model.elements(self.name)
-        self.rim = mesh.across[mesh.rim(mesh.mask(self.dug))] if tunnel.drifts else self.bore.rim
+        self.rim = mesh.facing_side[mesh.boundary_sides(mesh.mask(self.dug))] if tunnel.drifts else self.bore.rim
         self.rims = {self.name: self.rim, tunnel.name: self.bore.rim}
-        self.drained = self.rim if tunnel.drained else NONE
+        self.drained = self.rim if tunnel.drained else NO_INDICES
         self.volume_loss = tunnel.volume_loss
         drift_release = tunnel.drifts[self.drift_number].release if tunnel.drifts else None
         if tunnel.pressure is not None:
@@ -117,7 +117,7 @@ class TunnelPart(
 
         return [Gauge("tunnels", self.keys.name, read)]
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the volume loss, the width and the depth of the tunnel's settlement trough."""
         return SummaryEntry("tunnels", self.bore.trough_results(state) if self.is_first else {})
 
@@ -250,12 +250,14 @@ class LinedTunnelPart(TunnelPart, LiningPart, Link[Tunnel]):
         installed = self.bore.frame.subframe(self.name, np.any([drift.lining_elements for drift in lined], axis=0))
         members = [member for drift in lined for member in drift.members(state)]
         # Where each drift's integration points lie among those of the whole lining.
-        positions = np.concatenate([np.flatnonzero(np.repeat(drift.lining_elements, len(AT))) for drift in lined])
-        return [lining_gauge(Stations(installed), members, np.argsort(positions)), *closure]
+        positions = np.concatenate(
+            [np.flatnonzero(np.repeat(drift.lining_elements, len(GAUSS_POSITIONS))) for drift in lined]
+        )
+        return [lining_gauge(LiningStations(installed), members, np.argsort(positions)), *closure]
 
-    def findings(self, state: State) -> SummaryEntry:
+    def summary_entry(self, state: State) -> SummaryEntry:
         """Return the results of the trough and, once a sealed tunnel is wholly dug, its "flotation_safety"."""
-        entry = super().findings(state)
+        entry = super().summary_entry(state)
         tunnel = self.keys
         is_wholly_dug = set(tunnel.bores) <= set(state.placed)
         is_deep = bool(self.model.case.ground.stress)  # the soil above the tunnel is not all in the model
@@ -285,8 +287,8 @@ class LinedTunnelPart(TunnelPart, LiningPart, Link[Tunnel]):
         edge = Boundary(model.space, sides)
         normals = edge.traction(edge.points.normals, model.size)[: model.ground_dof_count].reshape(-1, 2)
         normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30)
-        solid = solid_of(model, state)
-        nodal_forces = solid.forces(part_of(state, SOIL, solid).stress, model.size)[: model.ground_dof_count]
+        solid = soil_operator(model, state)
+        nodal_forces = solid.forces(point_state_of(state, SOIL, solid).stress, model.size)[: model.ground_dof_count]
         return float(normals.ravel() @ nodal_forces / edge.weights.sum())
 
     def _tension_warnings(self, state: State) -> list[str]:

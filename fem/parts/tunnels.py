@@ -15,7 +15,7 @@ from fem.case.tunnels import Tunnel
 from fem.elements.operator import Member, Operator
 from fem.errors import InputError
 from fem.model.model import Model, Part
-from fem.model.part import Gauge
+from fem.model.records import Gauge
 from fem.model.roles import Link, Loading
 from fem.model.state import State
 from fem.parts.linings import LiningPart

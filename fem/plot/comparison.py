@@ -10,14 +10,14 @@ import numpy as np
 
 from fem.arrays import Table
 from fem.plot.canvas import Picture, escaped
-from fem.plot.gallery import featured_stages
 from fem.plot.lines import position_column
 from fem.plot.profiles import Panels, Series, draw_profiles, nonzero_panels
+from fem.plot.run_pictures import featured_stages
 from fem.results import Results
-from fem.results.lines import SURFACE
+from fem.results.lines import SURFACE_LINE
 from fem.results.readings import time_history
 from fem.results.result import rows_where
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 
 
 class _Layout(NamedTuple):
@@ -75,7 +75,7 @@ def _comparable_tables(results: Results) -> Iterator[tuple[str, str, Table]]:
             continue
         for table_name, table in stage.tables.items():
             # Apart from its own curve, a search for failure repeats the tables of the stage before.
-            is_repeat = stage.type in LIMITS and table_name != "curve"
+            is_repeat = stage.type in LIMIT_STAGE_TYPES and table_name != "curve"
             if table_name in _LAYOUTS and table_name != "history" and not is_repeat:
                 yield stage.name, table_name, table
 
@@ -127,7 +127,7 @@ def comparison_pictures(runs: dict[str, Results]) -> Iterator[Picture]:
         layout = _LAYOUTS[key.table]
         position = layout.position or position_column(next(iter(rows_by_run.values())))
         columns = list(layout.columns)
-        if (key.table, key.name) == ("lines", SURFACE):
+        if (key.table, key.name) == ("lines", SURFACE_LINE):
             columns = [column for column in columns if "kPa" not in column]  # stresses at the surface say nothing
         panels: Panels = {column: [] for column in columns}
         for run_index, run_name in enumerate(runs):

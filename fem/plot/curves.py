@@ -13,7 +13,7 @@ from fem.arrays import Floats, Table
 from fem.plot.canvas import Picture, escaped, new_chart, stage_title, to_png
 from fem.plot.profiles import Panels, Series, axis_label, draw_profiles
 from fem.results import Results, StageResult
-from fem.results.readings import SHOWN, series, time_history
+from fem.results.readings import READING_DISPLAY, series, time_history
 from fem.results.result import rows_where
 
 _MM_PER_M = 1e3
@@ -42,7 +42,7 @@ def _plot_probe_histories(
     probes = dict.fromkeys(history["probe"].tolist())
     colours = {name: f"C{number}" for number, name in enumerate(probes)}
     for ax, column in zip(axes, columns, strict=False):
-        words, scale, unit = SHOWN[column]
+        words, scale, unit = READING_DISPLAY[column]
         _plot_each_probe(ax, history, "time [day]", column, f"{words} [{unit}]", scale)
         for reading in readings:
             if reading.quantity == column:

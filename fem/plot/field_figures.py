@@ -13,7 +13,7 @@ from PIL import Image, ImageDraw
 
 from fem.arrays import Floats
 from fem.plot.canvas import SECTION_WIDTH, Polylines, add_legend, legend_height, new_section_figure, to_png
-from fem.plot.render import Shot, render
+from fem.plot.render import FieldImage, render
 
 _COLOUR_BAR_ROOM = 0.65  # inches under the axes
 _COLOUR_BAR_TOLERANCE = 2e-3  # of the bar's range: a value that is no further outside it does not earn an arrow
@@ -21,7 +21,7 @@ _NOTE_PIXELS = 22  # the height of the white strip, above each frame, that holds
 _FRAME_MILLISECONDS = 120
 
 
-def _colour_bar_arrows(shot: Shot) -> str:
+def _colour_bar_arrows(shot: FieldImage) -> str:
     """Return which ends of the colour bar get an arrow because values lie beyond them, as Matplotlib's `extend`."""
     low, high = shot.limits
     tolerance = _COLOUR_BAR_TOLERANCE * (high - low)
@@ -35,7 +35,7 @@ def _colour_bar_arrows(shot: Shot) -> str:
 class FieldFigure(NamedTuple):
     """All that is needed to draw one contour plot."""
 
-    shot: Shot  # the mesh, the field's values and their colours
+    shot: FieldImage  # the mesh, the field's values and their colours
     title: str
     x_name: str  # of the horizontal axis: "x", or "r" in axisymmetry
     colour_bar_label: str
@@ -64,7 +64,7 @@ class FieldFigure(NamedTuple):
 class FieldAnimation(NamedTuple):
     """All that is needed to draw an animation of a field through time."""
 
-    shots: list[Shot]  # the mesh, values and colours of each frame
+    shots: list[FieldImage]  # the mesh, values and colours of each frame
     times: Floats  # of each frame, in s
     note: str  # written above every frame, after its time
 

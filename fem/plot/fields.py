@@ -15,12 +15,12 @@ from fem.plot.canvas import DPI, Polylines, Window, section_inches, stage_title
 from fem.plot.field_figures import FieldAnimation, FieldFigure
 from fem.plot.glyphs import displacement_arrows, slip_circle_lines, stress_crosses
 from fem.plot.marks import horizontal_axis_name, linear_triangles, material_outlines, mesh_lines, structure_lines
-from fem.plot.render import Shot
-from fem.plot.scales import scale_of
+from fem.plot.render import FieldImage
+from fem.plot.scales import colour_scale
 from fem.plot.windows import window_with_mechanism
 from fem.results import StageResult
 from fem.results.quantities import QUANTITIES, exaggeration, scalars, total_movement
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 
 _LEAST_EXCESS_PRESSURE = 1e-2  # kPa; less than this is not worth a picture
 _LEAST_PLASTIC_STRAIN = 1e-6
@@ -61,7 +61,7 @@ def contour_plots(stage: StageResult, is_last_built: bool = True) -> Iterator[Co
     values = stage.fields.values
     if "shear_band" in values:
         yield ContourPlot("mechanism", "shear_band", "mechanism")
-    if stage.type in LIMITS:
+    if stage.type in LIMIT_STAGE_TYPES:
         return  # the other fields of a search for failure are those of the stage before
     is_earthquake = stage.type in ("shear", "dynamic")
     if is_earthquake:
@@ -97,7 +97,7 @@ def _title(stage: StageResult, plot: ContourPlot) -> str:
     if "share" in stage.summary:  # only a stage that failed records the share of its load that it carried
         return f"{title}, which FAILED (last state in equilibrium)"
     factor = stage.factor_of_safety or stage.summary.get("load_factor")
-    if stage.type in LIMITS and factor:
+    if stage.type in LIMIT_STAGE_TYPES and factor:
         factor_name = "factor of safety" if stage.factor_of_safety else "load factor"
         return f"{title}: {factor_name} {factor:.3f} (flow rule: {stage.summary['flow_rule']})"
     return title
@@ -132,13 +132,13 @@ def prepare_figure(
     """
     fields = stage.fields
     assert fields
-    quantity, unit_factor = QUANTITIES[plot.quantity].readable()
+    quantity, unit_factor = QUANTITIES[plot.quantity].in_display_units()
     values = unit_factor * scalars(fields.values)[plot.quantity]
     points = fields.points
     title = _title(stage, plot)
     if plot.overlay == "mechanism":
         window = window_with_mechanism(window, fields)
-    scale = scale_of(quantity, values, points, window)
+    scale = colour_scale(quantity, values, points, window)
     outlines = material_outlines(fields)
     if plot.overlay == "deformed":
         movement = total_movement(fields.values)
@@ -159,7 +159,7 @@ def prepare_figure(
         # The picture of the section has the structures' legend.
         lines += [structure._replace(label="") for structure in structure_lines(case, stage)]
     pixels = round(DPI * max(section_inches(window)))
-    shot = Shot(points, linear_triangles(fields), values, scale.limits, scale.colours, window, pixels)
+    shot = FieldImage(points, linear_triangles(fields), values, scale.limits, scale.colours, window, pixels)
     figure = FieldFigure(shot, title, horizontal_axis_name(case), quantity.label, lines)
     return figure, _caption(stage, plot, quantity.label, bool(circles))
 
@@ -172,17 +172,17 @@ def prepare_animation(stage: StageResult, window: Window) -> tuple[FieldAnimatio
     assert stage.fields
     movement = stage.frames["displacement"]  # (frames, nodes, 2), in m
     magnification = exaggeration(movement, window[3] - window[2])
-    quantity, unit_factor = QUANTITIES["ux"].readable()
+    quantity, unit_factor = QUANTITIES["ux"].in_display_units()
     peak = unit_factor * float(np.abs(movement[..., 0]).max())
     # All frames share one colour scale, from -peak to peak. Its two values stand at the centre of a dummy window.
-    scale = scale_of(quantity, np.array([-peak, peak]), np.zeros((2, 2)), (-1, 1, -1, 1))
+    scale = colour_scale(quantity, np.array([-peak, peak]), np.zeros((2, 2)), (-1, 1, -1, 1))
     window = _with_room_to_deform(window)
     triangles = linear_triangles(stage.fields)
     shots = []
     for frame in movement:
         points = stage.fields.points + magnification * frame
         sideways = unit_factor * frame[:, 0]
-        shots.append(Shot(points, triangles, sideways, scale.limits, scale.colours, window, _ANIMATION_PIXELS))
+        shots.append(FieldImage(points, triangles, sideways, scale.limits, scale.colours, window, _ANIMATION_PIXELS))
     low, high = scale.limits
     note = f"deformation x {magnification:g}    horizontal displacement: {low:.3g} mm (blue) to {high:.3g} mm (red)"
     caption = f'Displacement relative to the input motion, during the strong shaking of the stage "{stage.name}".'

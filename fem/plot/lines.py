@@ -14,9 +14,9 @@ from fem.plot.marks import coordinates
 from fem.plot.profiles import Panels, Series, draw_profiles, nonzero_panels, stage_colours
 from fem.results import Results, StageResult
 from fem.results.envelopes import plate_envelopes
-from fem.results.lines import RISE, stress_rise
+from fem.results.lines import STRESS_RISE_COLUMN, stress_rise
 from fem.results.result import rows_where
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 
 if TYPE_CHECKING:
     from fem.checks.context import Curve
@@ -39,7 +39,7 @@ def rows_by_name_and_stage(stages: list[StageResult], table_name: str, name_colu
     """
     grouped: dict[str, RowsByStage] = {}
     for stage in stages:
-        if table_name not in stage.tables or stage.type in LIMITS:
+        if table_name not in stage.tables or stage.type in LIMIT_STAGE_TYPES:
             continue
         table = stage.tables[table_name]
         for name in dict.fromkeys(table[name_column].tolist()):
@@ -111,8 +111,11 @@ def line_pictures(results: Results, stages: list[StageResult], curves: HandCurve
             # This is the surface line that any digging adds. An earthquake's movement would dwarf its trough.
             rows = {stage: table for stage, table in rows.items() if "free_field" not in results[stage].summary}
         elif (line.x, line.y, line.points) != (None, None, None) and results.geostatic:
-            rows = {stage: table | {RISE: stress_rise(results.geostatic, table)} for stage, table in rows.items()}
-            columns += ["syy [kPa]", RISE, "p_excess [kPa]"]
+            rows = {
+                stage: table | {STRESS_RISE_COLUMN: stress_rise(results.geostatic, table)}
+                for stage, table in rows.items()
+            }
+            columns += ["syy [kPa]", STRESS_RISE_COLUMN, "p_excess [kPa]"]
         panels = nonzero_panels(_panels("lines", name, rows, columns, curves, position))
         if not panels:
             continue

@@ -29,7 +29,7 @@ from fem.plot.marks import coordinates, runs
 from fem.plot.profiles import Series, draw_profiles, stage_colours
 from fem.results import Results, StageResult
 from fem.results.result import rows_where
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 
 if TYPE_CHECKING:
     from fem.checks.context import Curve
@@ -97,7 +97,7 @@ def _diagram_rows(table: Table, is_earthquake: bool) -> list[list[_Diagram]]:
 
 def lining_diagrams(stage: StageResult) -> Iterator[Picture]:
     """Yield a picture of the thrust, shear and moment in each lining that is in place in a stage."""
-    if stage.type in LIMITS:
+    if stage.type in LIMIT_STAGE_TYPES:
         return  # a search for failure repeats the forces of the stage before
     for number, name in enumerate(stage.linings, 1):
         table = rows_where(stage.tables["linings"], "tunnel", name)

@@ -21,7 +21,7 @@ NO_OPENGL = (
 _CAMERA_DISTANCE = 1000  # any distance gives the same image, because the projection is parallel
 
 
-class Shot(NamedTuple):
+class FieldImage(NamedTuple):
     """The input of one image: a field on a mesh, its colours, and the rectangle to show."""
 
     points: Floats  # (nodes, 2): x and y in m
@@ -47,7 +47,7 @@ def _plotter() -> "Plotter":
     return plotter
 
 
-def render(shot: Shot) -> Floats:
+def render(shot: FieldImage) -> Floats:
     """Return the coloured field as an RGB image, (rows, columns, 3), whose edges are exactly those of the window."""
     import pyvista
     from matplotlib.colors import ListedColormap

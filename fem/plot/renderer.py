@@ -8,7 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from fem.isolation import Child
-from fem.plot.render import Shot, render
+from fem.plot.render import FieldImage, render
 
 
 def start_renderer() -> Child:
@@ -21,6 +21,6 @@ def _warm_up() -> None:
     canvas = import_module("fem.plot.canvas")
     import_module("fem.plot.field_figures")
     corners = np.eye(3)[:, :2]
-    render(Shot(corners, np.array([[0, 1, 2]]), np.zeros(3), (0, 1), ["black"], (0, 1, 0, 1), 8))
+    render(FieldImage(corners, np.array([[0, 1, 2]]), np.zeros(3), (0, 1), ["black"], (0, 1, 0, 1), 8))
     figure, _ = canvas.new_chart("fonts", size=(2, 2))
     canvas.to_png(figure)

@@ -51,7 +51,7 @@ def _value_range(quantity: Quantity, values: Floats, points: Floats, window: Win
     return low + rounding, high - rounding
 
 
-def scale_of(quantity: Quantity, values: Floats, points: Floats, window: Window) -> ColourScale:
+def colour_scale(quantity: Quantity, values: Floats, points: Floats, window: Window) -> ColourScale:
     """Return the colour scale for a field's `values` at the nodes `points`, (nodes, 2), of which `window` is shown.
 
     The values are in the unit of `quantity`. A field whose sign matters is white at zero, and is as dark for a value

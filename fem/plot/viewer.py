@@ -1,9 +1,9 @@
 """The window of `stratafem view`, in which the arrow keys step through a run's stages and fields."""
 
-from fem.errors import InputError, SetupError, nearest
+from fem.errors import InputError, SetupError, spelling_hint
 from fem.plot.fields import contour_plots
 from fem.results import Results
-from fem.results.display import draw, face_on, has_display
+from fem.results.display import draw, has_display, set_section_view
 from fem.results.quantities import scalars
 
 # For each key, the steps that it takes through the stages and through the fields.
@@ -22,7 +22,7 @@ class Viewer:
         self.stages = [result for result in results.everything if result.fields]
         names = [result.name for result in self.stages]
         if not names or stage not in (None, *names):
-            hint = nearest(stage or "", names)
+            hint = spelling_hint(stage or "", names)
             raise InputError(f"no such stage has fields in the ground to show. {hint}", file=results.folder)
         self.stage_index = names.index(stage) if stage else len(names) - 1
         self.field_index = 0
@@ -31,7 +31,7 @@ class Viewer:
             self.plotter.clear_events_for_key(key)
             self.plotter.add_key_event(key, lambda steps=steps: self.step(*steps))
         self.step(0, 0)
-        face_on(self.plotter)
+        set_section_view(self.plotter)
 
     def step(self, stages: int, fields: int) -> None:
         """Move on by this many stages and fields, or back if negative, and redraw. After the last comes the first."""

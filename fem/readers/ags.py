@@ -9,7 +9,7 @@ import logging
 import re
 from pathlib import Path
 
-from fem.errors import InputError, missing, nearest
+from fem.errors import InputError, missing_package_error, spelling_hint
 from fem.readers.import_report import ImportReport
 from fem.readers.sheets import Sheet, table_text
 from fem.readers.text import check_size, parse_number
@@ -59,7 +59,7 @@ def _parse_groups(text: str) -> dict[str, _Group]:
     try:
         from python_ags4 import AGS4
     except ImportError:
-        raise missing("An AGS4 file", "python-ags4") from None
+        raise missing_package_error("An AGS4 file", "python-ags4") from None
     logging.getLogger("python_ags4").setLevel(logging.CRITICAL)  # it logs each error as well as raising it
     for line, row in enumerate(text.split("\n"), 1):  # the library would skip such lines without a word
         if row.strip(" ,\t") and not re.match(r'"?(GROUP|HEADING|UNIT|TYPE|DATA)"?,', row):
@@ -109,7 +109,7 @@ def _layer_sheet(layers: _Group, soil_column: str | None, report: ImportReport) 
     else:  # the first that is filled in for every layer
         soil_heading = next((heading for heading in _SOIL_HEADINGS if all(_values(layers, heading))), "GEOL_DESC")
     if soil_heading not in layers:
-        hint = nearest(soil_heading, layers)
+        hint = spelling_hint(soil_heading, layers)
         raise InputError(f'GEOL has no heading "{soil_heading}". {hint}', "ground.soil_column")
     if soil_heading == "GEOL_DESC":
         layers[soil_heading] = [_principal_soil(description) for description in layers[soil_heading]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.readers.ags import ags_sheets, is_ags
 from fem.readers.chainages import MapLine, section_positions
 from fem.readers.heading_rows import find_headings
@@ -43,7 +43,7 @@ class Borehole:
         return self.layers[-1][1] if self.layers else 0.0
 
 
-class Choices(NamedTuple):
+class BoreholeOptions(NamedTuple):
     """The keys of a case's `[ground]` that say what to take from a borehole table."""
 
     holes: tuple[str, ...] = ()  # the names of the holes to use; all of them if this is empty
@@ -52,7 +52,7 @@ class Choices(NamedTuple):
     line: MapLine | None = None  # the section's line on the map
 
 
-_DEFAULT_CHOICES = Choices()
+_DEFAULT_CHOICES = BoreholeOptions()
 
 
 class Boreholes(NamedTuple):
@@ -67,7 +67,7 @@ class NoTable(InputError):
 
 
 def read_boreholes(
-    path: Path, encoding: str | None = None, megabytes: float = 500, choices: Choices = _DEFAULT_CHOICES
+    path: Path, encoding: str | None = None, megabytes: float = 500, choices: BoreholeOptions = _DEFAULT_CHOICES
 ) -> Boreholes:
     """Return the boreholes in a file of at most `megabytes`. `encoding` is its code page, if it is not Unicode."""
     try:
@@ -108,7 +108,7 @@ def _read_entries(sheets: list[Sheet], soil_column: str | None, report: ImportRe
     return entries
 
 
-def _build_holes(entries: list[LogEntry], choices: Choices, report: ImportReport) -> list[Borehole]:
+def _build_holes(entries: list[LogEntry], choices: BoreholeOptions, report: ImportReport) -> list[Borehole]:
     """Return the chosen boreholes with their layers, from left to right."""
     entries_by_hole = _group_by_hole(entries, choices.holes, report)
     _resolve_plain_levels(entries, entries_by_hole, report)
@@ -151,7 +151,7 @@ def _group_by_hole(entries: list[LogEntry], chosen: tuple[str, ...], report: Imp
         entries_by_hole.setdefault(entry.hole.casefold(), []).append(entry)
     for name in chosen:
         if name.casefold() not in entries_by_hole:
-            hint = nearest(name, (entry.hole for entry in entries))
+            hint = spelling_hint(name, (entry.hole for entry in entries))
             raise InputError(f'the table has no borehole "{name}". {hint}', "ground.holes")
     kept = {}
     for name, hole_entries in entries_by_hole.items():

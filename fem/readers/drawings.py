@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from fem.arrays import Floats
-from fem.errors import InputError, missing, nearest
+from fem.errors import InputError, missing_package_error, spelling_hint
 from fem.readers.text import check_size
 
 if TYPE_CHECKING:
@@ -96,7 +96,7 @@ class DrawingFile:
         try:
             import ezdxf
         except ImportError:
-            raise missing("A DXF drawing", "ezdxf") from None
+            raise missing_package_error("A DXF drawing", "ezdxf") from None
         logging.getLogger("ezdxf").setLevel(logging.ERROR)
         self.layers: dict[str, list[DXFGraphic]] = {}  # the entities that are lines, by the name of their layer
         try:
@@ -126,7 +126,7 @@ class DrawingFile:
         """Return the separate lines on a layer, in m. Pieces that meet are joined, and duplicates are dropped."""
         name = self._stored_name(layer)
         if name is None:
-            raise InputError(f'no layer "{layer}" has lines on it. {nearest(layer, self.layers)}', file=self.path)
+            raise InputError(f'no layer "{layer}" has lines on it. {spelling_hint(layer, self.layers)}', file=self.path)
         if self.unit is None:
             raise InputError(
                 'the drawing does not state its units. Give drawing.units = "mm" (say), or --units to inspect it.',

@@ -7,7 +7,7 @@ A heading's role is what its column holds; `fem.readers.headings` lists the role
 from itertools import zip_longest
 from typing import NamedTuple
 
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.readers.headings import (
     BOTTOM_ROLES,
     METRES,
@@ -47,7 +47,7 @@ def find_headings(rows: Rows, soil_column: str | None) -> HeadingRows | None:
         heads_layers = bool(roles & set(SOIL_ROLES) and roles & BOTTOM_ROLES)
         heads_holes = "borehole" in roles and bool(roles & {*POSITION_ROLES, "elevation", "water"})
         if soil_column and "material" not in roles and roles & {"bottom", "thickness"} and not heads_holes:
-            hint = nearest(soil_column, (heading.text for heading in headings))
+            hint = spelling_hint(soil_column, (heading.text for heading in headings))
             raise InputError(f'no column is headed "{soil_column}". {hint}')
         rows_below = rows[last + 1 : last + 1 + _ROWS_BEFORE_DATA]
         has_data = any(_has_lengths(below) for _, below in rows_below)

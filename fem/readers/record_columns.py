@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from fem.arrays import Floats
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.readers.statements import (
     NumberedTexts,
     Statement,
@@ -169,6 +169,6 @@ def _find_column(headings: list[str], choice: int | str) -> int:
         if wanted in (str(i + 1), normalise(heading), normalise(without_unit)):
             matches.append(i)
     if len(matches) != 1:
-        hint = nearest(str(choice), [heading or str(i + 1) for i, heading in enumerate(headings)])
+        hint = spelling_hint(str(choice), [heading or str(i + 1) for i, heading in enumerate(headings)])
         raise InputError(f'the file has no single column "{choice}". {hint}')
     return matches[0]

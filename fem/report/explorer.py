@@ -17,9 +17,9 @@ import numpy as np
 from fem.arrays import Floats, Json
 from fem.plot.canvas import Polylines, Window
 from fem.plot.fields import contour_plots
-from fem.plot.gallery import cases_by_stage, featured_stages, window
 from fem.plot.marks import horizontal_axis_name, structure_lines
-from fem.plot.scales import scale_of
+from fem.plot.run_pictures import cases_by_stage, featured_stages, window
+from fem.plot.scales import colour_scale
 from fem.plot.windows import window_with_mechanism
 from fem.results import Fields, Results, StageResult
 from fem.results.quantities import QUANTITIES, exaggeration, scalars, total_movement
@@ -93,11 +93,11 @@ def _pack_fields(fields: Fields, shown: Window, store: _ArrayStore) -> dict[str,
     for name, values in scalars(fields.values).items():
         if not values.any():
             continue
-        quantity, unit_factor = QUANTITIES[name].readable()
+        quantity, unit_factor = QUANTITIES[name].in_display_units()
         values = unit_factor * values
         if quantity.limits:
             values = np.minimum(values, _GREATEST_RATIO)
-        scale = scale_of(quantity, values, fields.points, shown)
+        scale = colour_scale(quantity, values, fields.points, shown)
         packed[name] = {
             "label": quantity.words,
             "unit": quantity.unit,

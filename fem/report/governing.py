@@ -18,8 +18,8 @@ from fem.checks.context import in_check_units
 from fem.declarations import Extreme
 from fem.report.headlines import headlines
 from fem.results import Results
-from fem.results.gather import Value
-from fem.results.lines import SURFACE
+from fem.results.gather import ResultValue
+from fem.results.lines import SURFACE_LINE
 from fem.results.tables import from_csv
 
 _ErrorBars = dict[str, tuple[float, float]]  # by "stage.key": the value that `converge` studied, and its error bar
@@ -104,7 +104,7 @@ class _StageValue(NamedTuple):
     """One headline number, and the name of the stage that reports it."""
 
     stage: str
-    number: Value
+    number: ResultValue
 
 
 def _read_error_bars(folder: Path | None) -> _ErrorBars:
@@ -120,7 +120,7 @@ def _read_error_bars(folder: Path | None) -> _ErrorBars:
         return {}
 
 
-def _severity(number: Value) -> float:
+def _severity(number: ResultValue) -> float:
     """Return a measure that is greater for a worse value of a result, such as a lower safety or a larger moment."""
     if number.result.extreme is Extreme.LEAST:
         return -number.value
@@ -129,7 +129,7 @@ def _severity(number: Value) -> float:
     return abs(number.value)
 
 
-def _is_worse(number: Value, earlier: Value) -> bool:
+def _is_worse(number: ResultValue, earlier: ResultValue) -> bool:
     """Return whether a value is worse than an earlier one of the same result, by more than a rounding error."""
     return _severity(number) > _severity(earlier) + _SAME_VALUE * abs(earlier.value)
 
@@ -156,7 +156,7 @@ def _best_check(candidate: _StageValue, checks: list[HandCheck]) -> HandCheck | 
     return max(in_other_stages, key=rank, default=None)
 
 
-def _flag(number: Value, direct_check: HandCheck | None) -> str:
+def _flag(number: ResultValue, direct_check: HandCheck | None) -> str:
     """Return the words that flag a number as at or near its limit, or as less severe than its hand value; or ""."""
     capacity = number.result.capacity
     if not capacity:
@@ -214,7 +214,7 @@ def _is_relevant(results: Results, candidate: _StageValue) -> bool:
     is_earthquake = results[stage].type in _EARTHQUAKE_TYPES
     if number.result.group == "lines":
         # The top of a model under far-field stress is not the ground's surface.
-        is_ground_surface = number.name == SURFACE and not case.ground.stress
+        is_ground_surface = number.name == SURFACE_LINE and not case.ground.stress
         if number.value <= 0 or stage in _stages_before_digging(case):
             return False
         return is_ground_surface and not is_earthquake
@@ -264,7 +264,7 @@ def _select(candidates: list[_StageValue]) -> list[_StageValue]:
     return selected + _worst_of_each_part(near_limit)
 
 
-def answers(results: Results, checks: list[HandCheck]) -> list[GoverningResult]:
+def governing_results(results: Results, checks: list[HandCheck]) -> list[GoverningResult]:
     """Return the governing results of a run: first those at or near their limit, and then the rest by importance."""
     candidates = [_StageValue(name, number) for name, stage in results.items() for number in headlines(stage)]
     candidates = [candidate for candidate in candidates if _is_relevant(results, candidate)]

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from fem.arrays import Table
 from fem.audit import audit_line
-from fem.case.armour import Step
-from fem.case.symmetry import axis_caveat
+from fem.case.armour import DesignStep
+from fem.case.symmetry import symmetry_warnings
 from fem.checks import HandCheck, checks_of, curves_of
 from fem.checks.context import CheckContext, Curve, check_contexts
 from fem.checks.readings import forecasts
@@ -19,7 +19,7 @@ from fem.checks.slopes import slope_circles
 from fem.declarations import declared
 from fem.errors import InputError
 from fem.isolation import Child
-from fem.report.governing import GoverningResult, answers
+from fem.report.governing import GoverningResult, governing_results
 from fem.report.headlines import headlines
 from fem.report.inputs import input_tables
 from fem.report.sheets import DesignSheet, berm_top, build_sheets
@@ -28,7 +28,7 @@ from fem.results import Results, StageResult
 from fem.results.envelopes import plate_envelopes
 from fem.results.folder import Folder
 from fem.results.store import stage_folder
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 from fem.results.tables import from_rows, to_csv
 
 if TYPE_CHECKING:
@@ -87,12 +87,12 @@ def _protection_table(sheets: list[DesignSheet]) -> Table:
     for sheet in sheets:
         for heading, steps in sheet.parts.items():
             rows += [(sheet.name, heading, *step) for step in steps]
-    return from_rows(("protection", "part", *Step._fields), rows)
+    return from_rows(("protection", "part", *DesignStep._fields), rows)
 
 
 def _probe_table(stage: StageResult) -> _ProbeTable | None:
     """Return a stage's table of probes, or None if it has none. A search for failure has no values of its own."""
-    if not stage.probes or stage.type in LIMITS:
+    if not stage.probes or stage.type in LIMIT_STAGE_TYPES:
         return None
     keys = dict.fromkeys(key for values in stage.probes.values() for key in values)
     columns = [(key, declared("probes", key).label, declared("probes", key).unit) for key in keys]
@@ -122,8 +122,8 @@ def _draw_graphics(
     renderer: Child,
 ) -> _Graphics:
     """Return the pictures and the explorer. The explorer is packed while the renderer draws the contour plots."""
-    from fem.plot.gallery import HandOverlays, start_pictures
     from fem.plot.protection import protection_picture
+    from fem.plot.run_pictures import HandOverlays, start_pictures
     from fem.report.explorer import build_explorer
 
     circles = {context.stage.name: slope_circles(context) for context in contexts}
@@ -175,11 +175,11 @@ def publish(results: Results, out: str | PathLike[str] | None, renderer: Child |
     all_pictures = graphics.pictures + graphics.sheet_pictures
     _write_pictures(folder, results, all_pictures)
 
-    governing = answers(results, checks)
+    governing = governing_results(results, checks)
     has_error_bars = any(result.bar is not None for result in governing)
     warnings = list(graphics.warnings)
     if has_error_bars:
-        warnings += axis_caveat(results.case)
+        warnings += symmetry_warnings(results.case)
     html = render_template(
         "report.html",
         results=results,

@@ -11,7 +11,7 @@ import numpy as np
 
 from fem import analytical
 from fem.case import Protection
-from fem.case.armour import Armour, Step
+from fem.case.armour import Armour, DesignStep
 from fem.checks.context import CheckContext, check_contexts, strata
 from fem.checks.slopes import slope_section
 from fem.results import Fields, Results
@@ -48,7 +48,7 @@ class DesignSheet:
 
     name: str
     design: Armour
-    parts: dict[str, list[Step]]
+    parts: dict[str, list[DesignStep]]
     flags: list[str]
     berm: analytical.BermLevel | None = None
     slopes: list[float] = field(default_factory=list)
@@ -118,20 +118,22 @@ def _add_berm(sheet: DesignSheet, safety_stages: list[CheckContext]) -> None:
     basis = f'the factor of safety by the manual\'s slices in "{worst_stage.stage.name}", with softened wet soil'
     if berm.level is None:
         basis += ": no further berm is needed" if design.fill.berms else ": no berm is needed"
-    steps = [Step("least K on the face", float(berm.factors.min()), "", basis)]
+    steps = [DesignStep("least K on the face", float(berm.factors.min()), "", basis)]
     top = berm_top(sheet)
     if berm.level is not None and top is not None:
         quantity = f"level at which K falls to {design.keys.required_safety:g}"
-        steps.append(Step(quantity, berm.level, "m", "for slip circles that leave the face at this level"))
+        steps.append(DesignStep(quantity, berm.level, "m", "for slip circles that leave the face at this level"))
         basis = "the higher of the level above and the protected level; the top falls outward at a gradient of 0.04"
-        steps.append(Step("top of the berm", top, "m", basis))
+        steps.append(DesignStep("top of the berm", top, "m", basis))
     sheet.parts["Berm"] = steps
 
     factors = []
     for context in safety_stages:
         if context.result.factor_of_safety:
             armour = "with the armour" if design.keys.name in context.placed else "without the armour"
-            factors.append(Step(context.stage.name, context.result.factor_of_safety, "", f"factor of safety {armour}"))
+            factors.append(
+                DesignStep(context.stage.name, context.result.factor_of_safety, "", f"factor of safety {armour}")
+            )
     sheet.parts["Safety by finite elements"] = factors
 
 
@@ -165,7 +167,7 @@ def _add_equal_stability(sheet: DesignSheet, results: Results, safety_stages: li
             basis = f"K = {protection.required_safety:g} for circles within the fill that leave at this part's foot"
         else:
             basis = "the steepest slope that was tried is safe enough"
-        steps.append(Step(f"part {number} from the crest", slope, "to 1", basis))
+        steps.append(DesignStep(f"part {number} from the crest", slope, "to 1", basis))
     sheet.parts["Slopes of equal stability"] = steps
 
 
@@ -180,9 +182,9 @@ def _build_sheet(
     parts = {
         "Wave": design.waves,
         "Level": [
-            Step("flood level", protection.flood_level, "m", "given"),
+            DesignStep("flood level", protection.flood_level, "m", "given"),
             *design.rises,
-            Step("protected level", design.level, "m", "the sum of the flood level and the rises above"),
+            DesignStep("protected level", design.level, "m", "the sum of the flood level and the rises above"),
         ],
         protection.kind.capitalize(): design.sizes,
     }

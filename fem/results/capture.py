@@ -1,7 +1,8 @@
 """Building a stage's result from the solved model: the fields, the probes, the parts' forces, and the warnings.
 
-Every type of stage that has ground calls `capture`. A *model* is the case on its mesh. A *state* holds the model's
-displacements, stresses and pore pressures at one moment. A *part* is one named item of the case, such as a wall.
+Every type of stage that has ground calls `build_stage_result`. A *model* is the case on its mesh. A *state*
+holds the model's displacements, stresses and pore pressures at one moment. A *part* is one named item of the case,
+such as a wall.
 """
 
 import numpy as np
@@ -12,12 +13,12 @@ from fem.model.assembly import slip_strain
 from fem.model.model import Model
 from fem.model.state import State
 from fem.results.fields import Fields
-from fem.results.gather import Extremes, gather
+from fem.results.gather import GaugeEnvelope, gather
 from fem.results.lines import line_results, traverses
 from fem.results.probes import Probes
 from fem.results.recovery import Recovery
 from fem.results.result import StageResult
-from fem.results.summary import Summary, blank_summary, by_key
+from fem.results.summary import Summary, as_plain_dict, blank_summary
 
 _SMALL_MOVEMENT = 0.1  # of the model's height: a greater displacement is too large for small-strain theory
 _GREATEST_VOLUME_LOSS = 0.75  # soil that loses a greater share of its volume may have no pores left
@@ -47,14 +48,14 @@ def _large_movement_warnings(fields: Fields) -> list[str]:
     return [f"{finding} The soil yields there. Check its strength and the load, and the stiffness and its unit."]
 
 
-def capture(
+def build_stage_result(
     name: str,
     kind: str,
     model: Model,
     state: State,
     values: Summary | None = None,
     before: State | None = None,
-    histories: list[Extremes] | None = None,
+    histories: list[GaugeEnvelope] | None = None,
 ) -> StageResult:
     """Return the result of a stage that has ended in `state`.
 
@@ -86,7 +87,7 @@ def capture(
         "elements": len(fields.cells),
     }
     part_groups, tables = gather(model, state, before, histories)
-    by_key(summary).update(part_groups)
+    as_plain_dict(summary).update(part_groups)
     if traverses(model.case):
         summary["lines"], tables["lines"] = line_results(model, state, fields)
     summary |= values or {}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fem.errors import InputError, nearest
+from fem.errors import InputError, spelling_hint
 from fem.results.fields import Fields
 from fem.results.quantities import DIVERGING, QUANTITIES, exaggeration, scalars, total_movement
 
@@ -36,7 +36,7 @@ def draw(plotter: "Plotter", fields: Fields, name: str, deformed: float, mesh: b
 
     available = scalars(fields.values)
     if name not in available:
-        raise InputError(f'this stage has no field "{name}". {nearest(name, available)}')
+        raise InputError(f'this stage has no field "{name}". {spelling_hint(name, available)}')
     quantity = QUANTITIES[name]
     values = available[name]
     grid = fields.to_pyvista()
@@ -58,7 +58,7 @@ def draw(plotter: "Plotter", fields: Fields, name: str, deformed: float, mesh: b
     plotter.add_mesh(pyvista.line_segments_from_points(segment_ends), color="black", name="lines", reset_camera=False)
 
 
-def face_on(plotter: "Plotter") -> None:
+def set_section_view(plotter: "Plotter") -> None:
     """Point the camera straight at the section, without perspective, and make the mouse pan instead of rotate."""
     plotter.enable_parallel_projection()
     plotter.view_xy()
@@ -84,7 +84,7 @@ def plot(
     hidden = off_screen or screenshot is not None or pyvista.OFF_SCREEN
     plotter = pyvista.Plotter(off_screen=hidden or in_notebook or not has_display(), title="stratafem")
     draw(plotter, fields, name, deformed, mesh, **options)
-    face_on(plotter)
+    set_section_view(plotter)
     if screenshot is not None:
         plotter.screenshot(os.fspath(screenshot))
     elif show and not hidden:

@@ -4,7 +4,7 @@ import numpy as np
 
 from fem.arrays import Table, stacked
 from fem.results.result import Results, rows_where
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 
 _POSITION_COLUMNS = ("plate", "distance [m]", "x [m]", "y [m]")
 _DERIVED_COLUMN_WORDS = ("increment", "least ", "greatest ")  # these mark the columns that an earthquake stage adds
@@ -16,7 +16,7 @@ def plate_envelopes(results: Results) -> Table:
     Each column of the stages' "plates" tables gives two here, such as "least moment [kNm/m]" and "greatest moment
     [kNm/m]". Safety, collapse and Newmark stages are left out, since they only repeat the stage before them.
     """
-    stages = [stage for stage in results.values() if "plates" in stage.tables and stage.type not in LIMITS]
+    stages = [stage for stage in results.values() if "plates" in stage.tables and stage.type not in LIMIT_STAGE_TYPES]
     tables = [stage.tables["plates"] for stage in stages]
     plate_names = dict.fromkeys(name for table in tables for name in table["plate"].tolist())
     envelopes = []

@@ -36,7 +36,7 @@ class SeepageSolution(NamedTuple):
     fed: float  # the sum of the inflows that the stage prescribes, such as rain, in m3/s
 
 
-def describe_flow(
+def add_seepage_results(
     result: StageResult, model: Model, state: State, seeping: SeepageSolution, fixed: list[Ints], exits: Ints
 ) -> None:
     """Add the results of the flow `seeping` to a stage's summary, and add "head" and "stream" to its fields.

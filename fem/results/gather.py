@@ -18,17 +18,17 @@ from fem.elements.beam import FORCE_COLUMNS
 from fem.elements.operator import Member
 from fem.materials.law import PointState
 from fem.model.model import Model
-from fem.model.part import Gauge, Reading
+from fem.model.records import Gauge, Reading
 from fem.model.roles import GaugeSource, SummarySource, WarningSource, WaterZone
 from fem.model.state import State
 from fem.model.water.warnings import water_warnings
 from fem.results.result import StageResult
-from fem.results.summary import Summary, by_key
+from fem.results.summary import Summary, as_plain_dict
 
 _UTILISATION = "utilisation"  # the column of a concrete lining's forces over its capacity
 
 
-class Extremes:
+class GaugeEnvelope:
     """The worst readings of one structure's gauge through a time history, starting from the static `state`."""
 
     def __init__(self, gauge: Gauge, state: State) -> None:
@@ -70,10 +70,12 @@ class Extremes:
 
 def gauges_of(model: Model, state: State, before: State | None) -> list[Gauge]:
     """Return the gauges of all parts. In an earthquake, `before` is the static state; otherwise it is None."""
-    return [gauge for part in model.having(GaugeSource) for gauge in part.gauges(state, before)]
+    return [gauge for part in model.parts_with_role(GaugeSource) for gauge in part.gauges(state, before)]
 
 
-def _seismic_increments(static: Reading, final: Reading, history: Extremes | None) -> tuple[dict[str, float], Table]:
+def _seismic_increments(
+    static: Reading, final: Reading, history: GaugeEnvelope | None
+) -> tuple[dict[str, float], Table]:
     """Return how much an earthquake changes the thrust, shear and moment in a beam from their static values.
 
     The first item holds the greatest change of each force, anywhere and at any time, for the summary. The second holds
@@ -91,14 +93,14 @@ def _seismic_increments(static: Reading, final: Reading, history: Extremes | Non
 
 
 def gather(
-    model: Model, state: State, before: State | None, histories: list[Extremes] | None
+    model: Model, state: State, before: State | None, histories: list[GaugeEnvelope] | None
 ) -> tuple[dict[str, dict[str, Json]], dict[str, Table]]:
     """Return the parts' values for a stage's summary, as ``values[group][part][key]``, and each group's table.
 
     In an earthquake, `before` is the static state. A dynamic stage also gives `histories`, and then the summary has the
     worst values over time in place of the final ones.
     """
-    gauges: list[tuple[Gauge, Extremes | None]]
+    gauges: list[tuple[Gauge, GaugeEnvelope | None]]
     if histories:
         gauges = [(history.gauge, history) for history in histories]
     else:
@@ -122,14 +124,14 @@ def gather(
             tables.setdefault(gauge.group, []).append(rows)
 
     # Some results, such as the safety of a pit's floor, are found only once, at the end of the stage.
-    for part in model.having(SummarySource):
-        group, values = part.findings(state)
+    for part in model.parts_with_role(SummarySource):
+        group, values = part.summary_entry(state)
         if values:
             groups.setdefault(group, {}).setdefault(part.keys.name, {}).update(values)
     return groups, {group: stacked(rows_by_part) for group, rows_by_part in tables.items()}
 
 
-class Value(NamedTuple):
+class ResultValue(NamedTuple):
     """One number of a stage's summary, with its declaration."""
 
     result: Result  # the declaration: key, label, unit, limit and worst value
@@ -153,17 +155,17 @@ class Value(NamedTuple):
         return self.result.unit
 
 
-def declared_values(summary: Summary) -> Iterator[Value]:
+def declared_values(summary: Summary) -> Iterator[ResultValue]:
     """Yield every result in a stage's summary: first those of the whole stage, and then those of each group.
 
     A number in a group that has no declaration raises KeyError.
     """
-    entries = by_key(summary)
+    entries = as_plain_dict(summary)
     stage_keys = [key for group, key in RESULTS if not group]
     for plain_key in stage_keys:
         for key in (plain_key, MEAN + plain_key):
             if entries.get(key) is not None:
-                yield Value(declared("", key), "", entries[key])
+                yield ResultValue(declared("", key), "", entries[key])
     for group in (*UNNAMED_GROUPS, *PART_GROUPS):
         values_by_part = entries.get(group, {})
         if group in UNNAMED_GROUPS:  # such a group holds its values directly, and not under the names of parts
@@ -171,7 +173,7 @@ def declared_values(summary: Summary) -> Iterator[Value]:
         for name, values in values_by_part.items():
             for key, value in values.items():
                 if isinstance(value, float | int) and not isinstance(value, bool):
-                    yield Value(declared(group, key), name, value)
+                    yield ResultValue(declared(group, key), name, value)
 
 
 def capacity_warnings(stage: StageResult) -> list[str]:
@@ -204,6 +206,8 @@ def state_warnings(model: Model, before: State, after: State) -> list[str]:
     """Return the warnings about the water, and those of every part, for a stage that led from `before` to `after`."""
     sources = model.placed(after, WarningSource)
     # A pit can be pumped before it is dug, and it then has warnings although it is not in place.
-    sources += [part for part in model.having(WarningSource) if isinstance(part, WaterZone) and part not in sources]
+    sources += [
+        part for part in model.parts_with_role(WarningSource) if isinstance(part, WaterZone) and part not in sources
+    ]
     part_warnings = [text for part in sources for text in part.warnings(before, after)]
     return water_warnings(model, before, after) + part_warnings

@@ -20,8 +20,8 @@ from fem.results.recovery import STRESSES
 from fem.results.summary import Number
 from fem.triangle import SIDES
 
-SURFACE = "surface"  # the name of the line that every case with an excavation or a tunnel has
-RISE = "rise of total vertical stress [kPa]"  # the heading of the column that `stress_rise` gives
+SURFACE_LINE = "surface"  # the name of the line that every case with an excavation or a tunnel has
+STRESS_RISE_COLUMN = "rise of total vertical stress [kPa]"  # the heading of the column that `stress_rise` gives
 
 _FACES_UP = 1e-6  # the least upward component of the unit normal of a side that belongs to the surface
 # A side is under an overhang if more surface lies above it by this distance in m, plus this share of its element's
@@ -71,8 +71,8 @@ def traverses(case: Case) -> list[Traverse]:
     """Return the lines to report: those of the case, and one along the surface if the case digs anything."""
     lines = list(case.lines)
     digs = any(part.opens for part in case.parts.values())
-    if digs and all(line.name != SURFACE for line in lines):
-        lines.append(Traverse(name=SURFACE))
+    if digs and all(line.name != SURFACE_LINE for line in lines):
+        lines.append(Traverse(name=SURFACE_LINE))
     return lines
 
 

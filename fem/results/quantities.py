@@ -27,7 +27,7 @@ class Quantity(NamedTuple):
         """The name with its unit, such as "pore pressure [kPa]"."""
         return f"{self.words} [{self.unit}]" if self.unit else self.words
 
-    def readable(self) -> tuple["Quantity", float]:
+    def in_display_units(self) -> tuple["Quantity", float]:
         """Return the quantity with lengths in mm and strains in per cent, and the factor that converts its values."""
         unit, factor = _SMALLER_UNITS.get(self.unit, (self.unit, 1.0))
         return self._replace(unit=unit), factor

@@ -15,7 +15,7 @@ from fem.results import Results
 from fem.results.result import rows_where
 
 # How each column that can be measured is shown to a reader: its name, the factor on its values, and its unit then.
-SHOWN = {
+READING_DISPLAY = {
     "uy [m]": ("settlement", -1e3, "mm"),
     "ux [m]": ("sideways movement", 1e3, "mm"),
     "p [kPa]": ("pore pressure", 1.0, "kPa"),
@@ -45,7 +45,7 @@ def readings_table(case: Case) -> dict[str, Table]:
     for probe, (readings, _) in site_readings(case).items():
         days = readings["time [day]"]
         rows = {"probe": np.full(len(days), probe), "time [day]": days}
-        for quantity in SHOWN:
+        for quantity in READING_DISPLAY:
             rows[quantity] = readings.get(quantity, np.full(len(days), np.nan))
         tables.append(rows)
     return {"readings": stacked(tables)} if tables else {}
@@ -63,7 +63,7 @@ def measurements(given: Table | None) -> list[MeasuredSeries]:
     all_series = []
     for probe in dict.fromkeys(given["probe"].tolist()):
         rows = rows_where(given, "probe", probe)
-        for quantity in SHOWN:
+        for quantity in READING_DISPLAY:
             was_measured = np.isfinite(rows[quantity])
             if was_measured.any():
                 days = rows["time [day]"][was_measured]

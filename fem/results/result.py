@@ -12,10 +12,10 @@ from typing import TYPE_CHECKING
 from numpy.typing import ArrayLike
 
 from fem.arrays import Floats, Json, Table
-from fem.errors import nearest
+from fem.errors import spelling_hint
 from fem.results.display import plot as plot_field
 from fem.results.fields import Fields
-from fem.results.summary import Number, Summary, by_key
+from fem.results.summary import Number, Summary, as_plain_dict
 
 if TYPE_CHECKING:
     from pyvista import Plotter, UnstructuredGrid
@@ -243,7 +243,7 @@ class Results(Mapping[str, StageResult]):
 
     def __getitem__(self, name: str) -> StageResult:
         if name not in self.stages:
-            raise KeyError(f'no finished stage is called "{name}". {nearest(str(name), self.stages)}')
+            raise KeyError(f'no finished stage is called "{name}". {spelling_hint(str(name), self.stages)}')
         return self.stages[name]
 
     def __iter__(self) -> Iterator[str]:
@@ -267,7 +267,7 @@ class Results(Mapping[str, StageResult]):
         """The contents of summary.json: each stage's summary, the warnings, the versions, and the case itself."""
         failed_summary = None
         if self.failed:
-            failed_summary = {"name": self.failed.name} | by_key(self.failed.summary)
+            failed_summary = {"name": self.failed.name} | as_plain_dict(self.failed.summary)
         return {
             "format": SUMMARY_FORMAT,
             "title": self.case.title,

@@ -16,7 +16,7 @@ FLOW_LABELS = {
     "associated": "associated",
 }
 # The types of stage that search for failure. Their displacements and forces only repeat those of the stage before.
-LIMITS = ("safety", "collapse", "newmark")
+LIMIT_STAGE_TYPES = ("safety", "collapse", "newmark")
 
 # A float, or None where the result does not apply. `Any` stands for None, as in typeshed, so that a caller who knows
 # that the result applies need not assert that.
@@ -138,7 +138,7 @@ def blank_summary(kind: str) -> Summary:
     return {"type": kind, "probes": {}, "linings": {}, "factor_of_safety": None, "warnings": []}
 
 
-def by_key(summary: Summary) -> dict[str, Json]:
+def as_plain_dict(summary: Summary) -> dict[str, Json]:
     """Return the same object, typed as a plain dictionary, so that code may index it with a computed key."""
     return cast(dict[str, Json], summary)
 

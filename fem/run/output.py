@@ -37,7 +37,7 @@ def _fingerprints(results: Results, model: Model | None, plan: list[Stage | None
     shared_input = {key: value for key, value in case.to_dict().items() if key not in _NOT_HASHED}
     digest = hashlib.sha256(json.dumps([shared_input, results.versions["stratafem"]], sort_keys=True).encode())
     if model:
-        for array in (model.mesh.points, model.mesh.cells, model.natural):
+        for array in (model.mesh.points, model.mesh.cells, model.natural_material):
             digest.update(array.tobytes())
     for probe in case.probes:
         if probe.readings:

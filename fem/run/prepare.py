@@ -8,19 +8,19 @@ A *model* is the case on its mesh. A *state* says what is in place at one moment
 
 import numpy as np
 
-from fem.analyses.construction import constructed
-from fem.analyses.geostatic import unstressed
-from fem.analyses.seepage import Conditions
+from fem.analyses.construction import with_stage_changes
+from fem.analyses.geostatic import unstressed_state
+from fem.analyses.seepage import SeepageBoundaries
 from fem.case import Case, Consolidation, Dynamic, Seepage, Shear, Stage
 from fem.case.checks import check_case, errors_in_file
 from fem.case.input_warnings import input_warnings
-from fem.case.sources import accounts
+from fem.case.sources import file_notes_and_warnings
 from fem.case.stages import LimitStage
-from fem.case.timeline import changes
+from fem.case.timeline import added_and_removed
 from fem.errors import InputError
 from fem.meshing import meshes
 from fem.meshing.locate import locate
-from fem.model.assembly import everywhere
+from fem.model.assembly import with_all_elements_active
 from fem.model.flow import drained_openings, require_permeability
 from fem.model.loads import densities
 from fem.model.model import Model
@@ -44,7 +44,7 @@ def prepare(case: Case) -> tuple[Models | None, list[str]]:
     """
     check_case(case)
     warnings = input_warnings(case)
-    _, file_warnings = accounts(case)
+    _, file_warnings = file_notes_and_warnings(case)
     warnings = warnings + file_warnings
     if not case.has_ground:
         return None, warnings
@@ -67,7 +67,7 @@ def _check_probes_and_lines(model: Model) -> None:
         if element < 0:
             raise InputError(f'"{probe.name}" is outside the ground. Move it; y points up.', f"{case.key_of(probe)}.at")
     for line in case.lines:
-        whole_mesh = everywhere(unstressed(model))
+        whole_mesh = with_all_elements_active(unstressed_state(model))
         line_elements, _ = locate(model.mesh, points_along(line, model, whole_mesh))
         if (line_elements < 0).all():
             raise InputError(f'"{line.name}" misses the ground. Move it; y points up.', case.key_of(line))
@@ -79,9 +79,9 @@ def _dry_run(model: Model) -> list[str]:
     A stage that could not be solved raises `InputError`.
     """
     case = model.case
-    state = unstressed(model)
+    state = unstressed_state(model)
     warnings = []
-    for part in model.having(InputWarningSource):
+    for part in model.parts_with_role(InputWarningSource):
         warnings += part.input_warnings(state)
     check_restraint(model, state, "supports")
     for name in case.ground.drained:
@@ -90,13 +90,13 @@ def _dry_run(model: Model) -> list[str]:
         if not stage.needs_ground:
             continue
         stage_key = case.key_of(stage)
-        added, removed = changes(case, stage, state.placed)
-        after = constructed(model, stage, state)
+        added, removed = added_and_removed(case, stage, state.placed)
+        after = with_stage_changes(model, stage, state)
         if removed or not np.array_equal(after.active, state.active):
             check_restraint(model, after, stage_key)
         _check_flow_input(model, stage, after)
         _check_earthquake_input(model, stage, after, stage_key)
-        for part in model.having(InputWarningSource, added):
+        for part in model.parts_with_role(InputWarningSource, added):
             warnings += part.input_warnings(after)
         if not isinstance(stage, LimitStage):  # a search for failure leaves the ground as it was
             state = after
@@ -107,7 +107,7 @@ def _check_flow_input(model: Model, stage: Stage, state: State) -> None:
     """Raise `InputError` if water must flow in a stage, but a permeability or a boundary condition is missing."""
     if isinstance(stage, Seepage):
         require_permeability(model, state, state.active)
-        Conditions(model, stage, state)  # building the boundary conditions checks them
+        SeepageBoundaries(model, stage, state)  # building the boundary conditions checks them
         return
     if isinstance(stage, Consolidation) or len(drained_openings(model, state)):
         require_permeability(model, state, coupled_elements(model, state))

@@ -16,14 +16,14 @@ from fem.analyses.context import StageFailure
 from fem.audit import Auditor, audit_warnings
 from fem.case import Case, Stage
 from fem.case.checks import errors_in_file
-from fem.case.sources import accounts
+from fem.case.sources import file_notes_and_warnings
 from fem.case.unused import unused_notes
 from fem.errors import InputError, SolverFailure
 from fem.linalg import solver_name
 from fem.model.model import Model
 from fem.model.state import State
 from fem.results import Results, StageResult
-from fem.results.capture import capture, mechanism_fields
+from fem.results.capture import build_stage_result, mechanism_fields
 from fem.results.failure import ConvergenceError
 from fem.results.summary import blank_summary
 from fem.run.output import RunOutput
@@ -91,7 +91,7 @@ def _failed_stage_result(model: Model | None, stage: Stage | None, error: Solver
         if error.result:
             result = error.result
         elif model and error.state is not None and len(error.state.x) == model.size:  # not a state on a finer mesh
-            result = capture(name, stage_type, model, error.state)
+            result = build_stage_result(name, stage_type, model, error.state)
             if result.fields and error.mechanism is not None:
                 result.fields.values |= mechanism_fields(model, error.state, error.mechanism)
     result.summary |= {"share": error.share, "reason": error.message}
@@ -113,7 +113,7 @@ def run_case(case: Case, out: str | PathLike[str] | None, resume: bool, progress
         failure.results = Results(case, versions=versions())
         raise failure from None
     model = models[0] if models else None
-    sources, _ = accounts(case)
+    sources, _ = file_notes_and_warnings(case)
     results = Results(case, warnings=warnings, versions=versions(), sources=sources, notes=unused_notes(case))
 
     plan = _plan(case)

@@ -73,7 +73,7 @@ def _strain_rate(system: System, dx: Floats) -> float:
     elastic_work = stress_work = 0.0
     for name, op in system.operators.items():
         if op.law.slips:
-            tau, gamma = op.shearing(system.points[name].stress, op.strains(dx))
+            tau, gamma = op.shear_magnitudes(system.points[name].stress, op.strains(dx))
             shear_stiffness = system.elastic[name][:, -1, -1]
             slip = op.weights * gamma
             elastic_work += slip @ (shear_stiffness * gamma)

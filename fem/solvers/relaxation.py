@@ -89,7 +89,7 @@ class RelaxationState:
     def update_stiffness(self) -> None:
         """Factor the elastic matrix again if a stress-dependent stiffness has moved far from it."""
         system = self.system
-        if system.stiffening:
+        if system.has_stress_dependent_stiffness:
             factorisations = system.factors.count
             system.factor_elastic(self.trial.points)
             if system.factors.count != factorisations:

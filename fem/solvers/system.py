@@ -56,7 +56,7 @@ class Failure(NamedTuple):
     excess: float  # an estimate of the fraction of the step's load that the ground could not carry
 
 
-def times(tangent: Floats, strain: Floats) -> Floats:
+def stress_from_strain(tangent: Floats, strain: Floats) -> Floats:
     """Return the stress D e at each point, from the stiffness D (points, n, n) and the strain e (points, n)."""
     return np.einsum("nij,nj->ni", tangent, strain)
 
@@ -90,7 +90,7 @@ class System:
         self.unstable = any(law.unstable for law in laws)
         # Unstable ground is only ever solved on its elastic stiffness, which is symmetric.
         self.symmetric = self.unstable or all(law.symmetric for law in laws)
-        self.stiffening = any(law.stiffening for law in laws)
+        self.has_stress_dependent_stiffness = any(law.has_stress_dependent_stiffness for law in laws)
         self.creeping = any(law.creeps for law in laws)
         self.softening = any(law.softening for law in laws)
 
@@ -138,7 +138,9 @@ class System:
 
     def linear_forces(self, tangents: dict[Member, Floats], dx: Floats) -> Floats:
         """Return K dx, where K is the stiffness matrix of `tangents`, without assembling K."""
-        return self.forces({name: times(tangents[name], op.strains(dx)) for name, op in self.operators.items()})
+        return self.forces(
+            {name: stress_from_strain(tangents[name], op.strains(dx)) for name, op in self.operators.items()}
+        )
 
     def _laws(self, reduction: float | None) -> dict[Member, Law]:
         """Return each operator's law, with its strength divided by `reduction` if that is given."""
@@ -188,7 +190,7 @@ class System:
 
     def update_elastic(self, points: dict[Member, PointState]) -> None:
         """Set `elastic` to the unloading stiffness at `points`, if any law's stiffness depends on its stress."""
-        if self.stiffening:
+        if self.has_stress_dependent_stiffness:
             self.elastic = {name: op.law.elastic(points[name]) for name, op in self.operators.items()}
 
     # Measures of error and of failure.
@@ -226,9 +228,9 @@ class System:
             op = self.operators[name]
             state = trial.points[name]
             strain = op.strains(correction)
-            in_equilibrium = state.stress + times(law.elastic(state), strain)
+            in_equilibrium = state.stress + stress_from_strain(law.elastic(state), strain)
             beyond_yield = in_equilibrium - law.advance(state, strain).stress
-            worst = max(worst, float((op.intensity(beyond_yield) / op.carried(state.stress)).max()))
+            worst = max(worst, float((op.stress_magnitude(beyond_yield) / op.overstress_scale(state.stress)).max()))
         return worst
 
     def elastic_fraction(self, before: dict[Member, PointState], after: dict[Member, PointState], dx: Floats) -> float:
@@ -241,7 +243,7 @@ class System:
             diagonal = np.einsum("nii->ni", self.elastic[name])
             weight = np.divide(op.weights[:, None], diagonal, out=np.zeros(diagonal.shape), where=diagonal > 0)
             actual += (weight * (after[name].stress - before[name].stress) ** 2).sum()
-            elastic += (weight * times(self.elastic[name], op.strains(dx)) ** 2).sum()
+            elastic += (weight * stress_from_strain(self.elastic[name], op.strains(dx)) ** 2).sum()
         return float(np.sqrt(actual / elastic)) if elastic else 1.0
 
     # The matrix.
@@ -315,7 +317,7 @@ class System:
         Iteration diverges on a matrix that is much too soft anywhere, and crawls on one that is widely too stiff.
         """
         for name, op in self.operators.items():
-            if op.law.stiffening:
+            if op.law.has_stress_dependent_stiffness:
                 ratio = op.law.modulus(points[name]) / elastic[name][:, 0, 0]
                 if ratio.max() > self.settings.max_stiffening or (ratio < _SOFTENED).mean() > _MAX_SOFTENED:
                     return False

@@ -171,7 +171,7 @@ def _trend_over_runs(runs: Sequence[JobResult], quantity: str, case_level: int, 
     return judged
 
 
-def without_wobbles(trends: dict[str, Trend]) -> dict[str, Trend]:
+def settle_minor_scatter(trends: dict[str, Trend]) -> dict[str, Trend]:
     """Return one result's trends, with "settled" in place of "does not converge" where the scatter is negligible.
 
     The scatter is negligible if it is far below the error bar of another refinement. Its bar is three times its range.
@@ -289,7 +289,7 @@ def converge(
         for index, (name, refinement) in enumerate(refinements.items()):
             runs = refined_runs[index * len(_LEVELS) : (index + 1) * len(_LEVELS)]
             trends[name] = _trend_over_runs(runs, quantity, refinement.case_level, size)
-        estimates.append(Estimate(quantity, base.units[quantity], value, without_wobbles(trends)))
+        estimates.append(Estimate(quantity, base.units[quantity], value, settle_minor_scatter(trends)))
     if folder:
         folder.write("converge.csv", to_csv(_csv_table(estimates)))
     return estimates

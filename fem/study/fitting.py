@@ -30,7 +30,7 @@ from fem.errors import InputError
 from fem.results.failure import ConvergenceError
 from fem.results.folder import Folder
 from fem.results.readings import MeasuredSeries, measurements, readings_table
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 from fem.study.journal import Journal
 from fem.study.pool import OK, JobResult, error_of_failed_run
 from fem.study.sampling import with_unit
@@ -206,7 +206,7 @@ def _without_failure_searches(case: Case, fitted_keys: tuple[str, ...]) -> Case:
     """
     stages = []
     for stage in case.to_dict()["stages"]:
-        if stage["type"] not in LIMITS:
+        if stage["type"] not in LIMIT_STAGE_TYPES:
             stages.append(stage | {"safety": []} if "safety" in stage else stage)  # a history has its own safety checks
     shortened = case.replace({"stages": stages})
     fits_a_stage = any(key.casefold().startswith("stages.") for key in fitted_keys)

@@ -16,7 +16,7 @@ from fem.case import Case
 from fem.case.sources import fingerprint, named_files
 from fem.errors import StratafemError
 from fem.results.folder import Folder
-from fem.study.pool import REUSABLE, Job, JobResult, answers
+from fem.study.pool import REUSABLE, Job, JobResult, run_jobs
 from fem.version import VERSION
 
 _KEY_DIGITS = 24  # hexadecimal digits of a run's hash: 96 bits, so that two runs never share one
@@ -88,7 +88,7 @@ class Journal:
                 self.reused += 1
             else:
                 jobs[key] = Job(self._case_data, source, changes)
-        for done, (key, result) in enumerate(answers(jobs, self._workers, self._scheduler), 1):
+        for done, (key, result) in enumerate(run_jobs(jobs, self._workers, self._scheduler), 1):
             self.finished[key] = result
             if self._path and result.status in REUSABLE:
                 with self._path.open("a", encoding="utf-8") as file:

@@ -35,7 +35,7 @@ UNEXPECTED_ERROR = "error"
 REUSABLE = (OK, NO_CONVERGENCE)  # a later study tries any other run again, since the fault may be the machine's
 
 # Times, in seconds.
-_PATIENCE = 20.0  # for which a cluster may have no workers, or may take to hand over a finished result
+_CLUSTER_TIMEOUT = 20.0  # for which a cluster may have no workers, or may take to hand over a finished result
 _IDLE_WORKER_LIFE = 30  # a local process waits this long for more jobs, so that a fit does not restart it each step
 _CONNECT_TIMEOUT, _CLOSE_TIMEOUT = 10, 2
 _RESULT_POLL, _WORKER_POLL, _PARENT_POLL = 0.05, 1, 1  # between looks at the jobs, the cluster and the parent process
@@ -103,7 +103,7 @@ def run_job(job: Job) -> JobResult:
     return _outcome(OK, "", results)
 
 
-def answers(
+def run_jobs(
     jobs: dict[_Key, Job], workers: int | None = None, scheduler: str | None = None
 ) -> Iterator[tuple[_Key, JobResult]]:
     """Run the jobs, and yield each one's key and outcome as it finishes.
@@ -207,7 +207,7 @@ def _submit_and_collect(client: "Client", jobs: dict[_Key, Job], address: str) -
         ended = [future for future in pending if future.status in ("finished", "error")]
         for future in ended:
             try:
-                result = future.result(timeout=_PATIENCE)
+                result = future.result(timeout=_CLUSTER_TIMEOUT)
             except Exception as error:  # Dask has already tried the job again on other workers
                 result = JobResult(DIED, f"{type(error).__name__}: {error}"[:_LONGEST_REASON])
             yield pending.pop(future), result
@@ -220,7 +220,7 @@ def _submit_and_collect(client: "Client", jobs: dict[_Key, Job], address: str) -
         last_checked = time.monotonic()
         if has_workers:
             last_had_workers = last_checked
-        elif last_checked > last_had_workers + _PATIENCE:
+        elif last_checked > last_had_workers + _CLUSTER_TIMEOUT:
             raise SetupError(
                 f'the scheduler at "{address}" has no workers. Start some with `dask worker`. {_HOW_TO_RESUME}'
             )

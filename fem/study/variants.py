@@ -8,7 +8,7 @@ from fem.arrays import Json
 from fem.case import Case
 from fem.case.features import Features
 from fem.case.section import Section
-from fem.case.symmetry import axes_of_symmetry, doubtful_axis
+from fem.case.symmetry import axes_of_symmetry, possible_symmetry_side
 from fem.meshing.sizing import sizing
 
 _LARGE_MESH = 2500  # elements: a larger mesh is compared with one coarser and one finer, since two finer take too long
@@ -25,7 +25,7 @@ def _level_of_case_mesh(case: Case) -> int:
         return 1 if is_script else 0
     if case.has_ground:
         section = Section(case)
-        elements = sizing(section).estimate(section.whole.area)
+        elements = sizing(section).estimate(section.meshed_area.area)
         return 1 if elements > _LARGE_MESH else 0
     return 0
 
@@ -91,8 +91,8 @@ def _movable_sides(case: Case, section: Section) -> list[str]:
     }
     is_axis = dict(zip(("left", "right"), axes_of_symmetry(case, section), strict=True))
     surface_level = {"left": section.surface[0, 1], "right": section.surface[-1, 1]}
-    base_level = section.whole.bounds[1]
-    fixed_names = _boundaries_with_conditions(case) | {doubtful_axis(case)}
+    base_level = section.meshed_area.bounds[1]
+    fixed_names = _boundaries_with_conditions(case) | {possible_symmetry_side(case)}
     movable = []
     for side in ("left", "right"):
         has_ground = surface_level[side] > base_level + _ON_SIDE
@@ -115,7 +115,7 @@ def _extended(line: Json, section: Section, sides: list[str], distance: float, d
     """
     if not isinstance(line, tuple):
         return line - drop
-    left, _, right, _ = section.whole.bounds
+    left, _, right, _ = section.meshed_area.bounds
     first_x, first_y = line[0]
     last_x, last_y = line[-1]
     points = list(line)
@@ -128,7 +128,7 @@ def _extended(line: Json, section: Section, sides: list[str], distance: float, d
 
 def _enlarged_domain(case: Case, section: Section, sides: list[str], factor: int, deepen: bool) -> dict[str, Json]:
     """Return the variant that is `factor` times as wide, by moving `sides`. With `deepen`, its depth grows alike."""
-    left, bottom, right, top = section.whole.bounds
+    left, bottom, right, top = section.meshed_area.bounds
     distance = (factor - 1) * (right - left) / max(len(sides), 1)
     base_drop = (factor - 1) * (top - bottom) if deepen else 0.0
     layers = []

@@ -107,17 +107,17 @@ def more_rain(function):
 
 # The project, what is changed and how, and the words of the balance that must miss.
 FAULTS = [
-    (flood_wall, forces, "free_water_on_sheet", no_water, '"wall"'),
-    (flood_wall, forces, "free_water_on_sheet", no_water, "reactions"),
+    (flood_wall, forces, "free_water_on_plate", no_water, '"wall"'),
+    (flood_wall, forces, "free_water_on_plate", no_water, "reactions"),
     (pit, pressures.Pressure, "forces", scaled(1.5), "reactions"),
     (pit, loads, "unit_weights", scaled(1.05), "reactions"),
     (pit, plate_forces.PlateStations, "forces", scaled(np.array([1, 1, 0.9])), '"wall"'),
     (pit, plate_forces.PlateStations, "forces", scaled(np.array([-1, 1, 1])), '"wall"'),
-    (pit, props.Strut, "spring", turned_round, '"wall"'),
-    (tunnel, lining_forces.Stations, "forces", half_the_moments, "against its moment"),
+    (pit, props.PropPart, "spring", turned_round, '"wall"'),
+    (tunnel, lining_forces.LiningStations, "forces", half_the_moments, "against its moment"),
     (tunnel, lining.LiningFrame, "nodal_weight", scaled(0), "reactions"),
-    (tunnel, lining_forces.Stations, "forces", scaled(np.array([0.7, 1, 1])), "lining"),
-    (tunnel, lining_forces.Stations, "forces", scaled(np.array([1, 1, 0.7])), "lining"),
+    (tunnel, lining_forces.LiningStations, "forces", scaled(np.array([0.7, 1, 1])), "lining"),
+    (tunnel, lining_forces.LiningStations, "forces", scaled(np.array([1, 1, 0.7])), "lining"),
     (waiting, load_stepping.LoadStepper, "_outflow", scaled(1.1), "drains"),
     (rain, seepage.Conditions, "_feed", more_rain, "flows in"),
 ]

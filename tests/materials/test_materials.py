@@ -283,7 +283,7 @@ def test_a_bilinear_spring_hardens_and_unloads():
 def test_davis_reduction_without_dilation_is_the_cosine():
     material = fem.Material(model="mohr-coulomb", E=1e4, nu=0.3, unit_weight=0, cohesion=10, friction=45)
     law, old, _ = loaded(material, 0)
-    reduced = law.at_limit(old, LimitRule("davis")).reduced(2.0)
+    reduced = law.for_limit_analysis(old, LimitRule("davis")).reduced(2.0)
     beta = np.cos(np.arctan(0.5))  # the cosine of the reduced friction angle
     assert reduced.cohesion[0] == pytest.approx(5 * beta)
     assert reduced.tan_friction[0] == pytest.approx(beta / 2)

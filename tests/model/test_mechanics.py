@@ -5,7 +5,7 @@ from skfem import Basis, ElementTriP2, ElementVector, MeshTri2
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 import fem
-from fem.analyses.geostatic import unstressed
+from fem.analyses.geostatic import unstressed_state
 from fem.linalg import Factors, Pattern
 from fem.linalg.ordering import dissect
 from fem.meshing import mesh_case
@@ -16,7 +16,7 @@ from fem.parts import build_model
 def test_compiled_assembly_matches_the_plain_form():
     case = block(tunnels=[{"name": "curved", "centre": [10, -5], "radius": 2}], mesh={"refinement": 0.2})
     model = build_model(case, mesh_case(case))
-    system = Problem(model, unstressed(model), held={}).system
+    system = Problem(model, unstressed_state(model), held={}).system
     data = system.assemble(system.elastic)
     mesh = MeshTri2(model.mesh.points.T.copy(), model.mesh.cells.T.copy())
     plain = linear_elasticity(*lame_parameters(SAND["E"], SAND["nu"])).assemble(

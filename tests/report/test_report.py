@@ -14,11 +14,11 @@ from fem.checks import curves_of
 from fem.checks.context import check_contexts
 from fem.isolation import isolated
 from fem.plot import render, renderer
-from fem.plot.gallery import window
 from fem.plot.marks import runs
-from fem.plot.scales import scale_of
-from fem.report.governing import answers
-from fem.results.lines import RISE, stress_rise
+from fem.plot.run_pictures import window
+from fem.plot.scales import colour_scale
+from fem.report.governing import governing_results
+from fem.results.lines import STRESS_RISE_COLUMN, stress_rise
 from fem.results.quantities import QUANTITIES
 
 
@@ -91,7 +91,7 @@ def test_slices_take_traffic_and_the_required_density():
 
 def test_a_rendered_field_lands_where_its_window_says():
     square = np.array([[0, 0], [2, 0], [2, 1], [0, 1.0]]), np.array([[0, 1, 2], [0, 2, 3]])
-    shot = render.Shot(*square, np.zeros(4), (0, 1), ["black", "white"], (0, 4, 0, 2), 200)
+    shot = render.FieldImage(*square, np.zeros(4), (0, 1), ["black", "white"], (0, 4, 0, 2), 200)
     first, second = (isolated(render.render, one) for one in (shot, shot._replace(window=(-2, 2, -3, 1))))
     for image, shape, centre in ((first, (100, 200), (74.5, 49.5)), (second, (200, 200), (24.5, 149.5))):
         dark = np.argwhere(image[..., 0] < 100)
@@ -181,7 +181,7 @@ def _loaded_column(pressure=50):
 
 def test_error_bars_are_shown_only_for_the_case_that_was_studied(tmp_path):
     estimate, _ = fem.converge(_loaded_column(), tmp_path, workers=1)
-    (answer,) = answers(results := fem.run(_loaded_column(), tmp_path), fem.hand_checks(results))
+    (answer,) = governing_results(results := fem.run(_loaded_column(), tmp_path), fem.hand_checks(results))
     assert (answer.value, answer.check.hand) == approx([1e3 * estimate.value] * 2, rel=1e-6)
     assert answer.bar == approx(1e3 * estimate.error, abs=1e-6)
     assert "±" in fem.write_report(results, pictures=False).read_text()
@@ -196,7 +196,7 @@ def test_the_curves_on_a_line_are_the_fields_where_the_formulas_hold():
     keys = {"loads": [{"name": "q", "pressure": 50}], "lines": [{"name": "down", "x": 2}], "stages": stages, "mesh": {}}
     results = fem.run(block(SAND | {"permeability": "1e-8 m/s"}, 4, 10, {"water_table": 0}, **keys))
     rows = results["t"].tables["lines"]
-    rows |= {RISE: stress_rise(results.geostatic, rows)}
+    rows |= {STRESS_RISE_COLUMN: stress_rise(results.geostatic, rows)}
     curves = curves_of(check_contexts(results))["t"]
     assert [curve.label for curve in curves] == ["Osterberg", "Terzaghi"]
     for curve in curves:
@@ -204,7 +204,7 @@ def test_the_curves_on_a_line_are_the_fields_where_the_formulas_hold():
 
 
 def test_a_signed_field_is_white_at_zero():
-    scale = scale_of(QUANTITIES["sxy"], np.linspace(-10, 40, 2001), np.zeros((2001, 2)), (-1, 1, -1, 1))
+    scale = colour_scale(QUANTITIES["sxy"], np.linspace(-10, 40, 2001), np.zeros((2001, 2)), (-1, 1, -1, 1))
     middles = np.linspace(*scale.limits, 2 * len(scale.colours) + 1)[1::2]
     red, _, blue = np.array([to_rgb(colour) for colour in scale.colours]).T
     assert ((red > blue) == (middles > 0)).all() and min(red[np.abs(middles) < 2]) > 0.9

@@ -13,7 +13,7 @@ from pytest import approx
 import fem
 from fem.case.sources import fingerprint
 from fem.study import pool
-from fem.study.convergence import trend, without_wobbles
+from fem.study.convergence import settle_minor_scatter, trend
 from fem.study.variants import domain_levels, moved_sides
 
 LOADED = {"loads": [{"name": "q", "pressure": 100}], "stages": [{"name": "s", "activate": ["q"]}], "mesh": {"size": 5}}
@@ -155,7 +155,7 @@ class Fatal(dict):
 
 def test_a_crashed_process_is_one_row():
     data = block(**LOADED).to_dict()
-    found = dict(pool.answers({"fatal": pool.Job(data, None, Fatal()), "fine": pool.Job(data, None, {})}, workers=2))
+    found = dict(pool.run_jobs({"fatal": pool.Job(data, None, Fatal()), "fine": pool.Job(data, None, {})}, workers=2))
     assert (found["fatal"].status, found["fine"].status) == (pool.DIED, "ok")
 
 
@@ -224,7 +224,7 @@ def test_a_run_that_lacked_memory_is_tried_again(command, tmp_path, monkeypatch)
 @pytest.mark.parametrize("fault", ["has no workers", "was lost"])
 def test_a_scheduler_without_workers_or_that_stops(command, tmp_path, monkeypatch, fault):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(pool, "_PATIENCE", 1.0 if "workers" in fault else 60.0)
+    monkeypatch.setattr(pool, "_CLUSTER_TIMEOUT", 1.0 if "workers" in fault else 60.0)
     with distributed.LocalCluster(n_workers=0, host="127.0.0.1", protocol="tcp://", dashboard_address=None) as cluster:
         if "lost" in fault:
             threading.Timer(2, cluster.close).start()
@@ -243,8 +243,8 @@ def test_a_half_pit_is_not_widened_through_its_axis():
 def test_a_wobble_far_below_the_mesh_error_does_not_cost_the_bar():
     mesh, wobble, drift = (trend(values, 0, 1) for values in ([1, 1.2, 1.25], [1, 1.004, 0.999], [1, 1.1, 1.2]))
     assert wobble.error is None
-    assert 0.005 < without_wobbles({"mesh": mesh, "steps": wobble})["steps"].error < 0.02
-    assert without_wobbles({"mesh": mesh, "steps": drift})["steps"].error is None
+    assert 0.005 < settle_minor_scatter({"mesh": mesh, "steps": wobble})["steps"].error < 0.02
+    assert settle_minor_scatter({"mesh": mesh, "steps": drift})["steps"].error is None
 
 
 def test_converge_says_why_a_run_failed():

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 from fem.arrays import Json
 from fem.declarations import Extreme, Result
-from fem.results.gather import Value, declared_values
+from fem.results.gather import ResultValue, declared_values
 from validation.relations.running import Outcome
 
 # From a result of the first run to what it should be in the second, or None if the relation says nothing about it.
-Expectation = Callable[[Value], Value | None]
+Expectation = Callable[[ResultValue], ResultValue | None]
 SAME_MESH, NEW_MESH = 0.01, 0.05  # the differences that are allowed
 # A difference counts against the value, or against this share of the greatest of its kind, or against the floor.
 _OF_ITS_KIND = 0.5
@@ -43,25 +43,25 @@ def name_of(result: Result) -> str:
     return f"{result.group}.{result.key}".lstrip(".")
 
 
-def values_of(summary: Json) -> dict[str, Value]:
+def values_of(summary: Json) -> dict[str, ResultValue]:
     """Return the declared results of a stage, by their keys."""
     return {value.key: value for value in declared_values(summary)}
 
 
-def _is_safety(value: Value) -> bool:
+def _is_safety(value: ResultValue) -> bool:
     return value.result.extreme is Extreme.LEAST and not value.unit
 
 
-def _measure(value: Value | None) -> float:
+def _measure(value: ResultValue | None) -> float:
     """Return the number that is compared. A safety that is absent has no limit."""
     return 0.0 if value is None else 1 / max(value.value, 1e-9) if _is_safety(value) else value.value
 
 
-def _kind(value: Value) -> tuple[str, str]:
+def _kind(value: ResultValue) -> tuple[str, str]:
     return value.result.group, value.unit
 
 
-def _scale(value: Value, stage: dict[str, Value]) -> float:
+def _scale(value: ResultValue, stage: dict[str, ResultValue]) -> float:
     if _is_safety(value):
         return 1 / _SAFE
     if not value.unit:
@@ -75,9 +75,9 @@ def _scale(value: Value, stage: dict[str, Value]) -> float:
     return max(_OF_ITS_KIND * greatest, _FLOORS.get(value.unit, 1e-9))
 
 
-def worst_of(found: Iterator[Value]) -> dict[str, Value]:
+def worst_of(found: Iterator[ResultValue]) -> dict[str, ResultValue]:
     """Return results by their keys. Where several have one key, as the pieces of a wall do, the worst counts."""
-    worst: dict[str, Value] = {}
+    worst: dict[str, ResultValue] = {}
     for value in found:
         known = worst.get(value.key, value)
         worst[value.key] = value._replace(value=value.result.extreme.of([known.value, value.value]))
@@ -85,7 +85,11 @@ def worst_of(found: Iterator[Value]) -> dict[str, Value]:
 
 
 def differences(
-    first: Outcome, second: Outcome, forward: Expectation, backward: Expectation, tolerance: Callable[[Value], float]
+    first: Outcome,
+    second: Outcome,
+    forward: Expectation,
+    backward: Expectation,
+    tolerance: Callable[[ResultValue], float],
 ) -> Iterator[Difference]:
     """Yield the difference in each result of each stage that both runs have. The two maps give them common terms."""
     for name in (name for name in first.stages if name in second.stages):

@@ -14,7 +14,7 @@ import numpy as np
 import fem
 from fem.arrays import Json
 from fem.meshing import mesh_case
-from fem.results.gather import Value
+from fem.results.gather import ResultValue
 from validation.relations.comparing import SAME_MESH
 from validation.relations.relation import Pair
 from validation.relations.running import Job
@@ -43,7 +43,7 @@ def slow_and_drained(site: Site) -> Pair | None:
     for stage in (stage for stage in keys["stages"] if "type" not in stage):
         stage |= {"type": "consolidation", "duration": "3000 years"}
 
-    def timeless(value: Value) -> Value | None:
+    def timeless(value: ResultValue) -> ResultValue | None:
         return None if value.result.key in (*_OF_TIME, "long_term_safety") else value
 
     return Pair(Job(site.keys), Job(keys), forward=timeless, backward=timeless)
@@ -63,7 +63,7 @@ def submerged_and_buoyant(site: Site) -> Pair | None:
     for soil in buoyant["materials"].values():
         soil["unit_weight"] = soil.pop("saturated_unit_weight") - _WATER
 
-    def effective(value: Value) -> Value | None:
+    def effective(value: ResultValue) -> ResultValue | None:
         return None if value.result.group == "reactions" or value.result.key in ("p", "flotation_safety") else value
 
     return Pair(Job(submerged), Job(buoyant), forward=effective, backward=effective)
@@ -102,7 +102,7 @@ def plates_and_box(site: Site) -> Pair | None:
     plates["regions"] = [{"name": "inside", "kind": "excavation", "polygon": corners, "water": "dry"}]
     box["stages"], plates["stages"] = ([{"name": "dig", "activate": parts}] for parts in (["box"], ["box", "inside"]))
 
-    def common(value: Value) -> Value | None:
+    def common(value: ResultValue) -> ResultValue | None:
         group, key = value.result.group, value.result.key
         if key in ("max_thrust", "max_shear", "max_moment", "flotation_safety"):
             return value._replace(result=replace(value.result, group="plates"))
@@ -137,7 +137,7 @@ def slow_shaking_and_shear(site: Site) -> Pair | None:
         for own in ({"type": "dynamic", "frames": 0}, {"type": "shear", "top": "traction"})
     )
 
-    def seismic(value: Value) -> Value | None:
+    def seismic(value: ResultValue) -> ResultValue | None:
         return value if value.result.key.endswith("_increment") or value.result.group == "tunnels" else None
 
     return Pair(Job(shaken), Job(sheared), forward=seismic, backward=seismic)
@@ -189,7 +189,7 @@ def drawn_and_from_a_file(site: Site) -> Pair | None:
     keys["mesh"] = {"file": "site.msh", "materials": materials}
     del keys["ground"]["surface"], keys["ground"]["layers"]
 
-    def common(value: Value) -> Value | None:
+    def common(value: ResultValue) -> ResultValue | None:
         return None if value.result.group == "embankments" or value.result.key == "diameter_change" else value
 
     pair = Pair(Job(drawn), Job(keys, {"site.msh": content}), forward=common, backward=common)

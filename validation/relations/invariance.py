@@ -7,7 +7,7 @@ from collections.abc import Callable
 from copy import deepcopy
 
 from fem.arrays import Json
-from fem.results.gather import Value
+from fem.results.gather import ResultValue
 from validation.relations import geometry
 from validation.relations.comparing import NEW_MESH, SAME_MESH
 from validation.relations.geometry import TWIN
@@ -32,7 +32,7 @@ def _builds(stage: Json) -> bool:
     return "type" not in stage
 
 
-def _without(ending: str) -> Callable[[Value], Value]:
+def _without(ending: str) -> Callable[[ResultValue], ResultValue]:
     return lambda value: value._replace(name=value.name.removesuffix(ending))
 
 
@@ -41,7 +41,7 @@ def mirrored(site: Site) -> Pair | None:
     if site.has("axisymmetry", "time history"):  # a motion cannot be reversed
         return None
 
-    def in_the_mirror(value: Value) -> Value:
+    def in_the_mirror(value: ResultValue) -> ResultValue:
         name = {"left": "right", "right": "left"}.get(value.name, value.name)
         return value._replace(name=name, value=-value.value if value.result.key in _ODD else value.value)
 
@@ -51,7 +51,7 @@ def mirrored(site: Site) -> Pair | None:
 def moved(site: Site) -> Pair | None:
     """The site is moved to the coordinates of a national grid."""
 
-    def lifted(value: Value) -> Value:
+    def lifted(value: ResultValue) -> ResultValue:
         return value._replace(value=value.value - _UP) if value.result.key == "crest_level" else value
 
     keys = geometry.moved(site.keys, 0.0 if site.has("axisymmetry") else _EAST, _UP)
@@ -73,13 +73,13 @@ def half_and_whole(site: Site) -> Pair | None:
     ):
         return None
 
-    def shared(value: Value) -> Value | None:
+    def shared(value: ResultValue) -> ResultValue | None:
         # Twin tunnels have one trough, and the sides' reactions are not the same forces.
         of_trough = value.result.key in ("volume_loss", "trough_width", "max_surface_settlement")
         is_sideways = value.result.group == "reactions" and (value.name != "base" or value.result.key == "fx")
         return None if of_trough or is_sideways or value.name.endswith(TWIN) else value
 
-    def twice(value: Value) -> Value | None:
+    def twice(value: ResultValue) -> ResultValue | None:
         is_total = value.result.key in ("fy", "discharge", "trough_area")
         return shared(value._replace(value=value.value * (2 if is_total else 1)))
 

@@ -6,7 +6,7 @@ Each function returns the pair of runs, or None if it does not apply to the site
 from copy import deepcopy
 
 from fem.arrays import Json
-from fem.results.gather import Value
+from fem.results.gather import ResultValue
 from validation.relations.relation import Pair
 from validation.relations.running import Job
 from validation.relations.sites import LIMITS, Site
@@ -63,7 +63,7 @@ def more_load(site: Site) -> Pair | None:
 def finer_mesh(site: Site) -> Pair:
     """The default mesh is set against one that is half as fine again."""
 
-    def headline(value: Value) -> Value | None:
+    def headline(value: ResultValue) -> ResultValue | None:
         return None if value.result.group in ("probes", "reactions") else value
 
     usual, finer = (site.keys | {"mesh": {"refinement": refinement}} for refinement in (1, 1.5))

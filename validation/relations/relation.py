@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from fem.results.gather import Value
+from fem.results.gather import ResultValue
 from validation.relations.comparing import NEW_MESH, Difference, Expectation, differences, rises_of_safety
 from validation.relations.running import Job, Outcome
 
 
-def same(value: Value) -> Value:
+def same(value: ResultValue) -> ResultValue:
     return value
 
 
@@ -22,7 +22,7 @@ class Pair(NamedTuple):
     backward: Expectation = same
     never_rise: tuple[str, ...] = ()  # if given, only these safeties are compared, and the second may be lower
 
-    def allowed(self, value: Value) -> float:
+    def allowed(self, value: ResultValue) -> float:
         """Return the difference that is allowed in a result, as a share."""
         if self.tolerance >= NEW_MESH and value.result.key == "max_p_excess" and "plates" in self.first.keys:
             return float("inf")  # it has no limit at a wall's toe

@@ -38,7 +38,7 @@ def ours(folder: Path, unknowns: int) -> Work:
     """Mesh the block, and return the function that assembles and solves it with stratafem."""
     from dataclasses import replace
 
-    from fem.analyses.geostatic import unstressed
+    from fem.analyses.geostatic import unstressed_state
     from fem.meshing import Mesh, mesh_case
     from fem.model.problem import Problem
     from fem.parts import build_model
@@ -53,7 +53,7 @@ def ours(folder: Path, unknowns: int) -> Work:
             Mesh.build(meshed.cells[:, :3], meshed.points[meshed.cells]), regions=meshed.regions, edges=meshed.edges
         )
         model = build_model(problem_case, mesh)
-        problem = Problem(model, unstressed(model))
+        problem = Problem(model, unstressed_state(model))
         assert equilibrate(problem.system, problem.external)
         return float(problem.external @ problem.system.x)
 

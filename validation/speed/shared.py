@@ -27,7 +27,7 @@ def save_mesh(folder: Path, case: "fem.Case") -> str:
         folder / "mesh.npz",
         points=mesh.points,
         cells=mesh.cells,
-        rim=mesh.side_nodes(np.flatnonzero(mesh.across < 0)),
+        rim=mesh.side_nodes(np.flatnonzero(mesh.facing_side < 0)),
         allow_pickle=False,
         **sides,
     )

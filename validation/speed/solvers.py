@@ -23,7 +23,7 @@ def _seconds(work: Callable[[], object], runs: int = 3) -> float:
 
 def solvers() -> Iterator[str]:
     """Yield a table row for each solver: the time to analyse and factor, and the time to factor again, in s."""
-    from fem.analyses.geostatic import unstressed
+    from fem.analyses.geostatic import unstressed_state
     from fem.linalg.pardiso import Pardiso
     from fem.linalg.superlu import SuperLU
     from fem.meshing import mesh_case
@@ -31,7 +31,7 @@ def solvers() -> Iterator[str]:
     from fem.parts import build_model
 
     model = build_model(case(200_000), mesh_case(case(200_000)))
-    system = Problem(model, unstressed(model)).system
+    system = Problem(model, unstressed_state(model)).system
     data = system.assemble(system.elastic)
     analysed = Pardiso(system.pattern)
     first = _seconds(lambda: Pardiso(system.pattern).factor(data))

@@ -19,7 +19,7 @@ from fem.case.materials.water import Water, WaterRule
 from fem.case.synonyms import UNDRAINED_STRENGTH, find_synonyms
 from fem.case.table import BY_SHAPE, MANY, ONE, Table, key, key_names
 from fem.case.units import GRAVITY, Density, Permeability, Ratio, Speed, Stress, UnitWeight
-from fem.errors import nearest
+from fem.errors import spelling_hint
 
 MODELS: dict[str, type["Material"]] = {}  # the class of each soil model, by the value of its key `model`
 
@@ -178,7 +178,7 @@ class Material(Table):
         written = next((value for name, value in data.items() if str(name).strip().casefold() == "model"), "elastic")
         model = MODELS.get(str(written).strip().casefold())
         if model is None:
-            raise InvalidKey("model", f'"{written}" is not a model. {nearest(str(written), MODELS)}')
+            raise InvalidKey("model", f'"{written}" is not a model. {spelling_hint(str(written), MODELS)}')
         return model
 
     @model_validator(mode="wrap")
@@ -249,6 +249,16 @@ class Material(Table):
             A warning that starts with the name of its key.
         """
         yield from ()
+
+    def doubts(self) -> Iterator[str]:
+        """Yield the `input_warnings`. This earlier name is kept for the programs that use it.
+
+        Yields
+        ------
+        str
+            A warning that starts with the name of its key.
+        """
+        yield from self.input_warnings()
 
     def _looks_like_soil(self) -> bool:
         """Return whether the weight and the strength are those of a soil, and not of rock, concrete or a test block."""

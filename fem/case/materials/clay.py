@@ -239,7 +239,7 @@ class SoftSoil(Preloaded, Coulomb):
                 creep_key, f"the creep index is over half of {compression_key} minus {swelling_key}. Lower it"
             )
         active = (1 - self.sin_friction) / (1 + self.sin_friction)
-        if self.virgin_at_rest <= active:
+        if self.normally_consolidated_K0 <= active:
             raise InvalidKey(
                 "K0nc",
                 f"the value is below the active coefficient that the friction angle gives, {active:.3g}. Raise it",
@@ -282,7 +282,7 @@ class SoftSoil(Preloaded, Coulomb):
         return self.mu_star or (self.C_alpha or 0) / self._index_per_strain
 
     @property
-    def virgin_at_rest(self) -> float:
+    def normally_consolidated_K0(self) -> float:
         """The coefficient of earth pressure at rest in normal consolidation: `K0nc`, or else 1 - sin(phi)."""
         return self.K0nc or 1 - self.sin_friction
 
@@ -295,7 +295,7 @@ class SoftSoil(Preloaded, Coulomb):
         """
         lambda_star, kappa_star = self.slopes
         r = lambda_star / kappa_star
-        eta = 3 * (1 - self.virgin_at_rest) / (1 + 2 * self.virgin_at_rest)
+        eta = 3 * (1 - self.normally_consolidated_K0) / (1 + 2 * self.normally_consolidated_K0)
         denominator = r - eta * (1 + self.nu) / (3 * (1 - 2 * self.nu))
         if denominator <= 0:
             return 0.0

@@ -121,7 +121,7 @@ class HardeningSoil(Preloaded, Coulomb):
     def _check_cap_fits(self) -> None:
         """Check that some cap gives both Eoed and K0nc. If none does, suggest values for which one would."""
         Eoed = self._oedometer_modulus
-        greatest_Eoed = self._greatest_oedometer_modulus(self.virgin_at_rest)
+        greatest_Eoed = self._greatest_oedometer_modulus(self.normally_consolidated_K0)
         if Eoed < greatest_Eoed:
             return
         cures = []
@@ -133,7 +133,7 @@ class HardeningSoil(Preloaded, Coulomb):
         cure = ", or ".join(cures) or "a lower Eoed"
         raise InvalidKey(
             "Eoed" if greatest_Eoed else "K0nc",
-            f"no cap fits Eoed = {Eoed:.4g} kPa with K0nc = {self.virgin_at_rest:.3g}. Give {cure}",
+            f"no cap fits Eoed = {Eoed:.4g} kPa with K0nc = {self.normally_consolidated_K0:.3g}. Give {cure}",
         )
 
     def input_warnings(self) -> Iterator[str]:
@@ -159,7 +159,7 @@ class HardeningSoil(Preloaded, Coulomb):
         return self.Eoed or self.E50
 
     @property
-    def virgin_at_rest(self) -> float:
+    def normally_consolidated_K0(self) -> float:
         """The coefficient of earth pressure at rest in normal consolidation: `K0nc`, or else 1 - sin(phi)."""
         return self.K0nc or 1 - self.sin_friction
 
@@ -246,7 +246,7 @@ class HardeningSoil(Preloaded, Coulomb):
         """
         if not self.friction:
             return 1.0, 0.0
-        K0 = self.virgin_at_rest
+        K0 = self.normally_consolidated_K0
         vertical_strain = 1 / self._oedometer_modulus
         other_volumetric, other_deviatoric = self._strains_without_cap(K0)
         cap_volumetric = vertical_strain - other_volumetric
@@ -270,7 +270,7 @@ class HardeningSoil(Preloaded, Coulomb):
         """
         midpoints = np.arange(_OEDOMETER_INTERVALS)[:, None] + 0.5
         vertical = stress + (end - stress) * midpoints / _OEDOMETER_INTERVALS  # shape (intervals, points)
-        reloading_modulus = self.constrained_modulus(self.p_ref) * self.scale(self.virgin_at_rest * vertical)
+        reloading_modulus = self.constrained_modulus(self.p_ref) * self.scale(self.normally_consolidated_K0 * vertical)
         virgin_modulus = self._oedometer_modulus * self.scale(vertical)
         on_cap = (vertical > self.past_stress(stress)) & bool(self.friction)
         compressibility = 1 / np.where(on_cap, virgin_modulus, reloading_modulus)

@@ -19,13 +19,13 @@ def barriers(model: Model, state: State) -> Ints:
     """Return the sides that water cannot cross: both faces of watertight plates and cut-offs, and filter cakes."""
     sealed_cuts = union([part.cut for part in model.placed(state, MeshCutter) if part.seals])
     sealed_covers = [part.covered(state) for part in model.placed(state, Cover) if part.seals]
-    return union([sealed_cuts, model.mesh.across[sealed_cuts], *sealed_covers])
+    return union([sealed_cuts, model.mesh.facing_side[sealed_cuts], *sealed_covers])
 
 
 def open_sides(model: Model, state: State) -> Ints:
     """Return the sides on the edge of the soil, apart from those on a supported boundary or round a tunnel."""
     supported = [model.boundary(name, state.active, f"supports.{name}") for name in model.supported_boundaries]
-    return np.setdiff1d(model.mesh.rim(state.active), union([*supported, *model.rims.values()]))
+    return np.setdiff1d(model.mesh.boundary_sides(state.active), union([*supported, *model.rims.values()]))
 
 
 def bare_sides(model: Model, state: State) -> Ints:
@@ -36,7 +36,7 @@ def bare_sides(model: Model, state: State) -> Ints:
 
 def joined_sides(model: Model, state: State, cells: Bools) -> Ints:
     """Return the sides through which water can pass from one element in the mask `cells` to another."""
-    across = model.mesh.across
+    across = model.mesh.facing_side
     inner_sides = np.flatnonzero(np.repeat(cells, SIDES) & (across >= 0) & cells[across // SIDES])
     return np.setdiff1d(inner_sides, barriers(model, state))
 
@@ -47,7 +47,7 @@ def connected(model: Model, state: State, cells: Bools) -> Ints:
     Elements outside the mask `cells` have the label -1.
     """
     sides = joined_sides(model, state, cells)
-    neighbours = np.column_stack([sides, model.mesh.across[sides]]) // SIDES
+    neighbours = np.column_stack([sides, model.mesh.facing_side[sides]]) // SIDES
     return np.where(cells, components(len(cells), neighbours), -1)
 
 

@@ -74,7 +74,7 @@ def _retaining_wall(
     ends = mesh.side_nodes(sides)[:, :2]
     structure = components(mesh.vertex_count, ends)[ends[:, 0]]  # a label shared by walls and slabs that touch
 
-    wet_rim = mesh.rim(wet)
+    wet_rim = mesh.boundary_sides(wet)
     water_table_nodes = mesh.side_nodes(wet_rim[mesh.normals(wet_rim)[:, 1] > _TOP_NORMAL])
     reaches_water_table = np.isin(ends, water_table_nodes).any(axis=1) | ~wet[sides // SIDES]
 

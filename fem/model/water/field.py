@@ -34,7 +34,7 @@ def _next_to_layer(
 
     If not `upward`, return those of the layer's bottom instead. `layer` is a mask of elements.
     """
-    crossing = next_side(model.mesh, model.mesh.rim(layer), points, upward)
+    crossing = next_side(model.mesh, model.mesh.boundary_sides(layer), points, upward)
     at_start, at_end, _ = pressure_beyond(model, state, rules, crossing.side).T
     levels = points[:, 1].copy()
     levels[crossing.point] = crossing.level
@@ -113,7 +113,7 @@ def below_water(steady: Floats) -> Bools:
     return steady[:, VERTICES:].mean(axis=1) > 0  # the mean of a quadratic field is that of its midside values
 
 
-def with_water(model: Model, state: State, drained: bool) -> State:
+def with_steady_pressure(model: Model, state: State, drained: bool) -> State:
     """Return the state with its long-term pressures and its saturated elements brought up to date.
 
     Unless the stage is `drained`, soil above a water table that has fallen stays saturated.
@@ -130,7 +130,9 @@ def with_water(model: Model, state: State, drained: bool) -> State:
 
 
 def with_stage_water(model: Model, stage: Stage, state: State, seepage: Floats | None = None) -> State:
-    """Return the state with a stage's drainage and its changes to the water recorded. `with_water` then applies them.
+    """Return the state with a stage's drainage and its changes to the water recorded.
+
+    `with_steady_pressure` then applies them.
 
     `seepage` is the pressure at every node that a seepage stage has found, in kPa.
     """

@@ -48,7 +48,7 @@ def _buoyant_cover(model: Model, state: State, points: Floats) -> Floats:
     wet_weight, dry_weight = model.per_element(state.material, lambda soil: (soil.wet_weight, soil.unit_weight)).T
     buoyant_weight = np.where(state.saturated, wet_weight - model.case.water.unit_weight, dry_weight)
     zone = np.where(state.active, 2 * state.material + state.saturated, -1)  # one for each soil, wet or dry
-    surface = next_side(mesh, mesh.rim(state.active), points, upward=True)
+    surface = next_side(mesh, mesh.boundary_sides(state.active), points, upward=True)
     at_surface = points.copy()
     at_surface[surface.point, 1] = surface.level
     return sum_above(mesh, zone, buoyant_weight, points) - sum_above(mesh, zone, buoyant_weight, at_surface)

@@ -21,7 +21,7 @@ from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.water.barriers import bare_sides
 from fem.model.water.field import coupled_elements, nodal_pore_pressures, pore_pressures
-from fem.model.water.free import free_water_on_sheet, pressure_beyond
+from fem.model.water.free import free_water_on_plate, pressure_beyond
 from fem.model.water.rules import water_rules
 from fem.triangle import SIDES
 
@@ -41,7 +41,7 @@ def water_forces(model: Model, state: State, solid: Solid) -> Floats:
 
     for plate in model.placed(state, Embedded):
         lines, dofs = plate.faces.lines, plate.faces.dofs
-        on_left, on_right = free_water_on_sheet(model, state, rules, plate)
+        on_left, on_right = free_water_on_plate(model, state, rules, plate)
         forces += _forces_from_right(model, lines, dofs, on_right)
         forces += _forces_from_right(model, lines[:, REVERSED], dofs[:, REVERSED], on_left[:, REVERSED])
 
@@ -49,7 +49,7 @@ def water_forces(model: Model, state: State, solid: Solid) -> Floats:
     pressure = pore_pressures(model, state) * alpha[:, None]
     if pressure.any():
         forces += solid.forces(pressure.ravel()[solid.rows, None] * _ISOTROPIC, model.size)
-        long_term_forces, forces_per_excess = joint_water(model, state)
+        long_term_forces, forces_per_excess = interface_water_forces(model, state)
         forces += long_term_forces + forces_per_excess @ state.x[model.pressures]
     return forces
 
@@ -80,7 +80,7 @@ def _forces_from_right(model: Model, lines: Floats, dofs: Ints, pressure: Floats
     return np.bincount(dofs.ravel(), nodal_forces.ravel(), model.size).astype(float)
 
 
-def joint_water(model: Model, state: State) -> tuple[Floats, sparse.sparray]:
+def interface_water_forces(model: Model, state: State) -> tuple[Floats, sparse.sparray]:
     """Return the forces with which pore water pushes apart the two faces of every installed interface.
 
     The first result is the vector of forces from the long-term pressure. The second is a matrix (unknowns, vertices)

@@ -27,7 +27,7 @@ _CLEARANCE = 1e-4  # m: the water against a face is looked up this far in front 
 
 def rule_beyond(model: Model, rules: WaterRules, sides: Ints) -> Ints:
     """Return the index of the water rule across each side: the next element's, or that of water outside the mesh."""
-    facing = model.mesh.across[sides]
+    facing = model.mesh.facing_side[sides]
     return np.where(facing < 0, rules.outside_rule[sides], rules.of[facing // SIDES])
 
 
@@ -42,13 +42,13 @@ def pressure_beyond(model: Model, state: State, rules: WaterRules, sides: Ints) 
     for index, level in rules.levels().items():
         under_level = rules.outside_rule[sides] == index
         pressure[under_level] = pressure_under(model, level, mesh.points[nodes[under_level]])
-    facing = mesh.across[sides]
+    facing = mesh.facing_side[sides]
     faces_element = facing >= 0
     pressure[faces_element] = on_sides(state.steady, facing[faces_element])[:, REVERSED]
     return pressure
 
 
-def free_water_on_sheet(model: Model, state: State, rules: WaterRules, plate: Embedded[PartKeys]) -> Floats:
+def free_water_on_plate(model: Model, state: State, rules: WaterRules, plate: Embedded[PartKeys]) -> Floats:
     """Return the pressure of free water on both faces of a plate, with shape (2 faces, elements, 3 nodes).
 
     The left face comes first. The pressure is negative above the water, and where a face lies against soil.
@@ -88,7 +88,7 @@ def _pressure_above_ground(model: Model, state: State, rules: WaterRules, nodes:
         return pressure
 
     # A face may see the bare ground, or the top of the mesh over an open pit.
-    pit_outline = np.flatnonzero(np.repeat(dug_cells(model, state), SIDES) & (mesh.across < 0))
+    pit_outline = np.flatnonzero(np.repeat(dug_cells(model, state), SIDES) & (mesh.facing_side < 0))
     pit_tops = pit_outline[mesh.normals(pit_outline)[:, 1] > FACES_UP]
     ground = np.concatenate([bare_sides(model, state), pit_tops])
     nearest = _nearest_in_sight(model, state, in_front[:, 2], ground)

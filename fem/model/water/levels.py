@@ -38,7 +38,7 @@ class LevelStep(NamedTuple):
 
 def ground_level(model: Model, x: float) -> float:
     """Return the elevation of the natural ground at `x`, before any digging or filling, in m."""
-    return float(column(model.mesh, x, model.natural >= 0).top[0])
+    return float(column(model.mesh, x, model.natural_material >= 0).top[0])
 
 
 def _steep_wall_segments(model: Model) -> list[tuple[str, shapely.LineString]]:

@@ -199,8 +199,8 @@ def _head_as_pressure(model: Model, state: State) -> Floats:
 def _pit_faces(model: Model, state: State, rules: WaterRules, cells: Bools) -> Ints:
     """Return the sides of the elements `cells` through which water can pass into a pit that has water of its own."""
     mesh = model.mesh
-    sides = np.setdiff1d(mesh.rim(cells), barriers(model, state))
-    facing = mesh.across[sides]
+    sides = np.setdiff1d(mesh.boundary_sides(cells), barriers(model, state))
+    facing = mesh.facing_side[sides]
     faces_pit = np.where(facing >= 0, rules.in_pit[facing // SIDES], rules.outside_rule[sides] != GENERAL)
     return sides[faces_pit]
 
@@ -222,7 +222,7 @@ def _pit_labels(model: Model, state: State, rules: WaterRules, faces: Ints) -> I
     A face on the bed of an emptied pool, as in a cofferdam, takes the label of the nearest face of a pit.
     """
     mesh = model.mesh
-    facing = mesh.across[faces]
+    facing = mesh.facing_side[faces]
     labels = np.where(facing >= 0, connected(model, state, rules.in_pit)[facing // SIDES], -1)
     labelled = np.flatnonzero(labels >= 0)
     if not len(labelled):
@@ -251,10 +251,10 @@ def _boundary_conditions(
     on_seepage_face = np.zeros(mesh.vertex_count, bool)
 
     # Sort the sides round the flow by what lies across them.
-    rim = np.setdiff1d(mesh.rim(cells), barriers(model, state))
-    neighbour = mesh.across[rim] // SIDES
+    rim = np.setdiff1d(mesh.boundary_sides(cells), barriers(model, state))
+    neighbour = mesh.facing_side[rim] // SIDES
     between_walls = inside[rim // SIDES]
-    against_soil = (mesh.across[rim] >= 0) & state.active[neighbour]
+    against_soil = (mesh.facing_side[rim] >= 0) & state.active[neighbour]
     against_own_rule = rule_beyond(model, rules, rim) != GENERAL
     against_water = pressure_beyond(model, state, rules, rim)[:, 2] > PONDED
     # An interpolated layer that was left out of the flow, for want of a permeability, passes no water.
@@ -275,7 +275,7 @@ def _boundary_conditions(
     if not rules.seeping:
         under_toe = rim[is_supplied & against_soil & between_walls & ~against_own_rule & ~inside[neighbour]]
         head = _head_as_pressure(model, state)
-        nodes_behind = mesh.cells[mesh.across[under_toe] // SIDES]
+        nodes_behind = mesh.cells[mesh.facing_side[under_toe] // SIDES]
         middle_x = mesh.centroids[cells & inside, 0].mean()
         outermost = np.abs(mesh.points[nodes_behind, 0] - middle_x).argmax(axis=1)
         head_behind = head[nodes_behind[np.arange(len(under_toe)), outermost]]

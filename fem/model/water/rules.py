@@ -154,7 +154,7 @@ def _apply_region_and_pit_rules(
 
     A pit that a stage has given a rule takes it at once, so that it can be pumped before it is dug.
     """
-    parts = {part.name: part for part in model.having(WaterZone)}
+    parts = {part.name: part for part in model.parts_with_role(WaterZone)}
     placed = [name for name in state.placed if name in parts]
     not_placed = [name for name in parts if name not in placed]
     regions = [name for name in not_placed if not _is_pit(model, name)]
@@ -216,8 +216,10 @@ def _dewater_under_floors(model: Model, state: State, rules: WaterRules, is_open
         in_general_water = (rules.of == GENERAL) & (state.water[mesh.cells].mean(axis=1) > 0)
         candidates = np.flatnonzero(state.active & above_level & in_general_water)
         sealed = barriers(model, state)
-        overhead = next_side(mesh, np.union1d(mesh.rim(state.active), sealed), mesh.centroids[candidates], upward=True)
-        facing = mesh.across[overhead.side]
+        overhead = next_side(
+            mesh, np.union1d(mesh.boundary_sides(state.active), sealed), mesh.centroids[candidates], upward=True
+        )
+        facing = mesh.facing_side[overhead.side]
         under_floor = (facing >= 0) & pit[facing // SIDES] & ~np.isin(overhead.side, sealed)
         dewatered = candidates[overhead.point[under_floor]]
         rules.of[dewatered] = index
@@ -281,7 +283,7 @@ def _label_pools(model: Model, state: State, rules: WaterRules) -> tuple[Ints, I
     else:
         is_submerged = state.water[middle_nodes] > _LEAST_POOL_PRESSURE
     top = model.boundary("top", np.ones(count, bool), "")
-    bed = top[is_submerged[top] & (mesh.across[top] < 0)]
+    bed = top[is_submerged[top] & (mesh.facing_side[top] < 0)]
     pool_of_side = np.full(SIDES * count, -1)
     if not len(bed):
         return np.full(count, -1), pool_of_side
@@ -292,7 +294,7 @@ def _label_pools(model: Model, state: State, rules: WaterRules) -> tuple[Ints, I
     holds_free_water = (~state.active & ~tunnel_cells(model, state)) | rules.in_pit
     inner_sides = joined_sides(model, state, holds_free_water)
     inner_sides = inner_sides[is_submerged[inner_sides]]
-    element_to_element = np.column_stack([inner_sides, mesh.across[inner_sides]]) // SIDES
+    element_to_element = np.column_stack([inner_sides, mesh.facing_side[inner_sides]]) // SIDES
     over_free_water = np.flatnonzero(holds_free_water[bed // SIDES])
     element_to_side = np.column_stack([bed[over_free_water] // SIDES, first_side_item + over_free_water])
     vertices = model.uncut.side_nodes(bed)[:, :2].ravel()

@@ -51,7 +51,7 @@ def _uplift_ratios(model: Model, state: State, points: Floats, pressure: Floats,
     sealed = barriers(model, state)
     walls = sealed[np.abs(mesh.normals(sealed)[:, 1]) < _WALL_NORMAL]
     plates = [plate.covered(state) for plate in model.placed(state, Embedded) if plate.seals]
-    overhead = next_side(mesh, union([mesh.rim(state.active), walls, *plates]), points, upward=True)
+    overhead = next_side(mesh, union([mesh.boundary_sides(state.active), walls, *plates]), points, upward=True)
     counts = np.isin(overhead.side, surface) & (pressure[overhead.point] > 0)
     checked = overhead.point[counts]
     surface_level = overhead.level[counts]
@@ -119,10 +119,10 @@ def _floor_sides(model: Model, state: State, dug: Ints) -> Ints:
     """
     mesh = model.mesh
     sides = _unsealed_surface(model, state)
-    facing = mesh.across[sides]
+    facing = mesh.facing_side[sides]
     in_pit = mesh.mask(dug)
     faces_pit = (facing >= 0) & in_pit[facing // SIDES]
-    is_undug = (in_pit & (state.material == model.natural))[sides // SIDES]
+    is_undug = (in_pit & (state.material == model.natural_material))[sides // SIDES]
     return sides[(faces_pit | is_undug) & (mesh.normals(sides)[:, 1] > _FLOOR_NORMAL)]
 
 
@@ -161,8 +161,8 @@ def cap_safety(model: Model, state: State) -> float | None:
     """
     mesh = model.mesh
     k_v = model.per_element(state.material, lambda soil: soil.conductivity[1])
-    inner_sides = np.flatnonzero(np.repeat(state.active, SIDES) & (mesh.across >= 0))
-    neighbour = mesh.across[inner_sides] // SIDES
+    inner_sides = np.flatnonzero(np.repeat(state.active, SIDES) & (mesh.facing_side >= 0))
+    neighbour = mesh.facing_side[inner_sides] // SIDES
     neighbour_is_tight = state.active[neighbour] & (k_v[inner_sides // SIDES] >= _CAP_CONTRAST * k_v[neighbour])
     neighbour_is_above = mesh.normals(inner_sides)[:, 1] > _CAP_NORMAL
     under_cap = inner_sides[neighbour_is_tight & neighbour_is_above]

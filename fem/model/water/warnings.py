@@ -16,7 +16,7 @@ from fem.model.roles import Embedded
 from fem.model.state import State
 from fem.model.water.drawdown import drawdown_warnings
 from fem.model.water.field import flow_to_pits
-from fem.model.water.free import free_water_on_sheet
+from fem.model.water.free import free_water_on_plate
 from fem.model.water.levels import steps_at_walls
 from fem.model.water.rules import WaterRules, water_rules
 
@@ -64,7 +64,7 @@ def hydrodynamic_warnings(model: Model, state: State) -> list[str]:
             continue
         run, rise = np.abs(plate.faces.lines[:, 1] - plate.faces.lines[:, 0]).T
         is_upright = rise > run
-        pressure = free_water_on_sheet(model, state, water_rules(model, state), plate)[:, is_upright]
+        pressure = free_water_on_plate(model, state, water_rules(model, state), plate)[:, is_upright]
         depth_on_each_face = pressure.max(axis=(1, 2), initial=0) / gamma_w
         if depth_on_each_face.max() > _HYDRODYNAMIC_DEPTH:
             thrust = 7 / 12 * gamma_w * (depth_on_each_face**2).sum()
@@ -102,7 +102,7 @@ def _stale_seepage_warnings(model: Model, before: State, after: State) -> list[s
     if stage_changed_water:
         return []
     added_or_removed = set(before.placed) ^ set(after.placed)
-    names = sorted(plate.name for plate in model.having(Embedded, added_or_removed) if plate.seals)
+    names = sorted(plate.name for plate in model.parts_with_role(Embedded, added_or_removed) if plate.seals)
     if not names:
         return []
     return [
@@ -138,7 +138,7 @@ def _greatest_water_depth(model: Model, state: State, start: Point, end: Point) 
     """Return the greatest height of a straight stretch of water table above the natural ground or the fill, in m."""
     mesh = model.mesh
     left, right = mesh.points[:, 0].min(), mesh.points[:, 0].max()
-    ground = state.active | (model.natural >= 0)
+    ground = state.active | (model.natural_material >= 0)
     depths = [
         y - column(mesh, x, ground).top[0] for x, y in np.linspace(start, end, _DEPTH_SAMPLES) if left < x < right
     ]

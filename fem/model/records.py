@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from fem.arrays import NONE, Floats, Ints, Json, Table
+from fem.arrays import NO_INDICES, Floats, Ints, Json, Table
 from fem.case.table import Point
 from fem.elements.operator import Member
 from fem.materials.law import PointState
@@ -25,7 +25,9 @@ class Nodes(NamedTuple):
     # The structure's dofs that lie against the ground, and the ground's node at each of them. The linear solver
     # eliminates each dof together with that node, which keeps its factors sparse.
     beside: tuple[Ints, Ints]
-    lines: Ints = NONE  # the three nodes of each beam element; empty unless a pressure load can act on the structure
+    lines: Ints = (
+        NO_INDICES  # the three nodes of each beam element; empty unless a pressure load can act on the structure
+    )
 
 
 class PlateFaces(NamedTuple):

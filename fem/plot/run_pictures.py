@@ -21,7 +21,7 @@ from fem.plot.render import NO_OPENGL
 from fem.plot.section import flow_net_picture, section_picture
 from fem.plot.windows import window_round_works
 from fem.results import Results, StageResult
-from fem.results.summary import LIMITS
+from fem.results.summary import LIMIT_STAGE_TYPES
 
 
 class HandOverlays(NamedTuple):
@@ -72,7 +72,7 @@ def _lasting_stages(results: Results) -> list[StageResult]:
 
     Searches for failure and earthquakes are left out: they leave the ground as it was, and a search has its own mesh.
     """
-    passing_types = (*LIMITS, "shear", "dynamic")
+    passing_types = (*LIMIT_STAGE_TYPES, "shear", "dynamic")
     return [stage for stage in results.everything if stage.fields and stage.type not in passing_types]
 
 

@@ -10,7 +10,7 @@ from fem.arrays import Floats, Ints
 from fem.materials.law import shear_strain
 from fem.model.problem import Problem
 from fem.readers.records import STANDARD_GRAVITY
-from fem.results.gather import Extremes, gauges_of
+from fem.results.gather import GaugeEnvelope, gauges_of
 from fem.results.probes import Probes
 from fem.results.recovery import Recovery
 from fem.results.result import StageResult
@@ -75,7 +75,9 @@ class Recorder:
         # The five series are ux, uy, their two velocities, and the change of the excess pore pressure.
         self.probe_series = np.zeros((5, len(self.probes.names), step_count))
         self.energy = np.zeros((len(_ENERGY_COLUMNS), step_count))
-        self.histories = [Extremes(gauge, state) for gauge in gauges_of(model, state, state)]  # one for each structure
+        self.histories = [
+            GaugeEnvelope(gauge, state) for gauge in gauges_of(model, state, state)
+        ]  # one for each structure
         self.frame_steps = _frame_steps(self.horizontal_input, frames)
         self.frames = np.zeros((len(self.frame_steps), len(self.recovery.nodes), 2), np.float32)
 
