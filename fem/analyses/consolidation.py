@@ -52,6 +52,8 @@ _DEGREE_TAIL = 10  # within 1/10 of U = 0 or 1, the tolerance shrinks with the d
 _MAX_DEGREE_TRIALS = 30  # of one step's length; a smooth curve needs only a few
 _BRACKET_MARGIN = 0.02  # of the interval; it is narrow because U is nearly linear within one step
 # Yielding ground scatters U. If the time is known to the first fraction, U may miss by the second of min(U, 1 - U).
+_SOLVER_SCATTER = 1e-3  # by this much the solver's tolerance can move the degree of yielding ground
+_SCATTER_TAIL = 0.05  # of what is left to consolidate: the most that such scatter is allowed to be
 _SCATTER_TIME = 1e-3
 _SCATTER_DEGREE = 0.01
 _MAX_DRAINAGE_TIMES = 1e6  # a degree that has not come after this many drainage times will never come
@@ -128,7 +130,8 @@ class _TimeStepper:
         step_before = stepper.last_step
         start = Sample(0.0, self.degree)  # the degree as a function of the step's length
         tolerance = _DEGREE_TOLERANCE * min(1, _DEGREE_TAIL * (1 - target), _DEGREE_TAIL * target)
-        scatter = _SCATTER_DEGREE * min(target, 1 - target)
+        tail = min(target, 1 - target)
+        scatter = max(_SCATTER_DEGREE * tail, min(_SOLVER_SCATTER, _SCATTER_TAIL * tail))
         bracket = None
         for _ in range(_MAX_DEGREE_TRIALS):
             self.step(seconds)
@@ -140,14 +143,11 @@ class _TimeStepper:
                 bracket.narrow(sample)
             elif sample.y < target:
                 return False
-            elif self.flow and self.flow.changes and self.flow.permeability_tolerance:
-                # A permeability that lags would make the degree jump, so the step is repeated with none.
-                self.flow.permeability_tolerance = 0.0
             else:
                 bracket = Bracket(start, sample, target, _BRACKET_MARGIN)
-            if bracket and bracket.width < _SCATTER_TIME * self.elapsed and miss < scatter:
+            if bracket.width < _SCATTER_TIME * self.elapsed and miss < scatter:
                 return True
-            seconds = bracket.next_trial() if bracket else seconds
+            seconds = bracket.next_trial()
             stepper.system.restore(checkpoint)
             self.elapsed = elapsed_before
             stepper.drained_volume = drained_before
