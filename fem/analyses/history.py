@@ -15,8 +15,11 @@ from fem.model.state import State
 from fem.results import StageResult
 from fem.results.capture import build_stage_result
 from fem.results.summary import Summary
+from fem.triangle import SIDES
 
 _SAME_DAY = 1e-6  # days: two times that differ by less differ only by rounding
+
+_INSIDE = 1e-4  # of the way from a node to the centroid of its element
 
 
 def _result_at(context: Context, day: float) -> StageResult | None:
@@ -33,10 +36,13 @@ def _add_settlement_since(handover: StageResult | None, result: StageResult, mod
 
     `handover` is None if the handover is at the very start, when nothing had moved.
     """
-    nodes = np.unique(model.mesh.side_nodes(model.boundary("top", state.active, "")))
+    mesh, sides = model.mesh, model.boundary("top", state.active, "")
+    nodes = mesh.side_nodes(sides).ravel()
+    # Each node is read from just inside its own element, since the ground on the other side of a wall moves apart.
+    inward = np.repeat(mesh.centroids[sides // SIDES], 3, axis=0) - mesh.points[nodes]
     uy_at_handover = np.zeros(len(nodes))
     if handover:
-        uy_at_handover = np.nan_to_num(handover.sample(model.mesh.points[nodes])["displacement"][:, 1])
+        uy_at_handover = np.nan_to_num(handover.sample(mesh.points[nodes] + _INSIDE * inward)["displacement"][:, 1])
     result.summary["settlement_after_handover"] = float((uy_at_handover - state.x[2 * nodes + 1]).max())
     for name, probe in result.probes.items():
         earlier_uy = handover.probes[name]["uy"] if handover else None  # None too if it lay in fill not yet placed
