@@ -3,7 +3,7 @@
 Each time step dt is the two-stage, L-stable, second-order Runge-Kutta method of Alexander (1977). It is taken as two
 substeps, of gamma dt and (1 - gamma) dt, with gamma = 1 - 1/sqrt(2). In each, the flow is taken at the substep's final
 pressure for a time of gamma dt, and at its first pressure for the rest. So both substeps have the same matrix. The
-steps start short, and double at intervals; the matrix changes only then.
+steps start short, and double at intervals; the matrix changes then, and when the permeability has drifted.
 
 The degree of consolidation is U = 1 - E / E0. E is the integral over the soil of |p - p_final|, where p is the excess
 pore pressure and p_final its long-term value. E0 is the value of E after the last change of load.
@@ -44,16 +44,17 @@ _NEARLY_DRAINED = 0.995  # the degree beyond which little is left to resolve,
 _LATE_GROWTH = 4  # so that each step is at least this many times the elapsed time over `stage.steps`
 _MAX_LAST_STEP = 1.4  # the last step may be this many times longer, so that no sliver of time is left
 _EARLY_TIME = 4  # U grows as sqrt(t) at first, so a low U comes at about this times U^2 of the drainage time
-_PERMEABILITY_DRIFT = 0.12  # over `stage.steps`: the change that renews the flow matrix, so more steps are more exact
+_PERMEABILITY_DRIFT = 0.12  # a relative change of permeability of this / stage.steps renews the flow matrix
 
 # The search for the time of a given degree.
 _DEGREE_TOLERANCE = 2e-5  # on U
 _DEGREE_TAIL = 10  # within 1/10 of U = 0 or 1, the tolerance shrinks with the distance, to keep the time as exact
 _MAX_DEGREE_TRIALS = 30  # of one step's length; a smooth curve needs only a few
 _BRACKET_MARGIN = 0.02  # of the interval; it is narrow because U is nearly linear within one step
-# Yielding ground scatters U. If the time is known to the first fraction, U may miss by the second of min(U, 1 - U).
+# Yielding ground scatters U. Once the time is bracketed to _SCATTER_TIME of itself, U may miss its target by
+# max(_SCATTER_DEGREE m, min(_SOLVER_SCATTER, _SCATTER_TAIL m)), where m = min(U, 1 - U).
 _SOLVER_SCATTER = 1e-3  # by this much the solver's tolerance can move the degree of yielding ground
-_SCATTER_TAIL = 0.05  # of what is left to consolidate: the most that such scatter is allowed to be
+_SCATTER_TAIL = 0.05  # of min(U, 1 - U): the most that such scatter is allowed to be
 _SCATTER_TIME = 1e-3
 _SCATTER_DEGREE = 0.01
 _MAX_DRAINAGE_TIMES = 1e6  # a degree that has not come after this many drainage times will never come
@@ -177,7 +178,7 @@ class _TimeStepper:
 
 
 def _doublings(context: Context, timer: _TimeStepper, is_loading: bool) -> int:
-    """Return the power of 2 by which the first time step is shorter than the duration over `stage.steps`.
+    """Return the whole number n for which the first time step is duration / stage.steps / 2^n.
 
     A whole power lets the last step end exactly at the duration.
     """
@@ -257,7 +258,7 @@ def _run_phase(context: Context, stage: Consolidation, timer: _TimeStepper, is_l
 
 
 def _drainage_start(context: Context, stage: Consolidation, time: float) -> float:
-    """Return the time in seconds since which the ground has been left to drain, for a stage that starts at `time`.
+    """Return the clock time (s) at which the ground began to drain, for a stage that starts at `time`.
 
     It is the start of the last stage that changed the load.
     """

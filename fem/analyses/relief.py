@@ -81,7 +81,7 @@ class _ReliefPoint(NamedTuple):
 
     @property
     def inverse_sample(self) -> Sample:
-        """The inverse of the loss as a function of the relief."""
+        """The reciprocal 1 / loss, as a function of the relief."""
         return Sample(self.relief, 1 / self.loss)
 
 

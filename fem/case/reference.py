@@ -126,7 +126,7 @@ def _row(name: str, field: FieldInfo, described: set[type[Table]]) -> str:
         default = f"`{default_of(field)}`"
     meaning = field.description or ""
     choices = [f'`"{word}"`' for word in dict.fromkeys(choices_of(field.annotation))]
-    if choices:
+    if len(choices) > 1 or (choices and not isinstance(field.default, bool)):  # a switch describes its one word itself
         meaning += f" Choices: {', '.join(choices)}."
     earlier_tables = [f"`fem.{table.__name__}`" for table in dict.fromkeys(_nested_tables(field)) if table in described]
     if earlier_tables:

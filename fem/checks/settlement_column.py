@@ -141,8 +141,8 @@ def _group_layers(layers: list[Layer]) -> list[LayerGroup]:
 def _outlet_contrast(layer: Layer, neighbour: Layer | None, boundary_drains: bool) -> float:
     """Return the permeability beyond one face of a layer, over the layer's own.
 
-    Dry soil, or no `neighbour` at all, is the model's top or base as far as water is concerned. `boundary_drains` says
-    whether the case lets water leave there.
+    The result is infinite if the `neighbour` is free-draining. If it is other dry soil, or is None, the face counts as
+    the model's top or base: the result is infinite if `boundary_drains`, and otherwise 0.
     """
     if neighbour and neighbour.consolidates:
         return neighbour.k / (layer.k or np.inf)
@@ -159,7 +159,9 @@ def _set_drainage(context: CheckContext, group: LayerGroup, layers: list[Layer],
         drainage_time = (sum(H / sqrt(cv)) / n)^2,
         radial_rate = 8 / (De^2 mu) sum(f kh H) / sum(gamma_w mv H).
 
-    De and mu are the diameter of a drain's cell and Hansbo's factor, and f is the share of a layer that drains reach.
+    De and mu are the diameter of a drain's cell and Hansbo's factor, and f is the share of H that has drains.
+    If n = 0, or a layer has kv = 0, the drainage time stays infinite. But if the column has a much tighter layer
+    that consolidates, such a group is taken to drain sideways at once.
     """
     first = group.layers[0]
     last = group.layers[-1]

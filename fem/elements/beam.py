@@ -26,7 +26,7 @@ _SHEAR_PENALTY = 300.0
 _JOINT_HARDENING = 1e-7  # a little hardening shares the slip between yielding joints that slide at the same force
 _HINGE_THRESHOLD = 0.995  # an end is reported as a hinge when its moment passes this fraction of the plastic moment
 
-GAUSS_POSITIONS, _GAUSS_WEIGHTS = gauss(2)  # AT holds the two Gauss points, as fractions of an element's length
+GAUSS_POSITIONS, _GAUSS_WEIGHTS = gauss(2)  # the positions are fractions of an element's length
 # The weights that extrapolate values from the two Gauss points to an element's start. Reversed, they give its end.
 TO_START = np.array([GAUSS_POSITIONS[1], -GAUSS_POSITIONS[0]]) / (GAUSS_POSITIONS[1] - GAUSS_POSITIONS[0])
 # The heading of each force's column in a table, by the word that names the force in the summary.

@@ -12,6 +12,8 @@ of the cap is d_lambda. The principal plastic strains are
     cone    d_gamma ((1 - sin(psi_m)) / 2, 0, -(1 + sin(psi_m)) / 2),    with the mobilised dilation angle psi_m
     cap     d_lambda times the gradient of (q_cap / alpha)^2 + p^2, so that its volumetric strain is 2 d_lambda p
 
+So d_lambda is in 1/kPa. Within the step, p_c grows by H times the cap's volumetric strain, and gamma_p by h d_gamma.
+
 Two nested searches find the multipliers. The outer one varies d_lambda until f_cap = 0. For each value that it tries,
 the inner one varies d_gamma until f_cone = 0.
 """
@@ -31,8 +33,8 @@ _MAX_ITERATIONS = 60
 _CONE_OVERSHOOT = 1.02
 _CAP_OVERSHOOT = 1.05
 _MAX_GROWTH = 4.0
-# Dilatancy starts when sin(phi_m) / sin(phi) reaches 0.75. It is phased in by 0.77, since a jump would hinder the
-# solver.
+# Dilatancy starts when sin(phi_m) / sin(phi) reaches 0.75. It grows linearly to its full value at 0.77, which is
+# 0.75 + 1 / _DILATANCY_RAMP, since a jump would hinder the solver.
 _DILATANCY_ONSET = 0.75
 _DILATANCY_RAMP = 50
 _TINY_STRESS = 1e-6  # kPa: makes the apex of the cone count as fully mobilised
@@ -47,7 +49,7 @@ class HardeningSoilConstants(NamedTuple):
     K_over_G: float  # the ratio of the elastic moduli, from Poisson's ratio
     m: float  # the power of the stress in the moduli
     p_ref: float  # the reference stress
-    least_stress: float  # the moduli fall no further below this stress
+    least_stress: float  # at a lower stress, the moduli keep these values
     attraction: float  # a = c cot(phi); 0 without friction
     unconfined_strength: float  # q_f = unconfined_strength + strength_slope * s3
     strength_slope: float  # 2 sin(phi) / (1 - sin(phi))

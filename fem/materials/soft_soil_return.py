@@ -23,7 +23,7 @@ from fem.materials.principal import Axes, Tensor, Vector, restore_order, to_prin
 from fem.materials.principal_return import MohrCoulombSurface, return_to_surface
 from fem.materials.regula_falsi import next_guess, start_search
 
-# kPa: the stiffness falls no further below this pressure. `_pressure_coordinate` relies on its being 1.
+# kPa: at a lower pressure, the stiffness keeps its value here. `_pressure_coordinate` relies on its being 1.
 LEAST_PRESSURE = 1.0
 LEAST_CONFINEMENT = 1e-9  # kPa: stands for zero in a divisor or a logarithm
 
@@ -80,7 +80,7 @@ def _stress_ratio(eta_trial: float, relaxation: float, soil: SoftSoilConstants) 
     M, M_f = soil.M, soil.M_f
     if eta_trial >= M_f + relaxation * 2 * M_f / (M * M - M_f * M_f):
         return M_f, 2 * M_f / (M * M - M_f * M_f)
-    # Times M^2 - eta^2, the equation is a cubic. It is convex here, so Newton's method rises to the root from 0.
+    # Times M^2 - eta^2, the equation is a cubic. Newton's method starts from 0; its first step passes the root.
     eta = 0.0
     for _ in range(_MAX_ETA_ITERATIONS):
         gap = M * M - eta * eta
@@ -154,7 +154,8 @@ def cap_volumetric_strain(p_eq: float, p_c: float, dt_days: float, creep_lead: f
         dt_days = 0:    x = (lambda* - kappa*) ln(p_eq / p_c)
         dt_days > 0:    x = mu* ln(1 - creep_lead + dt_days (p_eq / p_c)^((lambda* - kappa*) / mu*))
 
-    A negative result means that the cap takes no strain.
+    A negative result means that the cap takes no strain. `p_c` is the preconsolidation pressure, in kPa. `creep_lead`
+    is 1 - exp(-e / mu*), where e is the strain by which quick loading has put the soil ahead of its creep.
     """
     instant_strain = (soil.lambda_star - soil.kappa_star) * math.log(max(p_eq, LEAST_CONFINEMENT) / p_c)
     if not dt_days:

@@ -3,6 +3,7 @@
 Elements have one far-field size, except near zones of smaller elements: the edges of loads, tunnels, slopes, thin
 layers, the tips of walls, wells, and layers that consolidate. At each point the smallest size wins. The numbers below
 are for `mesh.refinement = 1`; every size is finally divided by the refinement.
+A constant named _DIVISIONS divides the length that its comment names, to give an element size.
 """
 
 import math
@@ -29,7 +30,7 @@ _FAR_FIELD_ELEMENTS = 1200  # in the whole section, if it had no zones
 _ELEMENTS_OVER_HEIGHT = 6  # at least, so that a wide section is not one element deep
 _ELEMENTS_OVER_HEIGHT_DYNAMIC = 10  # more, to carry waves
 
-# Loads and water. The size at the end of a load is the load's width over one of these numbers.
+# Loads and water. The size at the end of a load is min(its width, the ground's height) over one of these numbers.
 _LOAD_DIVISIONS = 16
 _SINGULAR_LOAD_DIVISIONS = 100  # the stress is singular at the edge of a rigid plate, and collapse starts at any edge
 _UNBOUNDED_LOAD_WIDTH = 8  # in far-field sizes: the width assumed for a load with no ends

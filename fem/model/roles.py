@@ -3,7 +3,7 @@
 A part is one item of the case on the mesh, such as a wall, a pit or a load. A role is a small abstract class for one
 thing that a part can do, such as `Loading` or `Excavation`. A part inherits from each role that it has, and implements
 that role whole. No role has a default that does nothing. Other code asks the model for the parts that have a role,
-with `Model.having` or `Model.placed`, and never asks what kind a part is.
+with `Model.parts_with_role` or `Model.placed`, and never asks what kind a part is.
 
 A part is placed once a stage has activated it. A method that takes a `State` is called only after that, unless its
 docstring says otherwise. A side is one edge of one element. An operator is a set of finite elements with their

@@ -139,7 +139,7 @@ class EmbankmentPart(
         return is_topped_up and len(self._top_sides(state)) > 0
 
     def forces(self, state: State) -> Floats:
-        """Return the weight of the extra fill on every unknown, in kN/m. The lift's own weight is that of its soil."""
+        """Return the extra fill's nodal forces, in kN/m (kN in axisymmetry). They omit the lift's own weight."""
         if not self._carries_extra_fill(state):
             return np.zeros(self.model.size)
         return self._extra_fill_load(state).initial_load(self.model.size)

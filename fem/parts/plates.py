@@ -297,7 +297,7 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Pl
         return SummaryEntry("plates", {} if safety is None else {"flotation_safety": safety})
 
     def warnings(self, before: State, after: State) -> list[str]:
-        """Return warnings if water would flow over an end of the plate, or if it is drawn just above the ground."""
+        """Return warnings if water would flow over an end of the plate, or if a slab hangs just above the ground."""
         overtopping = overtopping_warnings(self, self.plate_mesh, after, self._free_water(after))
         return overtopping + gap_warnings(self, self.plate_mesh, after)
 

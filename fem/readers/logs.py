@@ -101,7 +101,7 @@ class LogSheet:
     def _may_number_rows(self, heading: str) -> bool:
         """Return whether a heading such as "No." may number the rows, and not name the holes.
 
-        "ID" is trusted only if no other column could name the holes.
+        "ID" is taken to name the holes only if no other column could.
         """
         if re.search(r"(?i)hole|b[ho]|скв|loca", heading):
             return False

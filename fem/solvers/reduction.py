@@ -22,9 +22,9 @@ _PERTURBATION = 0.01  # the relative rise of F over which the sensitivity is mea
 _EARLY_ITERATIONS = 30  # the mechanism forms in these, so the sensitivity is measured in each
 _SENSITIVITY_INTERVAL = 5  # later it is measured this seldom, since that costs a second stress update
 _FACTOR_RELAXATION = 0.5  # only this fraction of the correction is made, because the stresses lag behind F
-_MAX_FACTOR_CHANGE = 0.05  # in one iteration, for the same reason
+_MAX_FACTOR_CHANGE = 0.05  # as a fraction of F, in one iteration, for the same reason
 _SLOW_FLOW = 0.5  # below this fraction of the target strain rate, the ground is coming to rest
-_RISE_AT_REST = 0.03  # the rise of F in one iteration while the ground is at rest, and so gives no sensitivity
+_RISE_AT_REST = 0.03  # the relative rise of F in one iteration while the ground is at rest and gives no sensitivity
 _VELOCITY_SCALING = (0.5, 1.25)  # limits on the target strain rate over the actual one, so that scaling is gentle
 
 # How `flow_limit` sets its target strain rate, from the overstress at the end of each window.
@@ -110,6 +110,7 @@ def flow_limit(system: System, load: Floats, curve: LimitCurve, max_factor: floa
 
     The search ends when v is a mechanism and the stress is nearly admissible, so that F is both an upper and a lower
     bound for this mesh. It raises `NoEquilibrium` if F falls to nothing, and `SolverFailure` if F does not level off.
+    F is the `factor` of the returned `Limit`. It is None if the ground still stands at `max_factor`.
     """
     settings, constraints = system.settings, system.constraints
     if not system.factor_elastic(system.points):
@@ -206,7 +207,10 @@ def _comes_to_rest(system: System, load: Floats, factor: float, max_overstress: 
 
 
 def stands_at(system: System, load: Floats, factor: float) -> bool:
-    """Return whether the ground comes to rest under `load` with its strength divided by `factor`."""
+    """Return whether the ground comes to rest under `load` with its strength divided by `factor`.
+
+    If it does, the system is left in that new state. Otherwise the system is restored.
+    """
     if not system.factor_elastic(system.points):
         return False
     at_rest, _ = _comes_to_rest(system, load, factor, system.settings.rest_overstress)
@@ -241,6 +245,7 @@ def rest_limit(
     The ground is expected to stand at the factor `low`. It cannot stand beyond `high`, unless `high` is `max_factor`.
     F rises in steps, each from the last state at rest, and is bisected once the ground has flowed. A trial gives only
     a yes or a no, so there is nothing for a secant to interpolate. The mechanism is zero if no trial flowed.
+    F is the `factor` of the returned `Limit`. It is None if the ground still stands at `max_factor`.
     """
     settings = system.settings
     resolution = settings.factor_resolution

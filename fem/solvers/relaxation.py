@@ -113,7 +113,7 @@ class _Convergence:
         return math.sqrt(self.iterate.work / (self.iterate.system.reference_work + TINY))
 
     def reached(self) -> bool:
-        """Return whether the error and the overstress are both small enough. Softening ground may be committed."""
+        """Return whether the error and the overstress are small enough. With softening, it may commit the iterate."""
         iterate = self.iterate
         system = iterate.system
         if system.imbalance(iterate.residual) <= _NEGLIGIBLE_RESIDUAL * np.linalg.norm(iterate.trial.internal):
@@ -165,7 +165,8 @@ def relax(system: System, load: Floats, motion: Floats | None = None, *, final: 
 
     A step that succeeds is committed. A step that fails leaves the converged state as it was, and sets
     `system.failure`. `motion` is the increment that is imposed on the held unknowns. A step that is not `final` may
-    leave a little force for the next. The `shortest` step is watched for longer before it is given up.
+    leave a little force for the next. `shortest` says that the caller has no shorter step to try, so
+    more windows of steady plastic flow are needed before this step is given up.
     """
     before = system.checkpoint()
     if not system.factor_elastic(system.points):

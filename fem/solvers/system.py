@@ -207,7 +207,10 @@ class System:
         return abs(float(forces @ self.factors.solve(forces)))
 
     def imbalance(self, residual: Floats) -> float:
-        """Return the norm of a residual by equation, as a force. With flow, it is the larger of the two parts'."""
+        """Return the norm of a residual by equation, as a force.
+
+        With pore water, it is the larger of two norms: of the forces, and of the water volumes converted to forces.
+        """
         if not len(self._flow_weight):
             return float(np.linalg.norm(self.residual_weight * residual))
         of_forces = np.linalg.norm(residual[~self.is_flow])
@@ -314,7 +317,7 @@ class System:
     def _is_close(self, elastic: dict[Member, Floats], points: dict[Member, PointState]) -> bool:
         """Return whether the stiffness `elastic` is close enough to that at `points` to iterate on.
 
-        Iteration diverges on a matrix that is much too soft anywhere, and crawls on one that is widely too stiff.
+        Iteration diverges on a matrix that is much too soft anywhere, and crawls on one too stiff at many points.
         """
         for name, op in self.operators.items():
             if op.law.has_stress_dependent_stiffness:

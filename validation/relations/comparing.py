@@ -8,10 +8,11 @@ from fem.declarations import Extreme, Result
 from fem.results.gather import ResultValue, declared_values
 from validation.relations.running import Outcome
 
-# From a result of the first run to what it should be in the second, or None if the relation says nothing about it.
+# Maps a result of either run to the value that is compared, or to None if the relation says nothing about it.
 Expectation = Callable[[ResultValue], ResultValue | None]
-SAME_MESH, NEW_MESH = 0.01, 0.05  # the differences that are allowed
-# A difference counts against the value, or against this share of the greatest of its kind, or against the floor.
+SAME_MESH, NEW_MESH = 0.01, 0.05  # the relative differences that are allowed
+# A difference is divided by the greatest of: the two values, this share of the greatest result of the same group and
+# unit, and the floor for that unit.
 _OF_ITS_KIND = 0.5
 _FLOORS = {
     "m": 5e-4,
@@ -53,7 +54,7 @@ def _is_safety(value: ResultValue) -> bool:
 
 
 def _measure(value: ResultValue | None) -> float:
-    """Return the number that is compared. A safety that is absent has no limit."""
+    """Return the number that is compared: the value, or 1 / value for a factor of safety; 0 if it is absent."""
     return 0.0 if value is None else 1 / max(value.value, 1e-9) if _is_safety(value) else value.value
 
 
@@ -91,7 +92,10 @@ def differences(
     backward: Expectation,
     tolerance: Callable[[ResultValue], float],
 ) -> Iterator[Difference]:
-    """Yield the difference in each result of each stage that both runs have. The two maps give them common terms."""
+    """Yield the difference in each result of each stage that both runs have.
+
+    `forward` maps the first run's results, and `backward` the second's, so that the two should be equal.
+    """
     for name in (name for name in first.stages if name in second.stages):
         one, other = (
             worst_of(filter(None, map(mapped, declared_values(outcome.stages[name]))))
@@ -107,7 +111,7 @@ def differences(
 
 
 def rises_of_safety(first: Outcome, second: Outcome, keys: tuple[str, ...], tolerance: float) -> Iterator[Difference]:
-    """Yield by how much each of these kinds of safety is greater in the second run."""
+    """Yield the relative fall of 1 / F in the second run, over `tolerance`, for each factor of safety in `keys`."""
     for name in (name for name in first.stages if name in second.stages):
         one, other = values_of(first.stages[name]), values_of(second.stages[name])
         for key in (key for key, value in one.items() if value.result.key in keys):

@@ -33,7 +33,7 @@ from fem.solvers.constraints import Constraints
 from fem.triangle import SIDES, VERTICES
 
 _LEAST_DROP = 0.05  # kPa: a pit that changes the pressure by less is not pumped
-_NO_RESISTANCE = 1e5  # the permeability of free-draining soil that is given none, over the greatest of the others
+_NO_RESISTANCE = 1e5  # free-draining soil with no given permeability gets this times the greatest in the flow
 _TRIAL_FACTOR = 1e3  # a missing permeability is tried this many times greater, and this many times smaller
 _SENSITIVE = 0.01  # of the drawdown: the permeability matters if those two trials differ in pressure by more
 _STILL_WATER = 1e-6  # kPa: the water is at rest before pumping if its head varies by less
@@ -90,7 +90,7 @@ class PitFlow:
         return darcy_form.assemble(space.linear, kx=k[:, :1] * space.circumference, ky=k[:, 1:] * space.circumference)
 
     def _source(self, permeabilities: Floats) -> Floats:
-        """Return the flow at each vertex that the head before pumping leaves unbalanced, inside the pits' walls.
+        """Return gamma_w times the net inflow at each vertex under the head before pumping, inside the pits' walls.
 
         With this source, the whole head satisfies continuity there, and not only its change.
         """
