@@ -109,7 +109,7 @@ def more_rain(function):
 FAULTS = [
     (flood_wall, forces, "free_water_on_plate", no_water, '"wall"'),
     (flood_wall, forces, "free_water_on_plate", no_water, "reactions"),
-    (pit, pressures.Pressure, "forces", scaled(1.5), "reactions"),
+    (pit, pressures.LoadPart, "forces", scaled(1.5), "reactions"),
     (pit, loads, "unit_weights", scaled(1.05), "reactions"),
     (pit, plate_forces.PlateStations, "forces", scaled(np.array([1, 1, 0.9])), '"wall"'),
     (pit, plate_forces.PlateStations, "forces", scaled(np.array([-1, 1, 1])), '"wall"'),

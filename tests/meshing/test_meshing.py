@@ -88,9 +88,10 @@ def test_local_refinement_keeps_curves_groups_and_conformity():
 
     assert len(finer.cells) > 2 * len(mesh.cells)
     assert finer.areas[finer.regions["t"]].sum() == pytest.approx(mesh.areas[mesh.regions["t"]].sum(), rel=1e-12)
-    assert (lengths(finer, finer.edges["base"]), lengths(finer, np.flatnonzero(finer.across < 0))) == pytest.approx(
-        (20, 60)
-    )
+    assert (
+        lengths(finer, finer.edges["base"]),
+        lengths(finer, np.flatnonzero(finer.facing_side < 0)),
+    ) == pytest.approx((20, 60))
 
 
 def test_a_users_gmsh_session_is_left_as_it_was():

@@ -109,11 +109,10 @@ def test_undrained_digging_swells_later_and_has_its_heave_checked():
 
 
 def test_a_strut_between_two_walls_is_twice_the_half_model():
-    half = fem.run(pit(put("wall", "prop"), DIG, soil=SAND, props=[PROP]))["dig"]
+    half = fem.run(pit(put("wall", "prop"), DIG, props=[PROP]))["dig"]  # elastic soil would hardly load the strut
     whole = pit(
         put("wall", "other", "prop"),
         DIG,
-        soil=SAND,
         plates=[WALL, WALL | {"name": "other", "points": [[-6, -12], [-6, 0]]}],
         props=[{"name": "prop", "plate": "wall", "at": [6, -1], "to": [-6, -1], "EA": 9e5, "spacing": 3}],
         regions=[PIT | {"polygon": [[-6, 0], [6, 0], [6, -5], [-6, -5]]}],

@@ -9,7 +9,7 @@ import numpy as np
 
 from validation.relations import equivalence, invariance, order
 from validation.relations.comparing import Difference
-from validation.relations.relation import Pair
+from validation.relations.relation import AUDIT, Pair
 from validation.relations.running import Job, Outcome, run
 from validation.relations.sites import Site
 
@@ -62,6 +62,9 @@ def check(site: Site, names: list[str], package: Path | None = None) -> list[Ver
         pair = RELATIONS[name](site)
         assert pair, f"{name} does not apply to site {site.seed}"
         found = pair.judge(once)
-        compared, failures = [d.result for d in found if d.result], [d for d in found if not d.share <= 1]
+        compared, failures = (
+            [d.result for d in found if d.result not in ("", AUDIT)],
+            [d for d in found if not d.share <= 1],
+        )
         verdicts.append(Verdict(name, site.seed, site.features, len(compared), failures, frozenset(compared)))
     return verdicts

@@ -9,7 +9,7 @@ from validation.relations import Verdict, check, plan
 from validation.relations.known import cause_of, never_compared
 from validation.relations.page import page
 from validation.relations.refusals import refusals
-from validation.relations.sites import covering_sites
+from validation.relations.sites import covering_sites, special_sites
 from validation.relations.teeth import verdicts_on_release
 
 _SITES, _RELATIONS_ON_EACH = 42, 6
@@ -21,7 +21,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="another seed draws other sites, and writes no page")
     parser.add_argument("--workers", type=int, help="the number of processes (default: one for each core)")
     arguments = parser.parse_args()
-    sites = covering_sites(_SITES, seed=arguments.seed)
+    sites = covering_sites(_SITES, seed=arguments.seed) + special_sites()
     verdicts: list[Verdict] = []
     with ProcessPoolExecutor(arguments.workers) as pool:
         refused, on_release = pool.submit(refusals), pool.submit(verdicts_on_release)

@@ -7,6 +7,8 @@ from fem.results.gather import ResultValue
 from validation.relations.comparing import NEW_MESH, Difference, Expectation, differences, rises_of_safety
 from validation.relations.running import Job, Outcome
 
+AUDIT = "audit"  # stands for a result's name, where a run misses its own audit
+
 
 def same(value: ResultValue) -> ResultValue:
     return value
@@ -43,6 +45,7 @@ class Pair(NamedTuple):
                 Difference(
                     check["miss"] / check["limit"],
                     f"{name}: the audit misses by {check['miss']:.1%} in {check['subject']}",
+                    AUDIT,
                 )
                 for name, summary in outcome.stages.items()
                 for check in summary.get("audit", {}).get("checks", ())

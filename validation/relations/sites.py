@@ -146,6 +146,8 @@ def _other_works(random: Generator, features: frozenset[str], keys: Keys) -> Ite
         lining |= {} if features.isdisjoint(YIELDING) else {"plastic_moment": 1000}
         shape = {"centre": [x - 3, -between(random, 10, 11.5)], "radius": between(random, 2, 2.8)}
         relief = {"volume_loss": 0.002} if "volume loss" in features else {"release": between(random, 0.1, 0.3)}
+        if "box" in features:
+            shape = {"shape": "box", "centre": shape["centre"], "width": 5.0, "height": 4.0}
         keys["tunnels"] = [shape | relief | {"name": "tunnel", "lining": lining}]
         yield {"name": "tunnel", "activate": ["tunnel"]}
     if "fill" in features:
@@ -205,6 +207,7 @@ def site(features: frozenset[str], seed: int) -> Site:
     features |= {whole for part, whole in (("volume loss", "tunnel"), ("fill history", "fill")) if part in features}
     table = between(random, 0.8, 1.5) if "free water" in features else -between(random, 1.8, 2.8)
     sand, clay = -between(random, 4.8, 5.3), -between(random, 15.5, 18)
+    sand = -13.5 if "deep sand" in features else sand
     layers = [{"material": name, "bottom": y} for name, y in (("sand", sand), ("clay", clay), ("gravel", -DEPTH))]
     ground: Keys = {"surface": [[0, 0], [WIDTH, 0]], "layers": layers}
     keys: Keys = {"materials": soils(random, features), "ground": ground, "mesh": {"refinement": REFINEMENT}}
@@ -253,3 +256,9 @@ def covering_sites(count: int, size: int = 6, seed: int = 0) -> list[Site]:
         seen |= set(map(frozenset, combinations(chosen, 2)))
         sites.append(site(frozenset(chosen), 1000 * seed + number))
     return sites
+
+
+def special_sites() -> list[Site]:
+    """Return sites for the results that no other has: the racking of a box, and piping in deep sand."""
+    kinds = ({"tunnel", "box", "shear", "load"}, {"pumping", "props", "deep sand"})
+    return [site(frozenset(features), 900 + number) for number, features in enumerate(kinds)]
