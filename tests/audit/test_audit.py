@@ -119,7 +119,7 @@ FAULTS = [
     (tunnel, lining_forces.LiningStations, "forces", scaled(np.array([0.7, 1, 1])), "lining"),
     (tunnel, lining_forces.LiningStations, "forces", scaled(np.array([1, 1, 0.7])), "lining"),
     (waiting, load_stepping.LoadStepper, "_outflow", scaled(1.1), "drains"),
-    (rain, seepage.Conditions, "_feed", more_rain, "flows in"),
+    (rain, seepage.SeepageBoundaries, "_feed", more_rain, "flows in"),
 ]
 
 

@@ -7,7 +7,7 @@ from validation.rows import KnownMiss
 
 _BUILDING = KnownMiss(
     "The building is split at the inflection points of its settlement, and a nearly straight trough gives those no "
-    "firm place. Both strains are under a third of the least that does damage.",
+    "firm place. Both strains are under the least that does damage.",
     4.0,
 )
 _SKIN = KnownMiss(
