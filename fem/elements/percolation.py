@@ -87,7 +87,7 @@ class SeepageLaw(Law):
 
 
 def percolation(space: Space, active: Bools, permeability: Floats) -> Discrete:
-    """Return the seepage operator of the `active` elements, saturated throughout. `Percolation.dried` lets them drain.
+    """Return the seepage operator of the `active` elements, saturated throughout. `SeepageLaw.dried` lets them drain.
 
     `permeability` has a row [horizontal, vertical] for every element of the mesh, in m/s.
     """

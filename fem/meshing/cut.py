@@ -13,7 +13,7 @@ def cut(mesh: Mesh, sides: Ints) -> Mesh:
     """Return the mesh with its nodes doubled along `sides`. The tip of a cut that ends in the ground stays one node.
 
     A side is one edge of one element, numbered 3 * element + edge, and `sides` must list both sides of each edge to be
-    cut. Nodes get new numbers. Elements, sides, groups and `Mesh.across` stay as they were.
+    cut. Nodes get new numbers. Elements, sides, groups and `Mesh.facing_side` stay as they were.
     """
     is_joined = mesh.facing_side >= 0
     is_joined[sides] = False

@@ -83,7 +83,7 @@ class Mesh:
         The (nodes, 2) positions x and y, in m.
     cells
         The (elements, 6) node numbers: three corners, anticlockwise, then the three midside nodes.
-    across
+    facing_side
         For each side, the neighbouring element's side on the same edge, or -1 on the boundary. Two sides still face
         each other here after the mesh has been cut between them.
     regions

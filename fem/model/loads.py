@@ -66,7 +66,7 @@ def far_field(model: Model) -> Floats:
 def external_forces(model: Model, state: State, solid: Solid) -> Floats:
     """Return all the forces that the effective stress and the structures must carry: weight, water and loads.
 
-    `solid` is the set of soil elements that `solid_of` gives for this state.
+    `solid` is the set of soil elements that `soil_operator` gives for this state.
     """
     weight = body_forces(model, state, lambda y: np.array([0.0, -1.0]))
     forces = weight + water_forces(model, state, solid)

@@ -100,7 +100,7 @@ class Model:
         The name and the table of each material, in the order of the case.
     soils
         Two entries for each material: entry 2 i is material i above the water, and entry 2 i + 1 is the same under it.
-    natural
+    natural_material
         Each element's index in `materials` before any construction, or -1 if it holds no soil then.
     size
         The number of unknowns. The ground's displacements come first, then the structures' unknowns, then `pressures`.
@@ -182,7 +182,7 @@ class Model:
         return NO_INDICES if self.case.mesh.file else self.mesh.regions[name]
 
     def _assign_materials(self) -> None:
-        """Set `names`, `natural`, `materials` and `soils`. A region's material overrules that of its layer."""
+        """Set `names`, `natural_material`, `materials` and `soils`. A region's material overrules that of its layer."""
         case, mesh = self.case, self.mesh
         self.names = list(case.materials)
         natural = self._materials_from_mesh_file() if case.mesh.file else self._materials_from_layers()

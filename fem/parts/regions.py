@@ -128,6 +128,8 @@ class ExcavationRegionPart(
 
     def warnings(self, before: State, after: State) -> list[str]:
         """Return warnings if the pit floods, if its floor would fail later, or if a low safety is a lower estimate."""
+        if not self._is_dug_or_pumped(after):
+            return []
         flooding = self._flooding_warnings(before, after)
         return flooding + self._long_term_warnings(after) + self._lower_estimate_warnings(after)
 

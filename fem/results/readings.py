@@ -29,7 +29,7 @@ class MeasuredSeries(NamedTuple):
     """The readings of one quantity at one probe. The three arrays have the same length."""
 
     probe: str  # the probe's name
-    quantity: str  # one of the keys of SHOWN, such as "uy [m]"
+    quantity: str  # one of the keys of READING_DISPLAY, such as "uy [m]"
     days: Floats  # the time of each reading, since the start of the run
     measured: Floats  # in the unit that `quantity` names
     predicted: Floats  # in the same unit; NaN at a time that the run does not cover

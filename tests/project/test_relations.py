@@ -26,7 +26,7 @@ SAMPLE = [
 def test_relations_hold(features, names):
     verdicts = check(site(frozenset(features.split(", ")), 1), names.split())
     assert all(verdict.compared for verdict in verdicts)
-    assert [(v.relation, f.words) for v in verdicts for f in v.failures if not cause_of(v.relation, f)] == []
+    assert [(v.relation, f.words) for v in verdicts for f in v.failures] == []
 
 
 def test_the_long_run_covers_every_relation_and_every_pair_of_features():
@@ -58,6 +58,7 @@ def test_a_run_that_fails_and_a_safety_that_rises_are_misses():
 
 def test_a_known_difference_is_a_miss_beyond_its_bound():
     assert KNOWN
-    for (relation, key), known in KNOWN.items():
-        assert cause_of(relation, Difference(known.bound, "", key))
-        assert not cause_of(relation, Difference(1.01 * known.bound, "", key))
+    for (seed, relation, key), known in KNOWN.items():
+        assert cause_of(seed, relation, Difference(known.bound, "none", key))
+        assert not cause_of(seed, relation, Difference(1.01 * known.bound, "none", key))
+        assert not cause_of(seed + 100, relation, Difference(known.bound, "none", key))

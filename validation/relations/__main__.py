@@ -34,7 +34,9 @@ def main() -> int:
                 print(f"site {verdict.seed}, {verdict.relation}: {failures or 'holds'}", flush=True)
     if not arguments.seed:
         _PAGE.write_text(page(verdicts, refused.result(), on_release.result()), encoding="utf-8")
-    are_known = all(cause_of(verdict.relation, failure) for verdict in verdicts for failure in verdict.failures)
+    are_known = all(
+        cause_of(verdict.seed, verdict.relation, failure) for verdict in verdicts for failure in verdict.failures
+    )
     have_teeth = all(verdict.failures for verdict in on_release.result().values())
     if left_out := never_compared(set().union(*(verdict.results for verdict in verdicts))):
         print("never compared: " + ", ".join(left_out))

@@ -37,7 +37,7 @@ def _relations(verdicts: list[Verdict]) -> Iterator[str]:
 
 def _misses(verdicts: list[Verdict]) -> Iterator[str]:
     for verdict in verdicts:
-        causes = {cause_of(verdict.relation, failure): failure for failure in reversed(verdict.failures)}
+        causes = {cause_of(verdict.seed, verdict.relation, failure): failure for failure in reversed(verdict.failures)}
         for cause, worst in causes.items():
             where = f"`{verdict.relation}` on site {verdict.seed}"
             yield f"- **MISSED**, {where}: {worst.words}. {cause or '**The cause is not known.**'}"

@@ -29,7 +29,7 @@ _ISOTROPIC = [1.0, 1.0, 1.0, 0.0]  # the stress [xx, yy, zz, xy] of a unit press
 
 
 def water_forces(model: Model, state: State, solid: Solid) -> Floats:
-    """Return all the forces of water. `solid` is the set of soil elements that `solid_of` gives for this state.
+    """Return all the forces of water. `solid` is the set of soil elements that `soil_operator` gives for this state.
 
     Pore pressure acts inside the soil. Where soil is bonded to a lining, that loads the lining too. Where soil meets a
     plate or a lining through an interface, the pore pressure pushes the two faces apart. Free water presses on every
