@@ -12,10 +12,10 @@ from fem.analyses.limit import (
     FIRST_SEARCH_PROGRESS,
     LimitOutcome,
     SearchResult,
-    find_limit,
     flow_label,
     limit_problem,
 )
+from fem.analyses.limit_stage import LimitSearch, find_limit
 from fem.analyses.load_stepping import MIN_REFERENCE_LOAD, LoadStepper, require_standing
 from fem.analyses.skin import DEEP_DEPTH, SKIN_DEPTH, GroundSurface, Slip, deep_search_report
 from fem.arrays import Floats
@@ -72,7 +72,7 @@ def _can_have_skin(model: Model, stage: Collapse, slip: Slip) -> bool:
 
 def _deep_collapse(
     model: Model, stage: Collapse, surface: GroundSurface, skin: Limit, skin_depth: float, deep_depth: float
-) -> SearchResult:
+) -> tuple[SearchResult, Floats]:
     """Return the limit of a mechanism that reaches `skin_depth`, or the reason why none was found.
 
     The soil within `deep_depth` of each skin is made stronger, by degrees, until a deeper mechanism fails first.
@@ -85,19 +85,23 @@ def _deep_collapse(
         try:
             limit, error = _collapse_load(model, stage, state, no_progress, factor_range)
         except SolverFailure as failure:
-            return SearchResult(failure.message)
+            return SearchResult(failure.message), factor_range
         if limit.factor is None or surface.slip(limit.mechanism).depth >= skin_depth:
-            return SearchResult(limit, error)
-    return SearchResult(
-        f"a skin still fails first, at a factor of {limit.factor:.3g}, when the soil round it is much stronger."
-    )
+            return SearchResult(limit, error), factor_range
+    reason = f"a skin still fails first, at a factor of {limit.factor:.3g}, when the soil round it is much stronger."
+    return SearchResult(reason), factor_range
+
+
+def _with_loads(model: Model, stage: Collapse, state: State) -> State:
+    """Return the state with the loads that grow in place."""
+    return place(model, state, list(stage.activate), [])
 
 
 def _search(context: Context, stage: Collapse, state: State) -> LimitOutcome:
     """Find the collapse load on one mesh. If a skin fails first, find that of the deep mechanism too."""
     model = context.model
     require_standing(state)
-    state = place(model, state, list(stage.activate), [])
+    state = _with_loads(model, stage, state)
     limit, error = _collapse_load(model, stage, state, lambda done: context.progress(FIRST_SEARCH_PROGRESS * done))
     values: Summary = {"flow_rule": flow_label(model, stage, state), "equilibrium_error": error}
 
@@ -108,7 +112,7 @@ def _search(context: Context, stage: Collapse, state: State) -> LimitOutcome:
     is_skin = slip.depth < skin_depth and (stage.least_depth or _can_have_skin(model, stage, slip))
     if not (limit.factor and is_skin):
         return LimitOutcome(state, limit, values, [])
-    deep = _deep_collapse(model, stage, surface, limit, skin_depth, deep_depth)
+    deep, factor_range = _deep_collapse(model, stage, surface, limit, skin_depth, deep_depth)
     if deep.factor and deep.factor < _SAME_LOAD * limit.factor and not stage.least_depth:
         return LimitOutcome(state, limit, values, [])
 
@@ -116,13 +120,14 @@ def _search(context: Context, stage: Collapse, state: State) -> LimitOutcome:
     skin = f'A skin of "{model.names[slip.materials[0]]}", about {slip.depth:.2g} m thick, fails first'
     if not stage.least_depth:
         report = deep_search_report(deep.limit, deep_depth, "load factor", ".3g")
-        return LimitOutcome(state, limit, values, [f"{skin}. {report}"])
+        return LimitOutcome(state, limit, values, [f"{skin}. {report}"], deep.limit)
     if deep.equilibrium_error is not None:
         values["equilibrium_error"] = deep.equilibrium_error
     warning = f"{skin}, at a load factor of {limit.factor:.3g}. It is left out, being shallower than least_depth."
-    return LimitOutcome(state, deep.limit, values, [warning])
+    return LimitOutcome(state, deep.limit, values, [warning], factor_range=factor_range)
 
 
 def analyse(context: Context, stage: Collapse, state: State) -> Outcome:
     """Run a collapse stage. The next stage starts from the same `state`, without this stage's loads."""
-    return Outcome(find_limit(context, stage, state, "load_factor", _search), state)
+    method = LimitSearch[Collapse]("load_factor", _with_loads, _search)
+    return Outcome(find_limit(context, stage, state, method), state)

@@ -10,8 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from fem.analyses.construction import with_stage_changes
 from fem.analyses.context import Context, Outcome, StageFailure
-from fem.analyses.limit import LimitOutcome, find_limit
+from fem.analyses.limit import LimitOutcome
+from fem.analyses.limit_stage import LimitSearch, find_limit
 from fem.analyses.safety import factor_of_safety
 from fem.case.stages.seismic import Newmark
 from fem.case.table import listed
@@ -102,7 +104,7 @@ def _search(context: Context, stage: Newmark, state: State) -> LimitOutcome:
 
 def analyse(context: Context, stage: Newmark, state: State) -> Outcome:
     """Run a newmark stage. Its factor of safety is the static one, and its slips are in m."""
-    result = find_limit(context, stage, state, "factor_of_safety", _search)
+    result = find_limit(context, stage, state, LimitSearch[Newmark]("factor_of_safety", with_stage_changes, _search))
     summary = result.summary
     summary["factor_of_safety"] = as_plain_dict(summary).pop(_STATIC_FACTOR, summary["factor_of_safety"])
     summary["levels"] = [{"elements": level["elements"]} for level in summary["levels"]]

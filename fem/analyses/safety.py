@@ -20,11 +20,11 @@ from fem.analyses.limit import (
     FIRST_SEARCH_PROGRESS,
     LimitOutcome,
     SearchResult,
-    find_limit,
     flow_label,
     flow_rule_matters,
     limit_problem,
 )
+from fem.analyses.limit_stage import LimitSearch, find_limit
 from fem.analyses.load_stepping import LoadStepper
 from fem.analyses.skin import DEEP_DEPTH, SKIN_DEPTH, GroundSurface, Slip, deep_search_report
 from fem.arrays import Floats
@@ -237,6 +237,8 @@ def factor_of_safety(context: Context, stage: StrengthReductionStage, state: Sta
     surface = GroundSurface(model, state)
     results = ground.search(_scaled(context.progress, 0, FIRST_SEARCH_PROGRESS))
     warnings = []
+    deep_limit: Limit | str = ""
+    factor_range = ground.factor_range
     first_factor = results[rule].factor
     skin = _find_skin(surface, stage, results)
     if skin and first_factor:
@@ -250,18 +252,22 @@ def factor_of_safety(context: Context, stage: StrengthReductionStage, state: Sta
         values["least_depth"] = depth
         warnings.append(_skin_warning(model, skin, first_factor, depth, deep[rule], bool(stage.least_depth)))
         if stage.least_depth:
-            results = deep
+            results, factor_range = deep, held_range
+        else:
+            deep_limit = deep[rule].limit
 
     values["factor_of_safety_davis"] = results["davis"].factor
     values["factor_of_safety_associated"] = results["associated"].factor
     values["flow_rule"] = flow_label(model, stage, state)
     values["equilibrium_error"] = results[rule].equilibrium_error
-    return LimitOutcome(state, results[rule].limit, values, warnings + _bound_warnings(rule, results))
+    warnings += _bound_warnings(rule, results)
+    return LimitOutcome(state, results[rule].limit, values, warnings, deep_limit, factor_range)
 
 
 def analyse(context: Context, stage: Safety, state: State) -> Outcome:
     """Run a safety stage. The next stage starts from the same `state`, without this stage's changes."""
-    result = find_limit(context, stage, state, "factor_of_safety", factor_of_safety)
+    method = LimitSearch[Safety]("factor_of_safety", with_stage_changes, factor_of_safety)
+    result = find_limit(context, stage, state, method)
     if result.factor_of_safety is not None and result.factor_of_safety < 1:
         warning = "The factor of safety is below 1: the ground fails as it stands."
         is_unchanged = not (stage.activate or stage.deactivate or stage.drainage == "undrained")

@@ -12,6 +12,7 @@ from fem.case import Case
 from fem.case.section import Section
 from fem.case.stages import LimitStage
 from fem.meshing.boundaries import outer_boundaries
+from fem.meshing.bounds_sizing import bounds_sizing
 from fem.meshing.builtin import mesh_section
 from fem.meshing.convert import check_element_count
 from fem.meshing.files import read_mesh
@@ -19,7 +20,7 @@ from fem.meshing.mesh import Mesh
 from fem.meshing.refine import refine
 from fem.meshing.sizing import Sizing, sizing
 
-__all__ = ["Mesh", "mesh_case", "meshes", "read_mesh", "refine"]
+__all__ = ["Mesh", "mesh_case", "mesh_for_bounds", "meshes", "read_mesh", "refine"]
 
 
 def meshes(case: Case) -> tuple[Mesh, Mesh]:
@@ -65,3 +66,11 @@ def mesh_case(case: Case) -> Mesh:
     file_groups = {name.casefold(): sides for name, sides in mesh.edges.items()}
     boundaries = {name: file_groups.get(name, sides) for name, sides in outer_boundaries(mesh).items()}
     return replace(mesh, edges=mesh.edges | boundaries)
+
+
+def mesh_for_bounds(case: Case) -> Mesh:
+    """Return the uncut mesh from which the lower and upper bounds start. With a mesh file, it is the file's own."""
+    if case.mesh.file:
+        return mesh_case(case)
+    section = Section(case)
+    return _mesh_with_boundaries(section, bounds_sizing(section))

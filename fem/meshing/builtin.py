@@ -36,7 +36,7 @@ def mesh_section(section: Section, sizes: Sizing) -> Mesh:
     check_element_count(sizes.estimate(section.meshed_area.area), case.limits.elements)
     tunnel_pieces = [piece for tunnel in case.tunnels for piece in tunnel_outline(tunnel)]
     arcs = [piece for piece in tunnel_pieces if piece.centre]
-    lines = _lines_to_follow(section)
+    lines = _lines_to_follow(section, sizes.follows_bars)
     lines += [shapely.LineString([piece.start, piece.end]) for piece in tunnel_pieces if piece.centre is None]
     is_tied_in_a_stage = any(isinstance(stage, Dynamic) and stage.sides == "tied" for stage in case.stages)
     geometry = MeshingInput(
@@ -51,7 +51,7 @@ def mesh_section(section: Section, sizes: Sizing) -> Mesh:
     return mesh
 
 
-def _lines_to_follow(section: Section) -> list[shapely.Geometry]:
+def _lines_to_follow(section: Section, follows_bars: bool) -> list[shapely.Geometry]:
     """Return the straight lines that elements must not cross, apart from the outlines of tunnels."""
     case = section.case
     outlines = [shape.boundary for name, shape in section.shapes.items() if name not in section.bores]
@@ -60,7 +60,7 @@ def _lines_to_follow(section: Section) -> list[shapely.Geometry]:
     water_levels = [getattr(owner, "water_table", None) for owner in (case.ground, *case.stages)]
     water_levels += [getattr(rule, "level", None) for rule in case.water_rules.values()]
     polylines = [level_line(level, section.left, section.right) for level in water_levels if level is not None]
-    polylines += [np.array(guide.points) for guide in case.guides if guide.followed]
+    polylines += [np.array(guide.points) for guide in case.guides if guide.followed or follows_bars]
     wells = [well for stage in case.stages if isinstance(stage, Seepage) for well in stage.wells]
     polylines += [np.column_stack([(well.x, well.x), well.screen]) for well in wells]
     clipped = [

@@ -8,12 +8,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fem.arrays import Bools, Ints
+from fem.arrays import Bools, Floats, Ints
 from fem.meshing.convert import with_middles
 from fem.meshing.mesh import REFERENCE_NODES, SIDE_NODES, Mesh, shape_functions
 from fem.triangle import NODES, SIDES, VERTICES
 
-# The corners of the children, as nodes of a parent whose first side (0-1) is its longest. That side is always halved.
+# The corners of the children, as nodes of a parent whose first side (0-1) is the longest that is halved.
 # The key says whether the second side (1-2) and the third side (2-0) are halved too.
 _CHILDREN = {
     (False, False): [(0, 3, 2), (3, 1, 2)],
@@ -25,7 +25,32 @@ _CHILDREN = {
 
 def refine(mesh: Mesh, marked: Bools) -> Mesh:
     """Return an uncut mesh with each marked element split into four, and its neighbours split to match."""
-    parent, child_corners = _children(mesh, marked)
+    middles = mesh.cells[:, VERTICES:]
+    longest = _side_lengths(mesh).argmax(axis=1)
+    longest_middles = middles[np.arange(len(middles)), longest]
+    is_halved = np.zeros(len(mesh.points), bool)  # for each edge, at its midside node
+    is_halved[middles[marked]] = True
+    # An element with any side halved must have its longest side halved too, and that may spread to its neighbour.
+    while (needs_longest := is_halved[middles].any(axis=1) & ~is_halved[longest_middles]).any():
+        is_halved[longest_middles[needs_longest]] = True
+    return _split(mesh, is_halved)
+
+
+def bisect(mesh: Mesh, sides: Ints) -> Mesh:
+    """Return an uncut mesh with these sides halved, and no others. The elements beside them may become thin."""
+    is_halved = np.zeros(len(mesh.points), bool)
+    is_halved[mesh.side_nodes(sides)[:, 2]] = True
+    return _split(mesh, is_halved)
+
+
+def _side_lengths(mesh: Mesh) -> Floats:
+    """Return the length (elements, 3) of each side's chord."""
+    return np.linalg.norm(np.roll(mesh.corners, -1, axis=1) - mesh.corners, axis=2)
+
+
+def _split(mesh: Mesh, is_halved: Bools) -> Mesh:
+    """Return the mesh with its elements split at the midside nodes where `is_halved` is true."""
+    parent, child_corners = _children(mesh, is_halved)
     # The parent's shape functions place the child's nodes, so that a curved side keeps its curve.
     reference_nodes = with_middles(REFERENCE_NODES[child_corners])
     weights = shape_functions(reference_nodes.reshape(-1, 2))[0].reshape(-1, NODES, NODES)
@@ -46,26 +71,16 @@ def refine(mesh: Mesh, marked: Bools) -> Mesh:
     )
 
 
-def _children(mesh: Mesh, marked: Bools) -> tuple[Ints, Ints]:
+def _children(mesh: Mesh, is_halved: Bools) -> tuple[Ints, Ints]:
     """Return each new element's parent, and its (n, 3) corners as local nodes (0 to 5) of that parent.
 
     An element that is not split is its own only child.
     """
-    corners = mesh.corners
-    longest = np.linalg.norm(np.roll(corners, -1, axis=1) - corners, axis=2).argmax(axis=1)
-    # Each element's local nodes, rotated so that the longest side comes first.
+    longest = (_side_lengths(mesh) * is_halved[mesh.cells[:, VERTICES:]]).argmax(axis=1)
+    # Each element's local nodes, rotated so that the longest of its halved sides comes first.
     rotated = (longest[:, None] + np.arange(SIDES)) % SIDES
     rotated = np.hstack([rotated, rotated + VERTICES])
     middles = np.take_along_axis(mesh.cells, rotated[:, VERTICES:], axis=1)
-
-    is_halved = np.zeros(len(mesh.points), bool)  # for each edge, at its midside node
-    is_halved[middles[marked]] = True
-    # An element with any side halved must have its longest side halved too, and that may spread to its neighbour.
-    while True:
-        needs_longest = is_halved[middles].any(axis=1) & ~is_halved[middles[:, 0]]
-        if not needs_longest.any():
-            break
-        is_halved[middles[needs_longest, 0]] = True
 
     first, second, third = is_halved[middles].T
     patterns = [(np.flatnonzero(~first), (0, 1, 2))]  # (parents, the corners of one child of each)

@@ -60,6 +60,7 @@ class Sizing(NamedTuple):
     far: float  # the size far from every zone, in m
     zones: list[SizeZone]
     required_vertices: list[Point]  # where a load or a boundary condition ends, or a structure is attached
+    follows_bars: bool = False  # whether element edges lie along bolts and anchors too
 
     def estimate(self, area: float) -> float:
         """Return the rough number of elements in a section of this area, in m2.
@@ -88,7 +89,7 @@ def sizing(section: Section, for_failure: bool = False) -> Sizing:
     end_zones = [*_load_end_zones(section, far_size, for_failure), *_guide_wall_zones(section)]
     zones = [
         *end_zones,
-        *_tunnel_zones(section),
+        *tunnel_zones(section),
         *_guide_line_zones(section),
         *_slope_zones(section, for_failure),
         *_thin_layer_zones(section, far_size),
@@ -177,7 +178,7 @@ def _turn_between(before: OutlineSegment, after: OutlineSegment) -> float:
     return float(abs(np.angle(outgoing / incoming)))
 
 
-def _tunnel_zones(section: Section) -> Iterator[SizeZone]:
+def tunnel_zones(section: Section) -> Iterator[SizeZone]:
     """Yield zones round each tunnel's outline, finer ones at its corners, and zones between its drifts."""
     tunnels = section.case.tunnels
     for tunnel in tunnels:

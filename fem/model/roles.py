@@ -20,6 +20,7 @@ from fem.elements.interface import Interface
 from fem.elements.operator import Member, Operator
 from fem.model.model import Keys, Part
 from fem.model.records import Attachment, FailureState, Gauge, Nodes, PlateFaces, SummaryEntry
+from fem.model.rigid_plastic import BodyBuilder
 from fem.model.state import State
 
 # Roles that shape the ground.
@@ -293,3 +294,17 @@ class Embedded(Structure[Keys], BeamStructure[Keys], MeshCutter[Keys], Cover[Key
     @abstractmethod
     def embed(self, state: State) -> State:
         """Return the state with the plate in place."""
+
+
+# Limit analysis.
+
+
+class RigidPlastic(Part[Keys]):
+    """Can be described to the lower and upper bounds. A load, a restraint or a structure without it gets no bounds."""
+
+    @abstractmethod
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add its loads, supports and members, or raise `NotCovered`.
+
+        Its `interfaces`, and the ties and restraints of its own unknowns, are added for it.
+        """

@@ -9,9 +9,11 @@ the weight
 where gamma is the unit weight above the water, gamma_sat the saturated one, and gamma_w that of water, in kN/m3.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from fem.arrays import Floats
+from fem.arrays import Floats, Ints
 from fem.elements.follower import FollowerLoad
 from fem.model.model import Model
 from fem.model.state import State
@@ -35,11 +37,10 @@ def submerged_fraction(depths: Floats) -> Floats:
     return np.select([c <= 0, b <= 0, a < 0], [0.0, wet_corner, 1 - dry_corner], 1.0)
 
 
-def buoyancy(model: Model, state: State) -> FollowerLoad:
-    """Return the upward force on the soil that started above the water table, as a load that follows its settlement.
+def buoyant_forces(model: Model, state: State) -> tuple[Ints, Callable[[Floats], Floats]]:
+    """Return the elements that started above the water table, and their upward force as they settle further.
 
-    Each element's force acts on its three midside nodes, and depends on their mean settlement. Soil that has no water
-    table below it is left out.
+    Soil that has no water table below it is left out.
     """
     gamma_w = model.case.water.unit_weight
     least_pressure = state.steady.min(axis=1)
@@ -57,7 +58,13 @@ def buoyancy(model: Model, state: State) -> FollowerLoad:
         depths = initial_depths + (settlement + further_settlement)[:, None]
         return force_if_submerged * (submerged_fraction(depths) - initial_fraction)
 
-    return FollowerLoad(midside_nodes, upward_force)
+    return elements, upward_force
+
+
+def buoyancy(model: Model, state: State) -> FollowerLoad:
+    """Return those forces as a load that follows the settlement. Each acts on its element's three midside nodes."""
+    elements, upward_force = buoyant_forces(model, state)
+    return FollowerLoad(model.mesh.cells[elements, VERTICES:], upward_force)
 
 
 def sunken_pressure(model: Model, steady: Floats, sunk: Floats) -> Floats:

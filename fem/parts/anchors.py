@@ -16,7 +16,8 @@ from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.model.assembly import with_installed
 from fem.model.records import FailureState
-from fem.model.roles import BeamStructure
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import BeamStructure, RigidPlastic
 from fem.model.state import State
 from fem.parts.jacked import JackedSupport
 from fem.parts.skin_friction import PULLED_OUT, grout_bond
@@ -24,7 +25,7 @@ from fem.parts.skin_friction import PULLED_OUT, grout_bond
 _GROUT_SEGMENTS = 16  # enough to follow the decay of the force along the grout
 
 
-class AnchorPart(JackedSupport[Anchor]):
+class AnchorPart(JackedSupport[Anchor], RigidPlastic[Anchor]):
     """One row of ground anchors. Forces are those in a single anchor, and are positive in tension."""
 
     summary_group = "anchors"
@@ -77,6 +78,14 @@ class AnchorPart(JackedSupport[Anchor]):
         if self.member in state.points:
             operators[self.member] = self.spring()
         return operators | self._grout_operators(state)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the grout as a bonded bar, and the tendon as a link from it to the plate."""
+        keys, line = self.keys, self.grout_points[[0, -1]]
+        grout = body.add_bar(self.name, line, (-np.inf, np.inf), keys.bond / keys.spacing)
+        (plate,) = self.model.parts_with_role(BeamStructure, [keys.plate])
+        head = body.at_ends(self.name, plate.attachment(keys.at)).along((line[0] - line[1]) / keys.grouted_length)
+        body.link([head, (grout, np.ones(1))], (0.0, (keys.capacity or np.inf) / keys.spacing))
 
     def _bond_utilisation(self, force: float) -> float:
         """Return the `force` in one anchor, in kN, divided by the pull-out resistance of its grout."""

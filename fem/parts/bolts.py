@@ -25,8 +25,9 @@ from fem.materials.law import PointState
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
 from fem.model.assembly import with_all_elements_active, with_installed
-from fem.model.records import FailureState, Gauge, Reading
-from fem.model.roles import BeamStructure, Installed, Structure
+from fem.model.records import Attachment, FailureState, Gauge, Reading
+from fem.model.rigid_plastic import BodyBuilder, NotCovered
+from fem.model.roles import BeamStructure, Installed, RigidPlastic, Structure
 from fem.model.state import State
 from fem.parts.jacked import YIELDED
 from fem.parts.skin_friction import PULLED_OUT, grout_bond
@@ -35,7 +36,7 @@ _SIZE_SAMPLES = 9  # the number of points along a bolt at which the size of the 
 _HEAD_STIFFNESS = 10  # the stiffness of the link to a plate or lining over that of one segment, so that it hardly gives
 
 
-class BoltPart(Structure[Bolt], Installed[Bolt]):
+class BoltPart(Structure[Bolt], Installed[Bolt], RigidPlastic[Bolt]):
     """One row of bolts. Forces are those in a single bolt, in kN, and are positive in tension.
 
     Attributes
@@ -125,6 +126,18 @@ class BoltPart(Structure[Bolt], Installed[Bolt]):
         if head_dofs is not None:
             operators[self.head_member] = self._head_link(head_dofs)
         return operators
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add a bonded bar, with a link to the structure that holds its head."""
+        bolt, line = self.keys, self.node_points[[0, -1]]
+        if bolt.kind == "anchored":
+            raise NotCovered(f'"{self.name}", since plastic soil can carry no force at its single anchor point')
+        capacity = (bolt.capacity or np.inf) / bolt.spacing
+        limits = (0.0 if bolt.kind == "geotextile" else -capacity, capacity)
+        start = body.add_bar(self.name, line, limits, (bolt.bond or np.inf) / bolt.spacing)
+        if (head_dofs := self._head_dofs()) is not None:
+            head = body.at_ends(self.name, Attachment(head_dofs[None], np.ones(1)))
+            body.link([head.along((line[0] - line[1]) / math.dist(*line)), (start, np.ones(1))], (-np.inf, np.inf))
 
     def _read(self, x: Floats, points: Mapping[Member, PointState]) -> Reading:
         """Return the greatest force in one bolt with its utilisations, and the tension in each segment, in kN."""

@@ -26,7 +26,16 @@ from fem.elements.operator import Member, Operator
 from fem.meshing.mesh import on_sides
 from fem.model.loads import unit_weights
 from fem.model.records import FailureState, SummaryEntry
-from fem.model.roles import AdviceSource, Fill, FollowingLoad, InputWarningSource, SummarySource, WarningSource
+from fem.model.rigid_plastic import BodyBuilder, from_nodes
+from fem.model.roles import (
+    AdviceSource,
+    Fill,
+    FollowingLoad,
+    InputWarningSource,
+    RigidPlastic,
+    SummarySource,
+    WarningSource,
+)
 from fem.model.sinking import buoyancy, sinking
 from fem.model.state import State
 from fem.model.surface import FACES_UP
@@ -57,6 +66,7 @@ class EmbankmentPart(
     WarningSource[Embankment],
     InputWarningSource[Embankment],
     AdviceSource[Embankment],
+    RigidPlastic[Embankment],
 ):
     """One lift of an embankment. `name` is the lift's name, and `keys.name` is the embankment's."""
 
@@ -143,6 +153,14 @@ class EmbankmentPart(
         if not self._carries_extra_fill(state):
             return np.zeros(self.model.size)
         return self._extra_fill_load(state).initial_load(self.model.size)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the weight of the extra fill, as a pressure on the embankment's top."""
+        if self._carries_extra_fill(state):
+            top, sides = self._top(state), self._top_sides(state)
+            pressure = -self.forces(state)[2 * top.nodes + 1] / top.plan_area
+            at_nodes = pressure[np.searchsorted(top.nodes, self.model.mesh.side_nodes(sides))]
+            body.press(sides, from_nodes(at_nodes), vertical=True)
 
     def followers(self, state: State) -> dict[Member, Operator]:
         """Return the operator that changes the weight of the extra fill as the ground settles further."""

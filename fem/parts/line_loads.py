@@ -9,14 +9,15 @@ from fem.errors import InputError
 from fem.meshing.locate import locate
 from fem.meshing.mesh import shape_functions
 from fem.model.records import Attachment, FailureState
-from fem.model.roles import AdviceSource, Attached, BeamStructure, Loading
+from fem.model.rigid_plastic import BodyBuilder, NotCovered
+from fem.model.roles import AdviceSource, Attached, BeamStructure, Loading, RigidPlastic
 from fem.model.state import State
 from fem.parts.surface import overload_advice
 
 _OUTSIDE_SOIL = 0.02  # of an element's size: a load may lie this far outside the soil, as one on a curved edge does
 
 
-class LineLoadPart(Loading[LineLoad], Attached[LineLoad], AdviceSource[LineLoad]):
+class LineLoadPart(Loading[LineLoad], Attached[LineLoad], AdviceSource[LineLoad], RigidPlastic[LineLoad]):
     """One line load, which is shared among the nodes round it by their shape functions."""
 
     def prepare(self) -> None:
@@ -49,6 +50,14 @@ class LineLoadPart(Loading[LineLoad], Attached[LineLoad], AdviceSource[LineLoad]
         if attachment is None:
             return np.zeros(self.model.size)
         return attachment.forces(self.force, self.model.size)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the force to its plate."""
+        attachment = self._attachment(state)
+        if attachment and not self.keys.plate:
+            raise NotCovered(f'"{self.name}", since plastic soil can carry no force at a single point')
+        if attachment:
+            body.push(*body.at_ends(self.name, attachment).along(self.force))
 
     def advice(self, failing: FailureState) -> str:
         """Return how to keep the ground from failing under this load."""

@@ -19,7 +19,8 @@ from fem.materials.law import PointState
 from fem.model.assembly import with_all_elements_active, with_installed
 from fem.model.model import REVERSED
 from fem.model.records import Attachment, FailureState, Gauge, Nodes, Reading
-from fem.model.roles import BeamStructure, Installed, Structure
+from fem.model.rigid_plastic import BodyBuilder, NotCovered
+from fem.model.roles import BeamStructure, Installed, RigidPlastic, Structure
 from fem.model.state import State
 from fem.model.water.forces import pore_water_support
 from fem.parts.lining import LiningFrame
@@ -45,7 +46,7 @@ def lining_gauge(stations: LiningStations, members: list[Member], order: Ints | 
     return Gauge("linings", stations.name, read, rows)
 
 
-class LiningPart(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
+class LiningPart(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel], RigidPlastic[Tunnel]):
     """A frame of beams on the edge of an opening. A subclass must call `set_frame` in its `prepare`."""
 
     joins_distant_unknowns = False
@@ -65,6 +66,15 @@ class LiningPart(Structure[Tunnel], Installed[Tunnel], BeamStructure[Tunnel]):
             beside=(self.facing_dofs, ground_nodes),
         )
         self.interfaces = {}
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the lining's beams. An elastic joint is rigid in a limit analysis, unless it is a free hinge."""
+        frame, lining = self.frame, self.frame.lining
+        if lining.yielding:
+            raise NotCovered(f'the yielding joints of "{self.name}"')
+        body.add_beams(self.name, frame.lines, frame.dofs, lining.plastic_moment, lining.unit_weight * frame.area)
+        if lining.joints and lining.joints.stiffness:
+            body.ties.append(frame.joint_dofs)
 
     def attachment(self, point: Point) -> Attachment:
         """Return the lining's node that is nearest to `point`, to which another part can connect."""

@@ -11,7 +11,8 @@ from fem.case import Load
 from fem.elements.edges import Boundary, line_points
 from fem.errors import InputError
 from fem.model.records import FailureState, Nodes
-from fem.model.roles import AdviceSource, Embedded, InputWarningSource, Loading
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import AdviceSource, Embedded, InputWarningSource, Loading, RigidPlastic
 from fem.model.state import State
 from fem.parts.surface import OnBoundary, acting_sides, overload_advice, vertical_pressure_forces
 
@@ -21,7 +22,7 @@ _CENTRED = 1e-6  # m: the tolerance within which a load counts as centred on a s
 _OVERHANG = 1e-4  # m: a load may run this far past its boundary without a warning
 
 
-class LoadPart(OnBoundary[Load], Loading[Load], InputWarningSource[Load], AdviceSource[Load]):
+class LoadPart(OnBoundary[Load], Loading[Load], InputWarningSource[Load], AdviceSource[Load], RigidPlastic[Load]):
     """One distributed load. Its `boundary` names a boundary of the ground, or a plate."""
 
     def prepare(self) -> None:
@@ -85,6 +86,17 @@ class LoadPart(OnBoundary[Load], Loading[Load], InputWarningSource[Load], Advice
         if self.keys.vertical:
             return vertical_pressure_forces(boundary, pressure, self.model.size)
         return boundary.pressure(pressure, self.model.size)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the pressure to the soil's sides, or to the plate that it stands on."""
+        if self._plate_nodes is None:
+            sides = acting_sides(state, self.name)
+            body.press(sides, self.keys.pressure_at(body.side_points(sides)[..., 0]), self.keys.vertical)
+        elif self.keys.boundary in state.placed:
+            plate = str(self.keys.boundary)
+            points, normals = body.beam_points(plate)
+            direction = normals if self.keys.direction == "normal" else np.abs(normals[..., 1:]) * [0, -1]
+            body.load_beams(plate, self.keys.pressure_at(points[..., 0])[..., None] * direction)
 
     def input_warnings(self, state: State) -> list[str]:
         """Return a warning if a load on the ground lies under a plate, or runs past the end of its boundary."""

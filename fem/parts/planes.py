@@ -11,13 +11,14 @@ from fem.elements.operator import Member, Operator
 from fem.elements.space import node_dofs
 from fem.model.assembly import contacts, with_all_elements_active, with_installed
 from fem.model.model import REVERSED, Model
-from fem.model.roles import Installed, MeshCutter
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import Installed, MeshCutter, RigidPlastic
 from fem.model.state import State
 from fem.parts.seam import seam_sides
 from fem.triangle import SIDES
 
 
-class PlanePart(MeshCutter[Plane], Installed[Plane]):
+class PlanePart(MeshCutter[Plane], Installed[Plane], RigidPlastic[Plane]):
     """One plane of weakness, which is present from the start."""
 
     slides = True
@@ -48,6 +49,9 @@ class PlanePart(MeshCutter[Plane], Installed[Plane]):
     def members(self, state: State) -> list[Member]:
         """Return the name of the plane's contact elements, which are always installed."""
         return list(self.interfaces)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add nothing, since a plane is only its interface."""
 
     def operators(self, state: State) -> dict[Member, Operator]:
         """Return the contact elements, wherever there is soil on both faces."""

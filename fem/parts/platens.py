@@ -9,13 +9,17 @@ import numpy as np
 from fem.arrays import NO_INDICES, Floats, Ints
 from fem.case import Platen
 from fem.elements.edges import Boundary
+from fem.limits.body import STILL
 from fem.model.records import FailureState
-from fem.model.roles import AdviceSource, Link, Loading, Restraint
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import AdviceSource, Link, Loading, Restraint, RigidPlastic
 from fem.model.state import State
 from fem.parts.surface import OnBoundary, acting_nodes, acting_sides, overload_advice, vertical_pressure_forces
 
 
-class PlatenPart(OnBoundary[Platen], Loading[Platen], Restraint[Platen], Link[Platen], AdviceSource[Platen]):
+class PlatenPart(
+    OnBoundary[Platen], Loading[Platen], Restraint[Platen], Link[Platen], AdviceSource[Platen], RigidPlastic[Platen]
+):
     """One rigid platen, under a given mean pressure."""
 
     def prepare(self) -> None:
@@ -35,6 +39,12 @@ class PlatenPart(OnBoundary[Platen], Loading[Platen], Restraint[Platen], Link[Pl
         """Return the pairs that tie the vertical unknown of each node under the platen to the next one's."""
         vertical_dofs = 2 * acting_nodes(self.model, state, self.name) + 1
         return [np.column_stack([vertical_dofs[:-1], vertical_dofs[1:]])]
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add a rigid body that moves only up and down, with the whole force on it."""
+        sides, (vertical,) = acting_sides(state, self.name), body.new_unknowns(1)
+        body.hold(self.name, sides, (self.keys.rough, True), [STILL, vertical])
+        body.push(np.array([vertical]), np.array([self.forces(state).sum()]))
 
     def advice(self, failing: FailureState) -> str:
         """Return how to keep the ground from failing under this platen."""

@@ -25,7 +25,8 @@ from fem.meshing.mesh import on_sides
 from fem.model.assembly import with_all_elements_active, with_installed
 from fem.model.model import REVERSED, SAME_ORDER, Model
 from fem.model.records import Attachment, FailureState, Gauge, Nodes, PlateFaces, Reading, SummaryEntry
-from fem.model.roles import Embedded, Link, Restraint, SummarySource, WarningSource
+from fem.model.rigid_plastic import BodyBuilder, from_nodes
+from fem.model.roles import Embedded, Link, Restraint, RigidPlastic, SummarySource, WarningSource
 from fem.model.state import State
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.flotation import flotation_safety
@@ -47,7 +48,9 @@ _ON_SUPPORT = 1e-4  # m: a node that is closer than this to a supported boundary
 _MOVING = 0.15  # of a mechanism's greatest speed: a plate whose soil moves less, on average, is not what fails
 
 
-class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Plate], WarningSource[Plate]):
+class PlatePart(
+    Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Plate], WarningSource[Plate], RigidPlastic[Plate]
+):
     """One wall or slab.
 
     Attributes
@@ -144,6 +147,13 @@ class PlatePart(Embedded[Plate], Link[Plate], Restraint[Plate], SummarySource[Pl
         tractions = initial_tractions(self.model, state, self.interfaces)
         contacts = {member: operators[member].law.installed(traction) for member, traction in tractions.items()}
         return replace(state, points=state.points | contacts)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the plate's beams, with their weight and the free water on their faces."""
+        body.add_beams(self.name, self.plate_mesh.lines, self.dofs, self.plastic_moment, self.keys.weight)
+        on_left, on_right = (np.maximum(from_nodes(face), 0) for face in self._free_water(state))
+        _, to_the_right = body.beam_points(self.name)
+        body.load_beams(self.name, (on_left - on_right)[..., None] * to_the_right)
 
     def attachment(self, point: Point) -> Attachment:
         """Return the nodes of the beam element at `point`, with their weights, for a prop, an anchor or a load."""

@@ -15,7 +15,8 @@ from fem.errors import InputError
 from fem.materials.springs import Springs
 from fem.meshing.locate import locate
 from fem.model.records import FailureState
-from fem.model.roles import BeamStructure, FarEndSupport, WarningSource
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import BeamStructure, FarEndSupport, RigidPlastic, WarningSource
 from fem.model.state import State
 from fem.parts.jacked import JackedSupport
 
@@ -27,7 +28,7 @@ _SAME_LEVEL = 0.01  # m: two props whose elevations differ by less lie on one li
 _LEAST_TENSION = 1e-3  # kN: a smaller tension is round-off
 
 
-class PropPart(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
+class PropPart(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop], RigidPlastic[Prop]):
     """One row of props. Forces are those in a single prop, and are positive in compression.
 
     Attributes
@@ -113,6 +114,16 @@ class PropPart(JackedSupport[Prop], FarEndSupport[Prop], WarningSource[Prop]):
     def operators(self, state: State) -> dict[Member, Operator]:
         """Return the prop's only element, its spring."""
         return {self.member: self.spring()}
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add a link from the plate to the far end. A prestress does not change a limit load."""
+        keys, ends = self.keys, []
+        for name, point, outward in ((keys.plate, keys.at, -self.direction), (self.far_plate, keys.to, self.direction)):
+            if name and point:
+                (plate,) = self.model.parts_with_role(BeamStructure, [name])
+                ends.append(body.at_ends(self.name, plate.attachment(point)).along(outward))
+        capacity = (keys.capacity or np.inf) / keys.spacing
+        body.link(ends, (-capacity, capacity if keys.tension else 0.0))
 
     def held(self, state: State) -> Ints:
         """Return the dof of the far end, if that end is a fixed point."""

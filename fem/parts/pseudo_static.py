@@ -4,18 +4,23 @@ Each unit of total weight gets the force A(y) kh to the right, and A(y) kv downw
 the elevation y, from 1 at a lower level to `amplification` at an upper one, and is constant beyond those levels.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from fem.arrays import Floats
 from fem.case import PseudoStatic
 from fem.model.loads import body_forces
 from fem.model.records import FailureState
-from fem.model.roles import AdviceSource, Loading, WarningSource
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import AdviceSource, Loading, RigidPlastic, WarningSource
 from fem.model.state import State
 from fem.model.water.warnings import hydrodynamic_warnings
 
 
-class PseudoStaticPart(Loading[PseudoStatic], AdviceSource[PseudoStatic], WarningSource[PseudoStatic]):
+class PseudoStaticPart(
+    Loading[PseudoStatic], AdviceSource[PseudoStatic], WarningSource[PseudoStatic], RigidPlastic[PseudoStatic]
+):
     """One pseudo-static earthquake load."""
 
     def prepare(self) -> None:
@@ -35,14 +40,18 @@ class PseudoStaticPart(Loading[PseudoStatic], AdviceSource[PseudoStatic], Warnin
             low = mesh.points[:, 1].min()
         return low, high
 
-    def forces(self, state: State) -> Floats:
-        """Return the earthquake's body force on every unknown, in kN/m."""
+    def _force_per_weight(self, state: State) -> Callable[[Floats], Floats]:
+        """Return the function that gives the force on a unit weight, as a vector, from its elevation."""
         levels = self._amplified_range(state)
+        return lambda y: np.interp(y, levels, [1, self.keys.amplification]) * self.coefficients
 
-        def force_per_weight(y: Floats) -> Floats:
-            return np.interp(y, levels, [1, self.keys.amplification]) * self.coefficients
+    def forces(self, state: State) -> Floats:
+        """Return the nodal forces on the soil and on the structures."""
+        return body_forces(self.model, state, self._force_per_weight(state))
 
-        return body_forces(self.model, state, force_per_weight)
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the force to all that has weight."""
+        body.accelerate(self._force_per_weight(state))
 
     def warnings(self, before: State, after: State) -> list[str]:
         """Return a warning for each wall in free water, whose hydrodynamic pressure is left out."""

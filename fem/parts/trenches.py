@@ -13,16 +13,23 @@ from fem.arrays import NO_INDICES, Floats, Ints
 from fem.case import Trench
 from fem.elements.edges import Boundary
 from fem.model.records import FailureState
-from fem.model.roles import AdviceSource, Attached, Cover, Excavation, Loading, Restraint
+from fem.model.rigid_plastic import BodyBuilder
+from fem.model.roles import AdviceSource, Attached, Cover, Excavation, Loading, Restraint, RigidPlastic
 from fem.model.state import State
-from fem.parts.surface import acting_nodes
+from fem.parts.surface import acting_nodes, acting_sides
 from fem.triangle import SIDES
 
 _BELOW_ANY_GROUND = -1e9  # m: the slurry reaches from its surface down to this elevation
 
 
 class TrenchPart(
-    Excavation[Trench], Cover[Trench], Attached[Trench], Restraint[Trench], Loading[Trench], AdviceSource[Trench]
+    Excavation[Trench],
+    Cover[Trench],
+    Attached[Trench],
+    Restraint[Trench],
+    Loading[Trench],
+    AdviceSource[Trench],
+    RigidPlastic[Trench],
 ):
     """One slurry trench, which is dug and filled with slurry at once."""
 
@@ -62,6 +69,14 @@ class TrenchPart(
         under_slurry = Boundary(self.model.space, faces, y=(_BELOW_ANY_GROUND, slurry_level))
         depth = slurry_level - under_slurry.points.xy[..., 1]
         return under_slurry.pressure(self.keys.slurry * depth, self.model.size)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the slurry's pressure, and the guide wall."""
+        faces = self.covered(state)
+        depth = self.top_level - self.keys.freeboard - body.side_points(faces)[..., 1]
+        body.press(faces, self.keys.slurry * np.maximum(depth, 0))
+        if self.keys.guide_wall:
+            body.hold(self.name, acting_sides(state, self.name), (True, False))
 
     def advice(self, failing: FailureState) -> str:
         """Return how to keep the trench from caving in."""

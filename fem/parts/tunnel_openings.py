@@ -26,7 +26,18 @@ from fem.model.assembly import contacts, point_state_of, soil_operator
 from fem.model.model import Part
 from fem.model.overburden import overburden
 from fem.model.records import FailureState, Gauge, Reading, SummaryEntry
-from fem.model.roles import AdviceSource, Attached, Cavity, GaugeSource, Link, Loading, SummarySource, WarningSource
+from fem.model.rigid_plastic import BodyBuilder, NotCovered
+from fem.model.roles import (
+    AdviceSource,
+    Attached,
+    Cavity,
+    GaugeSource,
+    Link,
+    Loading,
+    RigidPlastic,
+    SummarySource,
+    WarningSource,
+)
 from fem.model.state import SOIL, State
 from fem.model.water.field import nodal_pore_pressures
 from fem.model.water.flotation import flotation_safety
@@ -48,6 +59,7 @@ class TunnelPart(
     SummarySource[Tunnel],
     WarningSource[Tunnel],
     AdviceSource[Tunnel],
+    RigidPlastic[Tunnel],
 ):
     """The full face of an unlined tunnel, or one drift of it. `name` is the drift's, and `keys.name` the tunnel's.
 
@@ -96,6 +108,11 @@ class TunnelPart(
         """Return the force of the face or grout pressure on every unknown, in kN/m."""
         edge = Boundary(self.model.space, self.rim)
         return edge.pressure(self.support_pressure(edge.points.xy[..., 1]), self.model.size)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the pressure on the opening's edge."""
+        sides = self.rim[state.active[self.rim // SIDES]]
+        body.press(sides, self.support_pressure(body.side_points(sides)[..., 1]))
 
     def lost_volume(self, state: State) -> float:
         """Return the area of the settlement trough over that of the tunnel. Raise `InputError` if it has no trough."""
@@ -229,6 +246,18 @@ class LinedTunnelPart(TunnelPart, LiningPart, Link[Tunnel]):
         """Return the lining's beams and joints, unless they have been given up, and any contact with the ground."""
         beams = self.frame.operators() if self._lining_acts(state) else {}
         return beams | contacts(self.model, state, self.interfaces)
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Add the lining, and its bond with the ground. Its contact, if it has one, is an interface."""
+        if not self.members(state):
+            return  # an inner drift has no share of the lining
+        frame = self.frame
+        if frame.lining.feet and (frame.lining.contact != "bonded" or frame.lining.feet == "sliding"):
+            raise NotCovered(f'the open lining of "{self.name}", since plastic soil can carry no force at its feet')
+        if self._lining_acts(state):
+            LiningPart.add_to_body(self, state, body)
+        if frame.lining.contact == "bonded":
+            body.bear(frame.sides, self.facing_dofs[:, :2, :2])
 
     def ties(self, state: State) -> list[Ints]:
         """Return the pairs of unknowns by which the lining moves with the ground."""

@@ -16,6 +16,7 @@ from fem.elements.operator import Member, Operator
 from fem.errors import InputError
 from fem.model.model import Model, Part
 from fem.model.records import Gauge
+from fem.model.rigid_plastic import BodyBuilder, NotCovered
 from fem.model.roles import Link, Loading
 from fem.model.state import State
 from fem.parts.linings import LiningPart
@@ -53,6 +54,10 @@ class TemporaryLiningPart(LiningPart, Link[Tunnel], Loading[Tunnel]):
     def operators(self, state: State) -> dict[Member, Operator]:
         """Return the temporary lining's beams."""
         return self.frame.operators()
+
+    def add_to_body(self, state: State, body: BodyBuilder) -> None:
+        """Refuse: it is joined to the main lining only through single points of the ground."""
+        raise NotCovered(f'the temporary lining "{self.name}"')
 
     def ties(self, state: State) -> list[Ints]:
         """Return the pairs of unknowns by which the temporary lining moves with the ground."""

@@ -52,6 +52,9 @@ QUANTITIES = {
     "peak_strain": Quantity("peak shear strain", "m/m", "YlOrRd"),
     "point_safety": Quantity("point safety K0", "", "RdYlBu", (0.5, 3.0)),
     "overstress": Quantity("equivalent stress over strength", "", "RdYlBu_r", (0.0, 2.0)),
+    "lower_bound_utilisation": Quantity("shear stress over strength in the lower bound", "", "YlOrRd", (0.0, 1.0)),
+    "lower_bound_s1": Quantity("major principal effective stress in the lower bound", "kPa"),
+    "upper_bound_speed": Quantity("speed in the upper bound's mechanism, over its peak", "", "YlGnBu", (0.0, 1.0)),
     "shear_band": Quantity("shear strain in the mechanism, over its peak", "", "YlOrRd"),
 }
 

@@ -43,6 +43,15 @@ class Audit(TypedDict):
     left_out: list[str]  # what could not be checked, in words
 
 
+class BoundsSummary(TypedDict):
+    """How the lower and upper bounds of a stage were found."""
+
+    gap: Number  # their difference over their mean; None if either is missing
+    asked_gap: float
+    elements: int  # of their own last mesh
+    not_covered: str  # what in the case they cannot describe; empty if there is nothing
+
+
 class Summary(TypedDict, total=False):
     """The numbers and the warnings of one stage."""
 
@@ -95,6 +104,12 @@ class Summary(TypedDict, total=False):
     load_factor: Number  # the factor on the stage's loads at collapse
     load_factor_skin: float
     load_factor_deep: Number
+    # The proved bounds for associated flow, if the stage asks for them. Each is None if it could not be proved.
+    factor_of_safety_lower: Number
+    factor_of_safety_upper: Number
+    load_factor_lower: Number
+    load_factor_upper: Number
+    bounds: BoundsSummary
     flow_rule: str  # one of the values of FLOW_LABELS
     drainage: str  # "drained" or "undrained"
     levels: list[dict[str, Number]]  # the number of elements and the factor, at each refinement of the mesh

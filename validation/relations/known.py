@@ -47,6 +47,9 @@ KNOWN = {(seed, relation, result): known for seed, relation, results, known in _
 # The starts of the names of the results that no relation compares, with the reason.
 EXEMPT = {
     ("tube.", "sway", "crown_rise"): "A frame or lengthwise stage has no ground, and so meets no other feature",
+    ("factor_of_safety_lower", "factor_of_safety_upper", "load_factor_lower", "load_factor_upper"): (
+        "No site asks for bounds"
+    ),
     ("protections.",): "These come from hand formulas alone",
 }
 

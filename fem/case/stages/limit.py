@@ -1,13 +1,32 @@
 """The keys of the stages that search for failure: by reducing the soil's strength, or by increasing a load."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from fem.case.key_errors import InvalidKey
 from fem.case.stages.base import GroundStage
-from fem.case.table import key
+from fem.case.table import BY_SHAPE, MANY, ONE, Table, key
 from fem.case.units import Length, Ratio
+
+
+class Bounds(Table):
+    """The settings of the lower and upper bounds of limit analysis."""
+
+    gap: Ratio = key(
+        "The greatest difference between the two bounds, as a share of their mean. The mesh is refined until they meet "
+        "it.",
+        0.01,
+        ge=0.0005,
+        le=0.5,
+    )
+
+
+_BoundsKey = Annotated[Annotated[bool, ONE] | Annotated[Bounds, MANY], BY_SHAPE]
+_ABOUT_BOUNDS = (
+    "True also proves a lower and an upper bound of the factor, for associated flow, to a gap of 1 %. A table sets "
+    "another gap."
+)
 
 
 class LimitStage(GroundStage):
@@ -25,7 +44,7 @@ class LimitStage(GroundStage):
         "The least depth of a slip that counts as failure. Shallower slips are left out of the search.", None, gt=0
     )
     refine: int = key(
-        "The number of times that the mesh is refined along the failure mechanism, and the search is repeated.",
+        "The number of times that the search is repeated on a finer mesh along the failure mechanism.",
         0,
         ge=0,
         le=6,
@@ -56,6 +75,7 @@ class Safety(StrengthReductionStage):
     """A stage that finds the factor of safety by strength reduction. Later stages start from the state before it."""
 
     type: Literal["safety"] = key("This value selects a safety stage.", "safety")
+    bounds: _BoundsKey = key(_ABOUT_BOUNDS, False)
 
 
 class Collapse(LimitStage):
@@ -76,6 +96,7 @@ class Collapse(LimitStage):
         1e6,
         gt=1,
     )
+    bounds: _BoundsKey = key(_ABOUT_BOUNDS, False)
 
     @model_validator(mode="after")
     def _check_loads(self) -> Self:
