@@ -31,17 +31,17 @@ from fem.version import VERSION
 
 __version__ = VERSION
 __all__ = [
-    "Anchor", "Bed", "Berm", "Bolt", "Bridge", "Building", "Case", "Collapse", "Column", "Compaction", "Comparison",
-    "Concrete", "Consolidation", "Contour", "ConvergenceError", "Curves", "DesignSheet", "Displacement", "Drains",
-    "Drawing", "Drift", "Dynamic", "Embankment", "Event", "FarField", "Fault", "Fit", "Flux", "Frame", "Friction",
-    "Ground", "HandCheck", "Head", "History", "InputError", "Joints", "LabTest", "Layer", "Lengthwise", "Limits",
-    "LineLoad", "Lining", "Load", "Material", "MeshSettings", "Motion", "Newmark", "Piezometric", "Plane", "Plate",
-    "Platen", "Probe", "Profile", "Prop", "Protection", "PseudoStatic", "RadialForce", "Reach", "Record", "Region",
-    "Residual", "Results", "Rock", "Safety", "Seepage", "Segments", "SetupError", "Shear", "SideForce",
+    "Anchor", "Bed", "Berm", "Bolt", "Bounds", "Bridge", "Building", "Case", "Collapse", "Column", "Compaction",
+    "Comparison", "Concrete", "Consolidation", "Contour", "ConvergenceError", "Curves", "DesignSheet", "Displacement",
+    "Drains", "Drawing", "Drift", "Dynamic", "Embankment", "Event", "FarField", "Fault", "Fit", "Flux", "Frame",
+    "Friction", "Ground", "HandCheck", "Head", "History", "InputError", "Joints", "LabTest", "Layer", "Lengthwise",
+    "Limits", "LineLoad", "Lining", "Load", "Material", "MeshSettings", "Motion", "Newmark", "Piezometric", "Plane",
+    "Plate", "Platen", "Probe", "Profile", "Prop", "Protection", "PseudoStatic", "RadialForce", "Reach", "Record",
+    "Region", "Residual", "Results", "Rock", "Safety", "Seepage", "Segments", "SetupError", "Shear", "SideForce",
     "SoilInterface", "Solver", "StageResult", "Static", "StratafemError", "Sweep", "Track", "Train", "Traverse",
-    "Trench", "Tube", "Tunnel", "Vary", "Wall", "Water", "WaterWave", "Wave", "Well", "Wind", "YieldingJoints",
-    "Zone", "analytical", "compare", "converge", "design_sheets", "fit", "hand_checks", "lab", "load_case",
-    "load_results", "read_record", "run", "slices", "sweep", "write_report",
+    "Trench", "Tube", "Tunnel", "Vary", "Wall", "Water", "WaterWave", "Wave", "Well", "Wind", "YieldingJoints", "Zone",
+    "analytical", "compare", "converge", "design_sheets", "fit", "hand_checks", "lab", "load_case", "load_results",
+    "read_record", "run", "slices", "sweep", "write_report",
 ]  # fmt: skip
 
 if TYPE_CHECKING:
@@ -51,6 +51,7 @@ if TYPE_CHECKING:
         Bed,
         Berm,
         Bolt,
+        Bounds,
         Bridge,
         Building,
         Case,

@@ -18,6 +18,7 @@ from scipy import sparse
 
 from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.free_field import element_means, reference_point, state_before_earthquake, strain_warnings
+from fem.analyses.seismic_warnings import cut_side_warnings, earthquake_warnings
 from fem.analyses.site_response import FreeFieldResponse, free_field_response
 from fem.arrays import Floats, Ints
 from fem.case import Dynamic
@@ -33,7 +34,6 @@ from fem.model.seismic_materials import SeismicMaterials
 from fem.model.side_columns import SideColumns
 from fem.model.state import SOIL, State
 from fem.model.supports import side_pairs, tie_nodes
-from fem.model.water.warnings import hydrodynamic_warnings
 from fem.readers.records import STANDARD_GRAVITY, Record
 from fem.results.capture import build_stage_result
 from fem.results.recorder import Recorder
@@ -333,6 +333,8 @@ def analyse(context: Context, stage: Dynamic, state: State) -> Outcome:
     if stage.newmark and mass_acceleration is not None:
         result.summary |= _block_slip(context.earlier[stage.newmark].summary, mass_acceleration, dt)
     result.warnings.extend(_resolution_warnings(problem, acceleration[:, 0], dt))
-    result.warnings.extend(hydrodynamic_warnings(model, state))
+    result.warnings.extend(earthquake_warnings(model, state))
+    if stage.sides == "free-field":
+        result.warnings.extend(cut_side_warnings(model, state))
     result.warnings.extend(strain_warnings(model, stage, state, values["free_field"]["max_strain"]))
     return Outcome(result, state, end)

@@ -23,6 +23,7 @@ from fem.case.stages import Collapse, Consolidation, Dynamic, Frame, Lengthwise,
 from fem.case.stages.frame import Contour, RadialForce, SideForce
 from fem.case.stages.history import Event, History
 from fem.case.stages.lengthwise import Bed, Fault, Reach, Segments, Tube, Wave
+from fem.case.stages.limit import Bounds
 from fem.case.stages.motion import Motion, Rock
 from fem.case.stages.newmark import Newmark
 from fem.case.stages.seepage import Flux, Head, Well
@@ -30,12 +31,12 @@ from fem.case.tunnels import Column, Drift, Tunnel
 from fem.case.walls import Anchor, Plate, Prop
 
 __all__ = [
-    "Anchor", "Bed", "Berm", "Bolt", "Bridge", "Building", "Case", "Collapse", "Column", "Compaction", "Concrete",
-    "Consolidation", "Contour", "Curves", "Displacement", "Drains", "Drawing", "Drift", "Dynamic", "Embankment",
-    "Event", "FarField", "Fault", "Fit", "Flux", "Frame", "Friction", "Ground", "Head", "History", "Joints", "Layer",
-    "Lengthwise", "Limits", "LineLoad", "Lining", "Load", "Material", "MeshSettings", "Motion", "Newmark",
-    "Piezometric", "Place", "Plane", "Plate", "Platen", "Probe", "Profile", "Prop", "Protection", "PseudoStatic",
-    "RadialForce", "Reach", "Region", "Residual", "Rock", "Safety", "Seepage", "Segments", "Shear", "SideForce",
-    "SoilInterface", "Solver", "Stage", "Static", "Sweep", "Track", "Train", "Traverse", "Trench", "Tube", "Tunnel",
-    "Vary", "Wall", "Water", "WaterWave", "Wave", "Well", "Wind", "YieldingJoints", "Zone", "load_case",
+    "Anchor", "Bed", "Berm", "Bolt", "Bounds", "Bridge", "Building", "Case", "Collapse", "Column", "Compaction",
+    "Concrete", "Consolidation", "Contour", "Curves", "Displacement", "Drains", "Drawing", "Drift", "Dynamic",
+    "Embankment", "Event", "FarField", "Fault", "Fit", "Flux", "Frame", "Friction", "Ground", "Head", "History",
+    "Joints", "Layer", "Lengthwise", "Limits", "LineLoad", "Lining", "Load", "Material", "MeshSettings", "Motion",
+    "Newmark", "Piezometric", "Place", "Plane", "Plate", "Platen", "Probe", "Profile", "Prop", "Protection",
+    "PseudoStatic", "RadialForce", "Reach", "Region", "Residual", "Rock", "Safety", "Seepage", "Segments", "Shear",
+    "SideForce", "SoilInterface", "Solver", "Stage", "Static", "Sweep", "Track", "Train", "Traverse", "Trench", "Tube",
+    "Tunnel", "Vary", "Wall", "Water", "WaterWave", "Wave", "Well", "Wind", "YieldingJoints", "Zone", "load_case",
 ]  # fmt: skip

@@ -58,8 +58,11 @@ def side_pairs(model: Model, active: Bools, where: str) -> Ints:
     y = mesh.points[:, 1]
 
     def nodes_from_base_up(boundary: str) -> Ints:
-        nodes = np.unique(mesh.side_nodes(model.boundary(boundary, active, where)))
-        return nodes[np.argsort(y[nodes], kind="stable")]
+        side_nodes = mesh.side_nodes(model.boundary(boundary, active, where))
+        nodes, first = np.unique(side_nodes, return_index=True)
+        # A joint that reaches the side gives two nodes at one level. The one that belongs to the ground below is first.
+        middle_y = y[side_nodes[first // side_nodes.shape[1], 2]]
+        return nodes[np.lexsort((middle_y, y[nodes].round(6)))]
 
     left = nodes_from_base_up("left")
     right = nodes_from_base_up("right")

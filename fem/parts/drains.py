@@ -14,7 +14,7 @@ import numpy as np
 from fem.arrays import NO_INDICES, Bools, Floats, Ints
 from fem.case import Drains
 from fem.meshing.boundaries import points_within
-from fem.model.roles import Drain
+from fem.model.roles import Drain, InputWarningSource
 from fem.model.state import State
 from fem.model.water.field import coupled_elements
 
@@ -22,7 +22,7 @@ _ABOVE_ANY_GROUND = 1e7  # m: the drains reach from their tips up to this elevat
 _TOP_NORMAL = 0.1  # an edge of the soil is part of its top where the y component of its unit normal exceeds this
 
 
-class DrainsPart(Drain[Drains]):
+class DrainsPart(Drain[Drains], InputWarningSource[Drains]):
     """One field of vertical drains, from the ground surface down to their tips."""
 
     precedes_lifts = True
@@ -34,6 +34,12 @@ class DrainsPart(Drain[Drains]):
     def _is_treated(self, points: Floats) -> Bools:
         """Return a mask of the `points` (..., 2) that lie within the drains' width and above their tips."""
         return points_within(self.model.mesh, points, self.keys.x, (self.keys.bottom, _ABOVE_ANY_GROUND))
+
+    def input_warnings(self, state: State) -> list[str]:
+        """Return a warning if the drains reach no soil."""
+        if self._is_treated(self.model.space.xy).any():
+            return []
+        return [f'{self.where}: "{self.name}" reaches no soil. Its `bottom` is an elevation, and y points up.']
 
     def membrane(self, state: State) -> Ints:
         """Return the vertices on top of the treated, consolidating soil, if a membrane carries a vacuum to them."""

@@ -186,3 +186,19 @@ def test_free_water_on_a_wall_is_warned_of_in_an_earthquake():
     for name in ("shear", "static"):
         assert any(f"adds {2 * 7 / 12 * 9.81 * 9:.3g} kN/m" in text for text in results[name].warnings)
     assert any("leaves out its inertia" in text for text in results["shear"].warnings)
+
+
+def test_a_level_joint_slips_alike_all_along_tied_sides_and_a_free_field_side_is_warned_of():
+    stage = {"name": "tied", "type": "dynamic", "motion": SLOW | {"pga": "0.2 g"}, "frames": 0, "sides": "tied"}
+    joint = {"name": "joint", "points": [[-20, -5], [20, -5]], "friction": 5}
+    results = site(stage, stage | {"name": "free", "sides": "free-field"}, planes=[joint])
+    slip = results["tied"].sample([(-19.9, -1), (0, -1), (19.9, -1)])["displacement"][:, 0]
+    assert abs(slip[1]) > 0.02 and slip == approx(slip[1], rel=0.02)
+    assert any("cannot slip" in text for text in results["free"].warnings)
+    assert not any("cannot slip" in text for text in results["tied"].warnings)
+
+
+def test_a_half_model_is_warned_of_in_an_earthquake():
+    pit = {"name": "pit", "kind": "excavation", "polygon": [[0, 0], [-20, 0], [-20, -2], [0, -2]]}
+    stages = {"name": "dig", "activate": ["pit"]}, {"name": "s", "type": "shear", "strain": 1e-4}
+    assert any("half model" in text for text in site(*stages, regions=[pit])["s"].warnings)
