@@ -12,7 +12,7 @@ from fem.analyses.bounds_body import LimitLaw, describe
 from fem.analyses.context import Context
 from fem.arrays import Floats
 from fem.case import Collapse, Safety
-from fem.limits.adapt import MOST_TRIANGLES, Bracket, Description, barycentric, find_bracket, gap_between
+from fem.limits.adapt import MOST_TRIANGLES, Description, ProvedBounds, barycentric, find_bracket, gap_between
 from fem.limits.body import FIXED, GROWING, Body
 from fem.limits.bounds import Question
 from fem.meshing import Mesh, mesh_for_bounds
@@ -30,7 +30,7 @@ _DEFAULT_GAP = 0.01
 _INSIDE = 1e-3  # of the way from a node to its element's centroid, so that each side of a jump is read by itself
 
 
-class Ground(NamedTuple):
+class StageGround(NamedTuple):
     """The stage's ground on one mesh, with all of its changes made."""
 
     state: State
@@ -46,8 +46,8 @@ def _stress_scale(body: Body, load_factor: float) -> float:
 
 
 def find_bounds(
-    context: Context, stage: Safety | Collapse, ground_on: Callable[[Model], Ground], estimate: float
-) -> Bracket | str:
+    context: Context, stage: Safety | Collapse, ground_on: Callable[[Model], StageGround], estimate: float
+) -> ProvedBounds | str:
     """Return the stage's bounds, or the name of what they do not cover. `estimate` is the finite-element factor."""
     case, of_safety = context.case, isinstance(stage, Safety)
     last: tuple[Mesh, Description] | None = None
@@ -72,13 +72,13 @@ def _asked_gap(stage: Safety | Collapse) -> float:
     return _DEFAULT_GAP if isinstance(stage.bounds, bool) else stage.bounds.gap
 
 
-def is_outside(factor: float | None, bracket: Bracket) -> bool:
+def is_outside(factor: float | None, bracket: ProvedBounds) -> bool:
     """Return whether a finite-element factor with associated flow disagrees with the bounds."""
     too_high = bracket.upper is not None and (factor or np.inf) > (1 + AGREEMENT) * bracket.upper
     return too_high or (bracket.lower is not None and (factor or np.inf) < (1 - AGREEMENT) * bracket.lower)
 
 
-def _bound_fields(bracket: Bracket, fields: Fields) -> dict[str, Floats]:
+def _bound_fields(bracket: ProvedBounds, fields: Fields) -> dict[str, Floats]:
     """Return the lower bound's stress and the upper bound's velocity, at the nodes of the stage's own fields."""
     body, centroids = bracket.stress_field.body, np.empty_like(fields.points)
     centroids[fields.cells] = fields.mesh.centroids[:, None]
@@ -102,7 +102,7 @@ def _bound_fields(bracket: Bracket, fields: Fields) -> dict[str, Floats]:
     return values
 
 
-def _gap_warnings(stage: Safety | Collapse, bracket: Bracket) -> list[str]:
+def _gap_warnings(stage: Safety | Collapse, bracket: ProvedBounds) -> list[str]:
     """Warn if a bound is missing, or if the two are farther apart than was asked."""
     gap, count = gap_between(bracket.lower, bracket.upper), bracket.passes[-1].triangles
     warnings = []
@@ -123,7 +123,7 @@ def _gap_warnings(stage: Safety | Collapse, bracket: Bracket) -> list[str]:
 
 
 def report_bounds(
-    result: StageResult, stage: Safety | Collapse, key: FactorKey, bracket: Bracket | str, associated: float | None
+    result: StageResult, stage: Safety | Collapse, key: FactorKey, bracket: ProvedBounds | str, associated: float | None
 ) -> None:
     """Add the bounds to a stage's result. `associated` is its factor with associated flow, if it has one."""
     summary = as_plain_dict(result.summary)

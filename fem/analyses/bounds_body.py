@@ -14,7 +14,7 @@ from fem.elements.interface import Interface
 from fem.elements.operator import Operator
 from fem.limits.adapt import Description
 from fem.limits.body import FIXED, GROWING, STILL, Bars, Beams, Body, Contacts, Links, end_corners
-from fem.limits.strength import Strength, joined
+from fem.limits.strength import CoulombLimit, joined
 from fem.materials.contact import Contact
 from fem.materials.elastic import ElasticLaw
 from fem.materials.law import Law, PointState
@@ -56,7 +56,7 @@ def _at_corners(model: Model, at_points: Floats) -> Floats:
     return at_points @ np.linalg.inv(model.space.linear_values).T
 
 
-def _soil_strength(model: Model, state: State, limit_law: LimitLaw) -> Strength:
+def _soil_strength(model: Model, state: State, limit_law: LimitLaw) -> CoulombLimit:
     """Return the strength (elements, 3) at the corners of every element of the mesh."""
     solid = soil_operator(model, state)
     law = limit_law(solid, point_state_of(state, SOIL, solid))
@@ -80,7 +80,7 @@ def _soil_strength(model: Model, state: State, limit_law: LimitLaw) -> Strength:
     biot = model.per_element(state.material, lambda soil: soil.biot)[:, None]
     pore_pressure = biot * nodal_pore_pressures(model, state)[:, :VERTICES]
     cohesion = np.where(mean < _NO_LIMIT, at_corners, np.inf)
-    return Strength(cohesion, tan_friction, _finite_or_infinite(tension), pore_pressure, least, greatest)
+    return CoulombLimit(cohesion, tan_friction, _finite_or_infinite(tension), pore_pressure, least, greatest)
 
 
 def _add_interface(body: BodyBuilder, interface: Interface, operator: Operator, law: Law) -> None:
@@ -101,7 +101,7 @@ def _add_interface(body: BodyBuilder, interface: Interface, operator: Operator, 
     )
     pore_pressure = nodal_pore_pressures(model, state)[:, :VERTICES].ravel()[end_corners(sides)]
     is_rough = (cohesion + tan_friction).any(axis=1)
-    strength = Strength.of(cohesion.shape, cohesion, tan_friction, tension, pore_pressure)
+    strength = CoulombLimit.of(cohesion.shape, cohesion, tan_friction, tension, pore_pressure)
     body.bear(sides, STILL if is_joint else dofs, np.column_stack([np.ones_like(is_rough), is_rough]), strength, facing)
 
 

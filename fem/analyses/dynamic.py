@@ -18,7 +18,6 @@ from scipy import sparse
 
 from fem.analyses.context import Context, Outcome, StageFailure
 from fem.analyses.free_field import element_means, reference_point, state_before_earthquake, strain_warnings
-from fem.analyses.seismic_warnings import cut_side_warnings, earthquake_warnings
 from fem.analyses.site_response import FreeFieldResponse, free_field_response
 from fem.arrays import Floats, Ints
 from fem.case import Dynamic
@@ -31,6 +30,7 @@ from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.seismic_materials import SeismicMaterials
+from fem.model.seismic_warnings import cut_side_warnings, earthquake_warnings
 from fem.model.side_columns import SideColumns
 from fem.model.state import SOIL, State
 from fem.model.supports import side_pairs, tie_nodes

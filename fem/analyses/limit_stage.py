@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from fem.analyses.adaptation import refined_along
-from fem.analyses.bounds import FactorKey, Ground, find_bounds, report_bounds
+from fem.analyses.bounds import FactorKey, StageGround, find_bounds, report_bounds
 from fem.analyses.context import Context, StageFailure
 from fem.analyses.limit import LimitOutcome, flow_rule_matters, limit_laws, undrained_strengths
 from fem.analyses.structural_failure import dilation_warnings, mechanism_warnings
@@ -17,7 +17,7 @@ from fem.case import Collapse, Safety
 from fem.case.section import Section
 from fem.case.stages import LimitStage
 from fem.case.symmetry import axes_of_symmetry
-from fem.limits.adapt import Bracket
+from fem.limits.adapt import ProvedBounds
 from fem.meshing.locate import locate
 from fem.model.model import Model
 from fem.model.state import State
@@ -114,15 +114,15 @@ class _Run(Generic[_Stage]):
                 return model, outcome, levels
             model = refined_along(model, outcome)
 
-    def bounds(self, model: Model, outcome: LimitOutcome) -> Bracket | str:
+    def bounds(self, model: Model, outcome: LimitOutcome) -> ProvedBounds | str:
         """Return the bounds of the factor that the search on `model` has found, or what they do not cover."""
         context, stage = self.context, self.stage
         assert isinstance(stage, Safety | Collapse)
 
-        def ground_on(target: Model) -> Ground:
+        def ground_on(target: Model) -> StageGround:
             state = self.method.with_changes(target, self.stage, transfer(context.model, self.state, target, stage))
             limits = None if outcome.factor_range is None else _on_other_mesh(outcome.factor_range, model, target)
-            return Ground(state, limit_laws(target, stage, state, "associated", limits))
+            return StageGround(state, limit_laws(target, stage, state, "associated", limits))
 
         own = [limit.factor for limit in outcome.limits]
         estimate = _associated_factor(model, stage, outcome) or next(iter(own), None) or stage.max_factor

@@ -24,7 +24,6 @@ from fem.analyses.free_field import (
     strain_warnings,
 )
 from fem.analyses.load_stepping import LoadStepper
-from fem.analyses.seismic_warnings import earthquake_warnings
 from fem.analyses.site_response import free_field_response
 from fem.arrays import Floats, Ints, Table
 from fem.case import Shear
@@ -38,6 +37,7 @@ from fem.model.loads import densities
 from fem.model.model import Model
 from fem.model.problem import Problem
 from fem.model.seismic_materials import SeismicMaterials
+from fem.model.seismic_warnings import cut_side_warnings, earthquake_warnings
 from fem.model.state import State
 from fem.results.capture import build_stage_result
 from fem.results.result import StageResult, rows_where
@@ -297,6 +297,6 @@ def analyse(context: Context, stage: Shear, state: State) -> Outcome:
     result.warnings.extend(_method_warnings(model, stage, state, profiles.is_level, distortion.profile.levels[0]))
     result.warnings.extend(strain_warnings(model, stage, state, greatest_strain))
     result.warnings.extend(_direction_warnings(result))
-    result.warnings.extend(earthquake_warnings(model, state))
+    result.warnings.extend(earthquake_warnings(model, state) + cut_side_warnings(model, state))
     result.tables["site"] = distortion.table
     return Outcome(result, state, end)

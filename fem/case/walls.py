@@ -188,7 +188,8 @@ class Prop(OnPlate):
         "The distance between props along the wall. `EA`, `prestress` and `capacity` are those of one prop.", 1.0, gt=0
     )
     prestress: Force = key(
-        "The compression to which one prop is jacked. The prop is locked off before its stage's other changes.",
+        "The compression to which one prop is jacked. The prop is locked off before its stage's other changes, "
+        "or at the end if the stage places fill.",
         0.0,
         ge=0,
     )
@@ -229,7 +230,8 @@ class Anchor(OnPlate):
     bond: LineForce = key("The greatest skin friction per metre of one anchor's grouted length.", gt=0)
     spacing: Length = key("The distance between anchors along the wall.", 1.0, gt=0)
     prestress: Force = key(
-        "The tension to which one anchor is jacked. The anchor is locked off before its stage's other changes.",
+        "The tension to which one anchor is jacked. The anchor is locked off before its stage's other changes, "
+        "or at the end if the stage places fill.",
         0.0,
         ge=0,
     )

@@ -12,7 +12,7 @@ import numpy as np
 from fem.case.stages.history import History
 from fem.case.units import DAY
 from fem.checks.context import MM_PER_M, Assumptions, CheckContext, Curve, HandCheck, broken_assumptions
-from fem.checks.settlement_column import LEAST_RISE, MIDDLE_SLICE, Layer, LayerGroup, settlement_column
+from fem.checks.settlement_column import LEAST_RISE, MIDDLE_SLICE, LayerGroup, SettlingLayer, settlement_column
 from fem.checks.surcharge import half_space_assumptions, surcharge_of
 from fem.results.result import rows_where
 
@@ -121,7 +121,7 @@ def after_handover_checks(context: CheckContext) -> Iterator[HandCheck]:
     yield context.check_by_key("settlement_after_handover", "Sum of layers", settlement, broken)
 
 
-def _own_drainage_time(layer: Layer) -> float:
+def _own_drainage_time(layer: SettlingLayer) -> float:
     """Return H^2 mv / k under a rise of 1 kPa, which is proportional to the time that a layer alone needs to drain."""
     return layer.thickness * layer.compression(np.ones(len(layer.y))) / (layer.k or np.inf)
 

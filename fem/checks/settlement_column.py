@@ -34,7 +34,7 @@ _DRAINED_TIME_FACTOR = 1e3  # a time factor at which no excess pressure is left
 _INSTANT = 1e-9  # s: the drainage time of a layer that drains at once
 
 
-class Layer:
+class SettlingLayer:
     """One stratum on the vertical line at `x`, or the part of a stratum above or below the water table.
 
     Attributes
@@ -79,7 +79,7 @@ class Layer:
 class LayerGroup:
     """Neighbouring layers of similar permeability, which are taken to consolidate as one."""
 
-    layers: list[Layer]  # from the top down
+    layers: list[SettlingLayer]  # from the top down
     # The permeability beyond the top face and beyond the bottom face, over that of the layer inside the face. It is
     # infinite at a free outlet, and 0 at a sealed face.
     outlet_contrasts: tuple[float, float] = (0.0, 0.0)
@@ -111,7 +111,7 @@ class LayerSettlement(NamedTuple):
     secondary: float  # from creep
 
 
-def _layers_at(context: CheckContext, x: float) -> list[Layer]:
+def _layers_at(context: CheckContext, x: float) -> list[SettlingLayer]:
     """Return the natural strata at `x` from the top down. A stratum that the water table crosses is split in two."""
     layers = []
     for stratum in strata(context.case, context.geostatic_fields, x):
@@ -121,11 +121,13 @@ def _layers_at(context: CheckContext, x: float) -> list[Layer]:
         levels = [stratum.top, stratum.bottom]
         if _EDGE_POINTS <= first_wet < _WATER_TABLE_POINTS - _EDGE_POINTS:
             levels.insert(1, y[first_wet])
-        layers += [Layer(context, stratum._replace(top=top, bottom=bottom), x) for top, bottom in pairwise(levels)]
+        layers += [
+            SettlingLayer(context, stratum._replace(top=top, bottom=bottom), x) for top, bottom in pairwise(levels)
+        ]
     return layers
 
 
-def _group_layers(layers: list[Layer]) -> list[LayerGroup]:
+def _group_layers(layers: list[SettlingLayer]) -> list[LayerGroup]:
     """Return the layers that consolidate, in groups of touching layers of similar permeability."""
     groups: list[LayerGroup] = []
     for above, layer in zip([None, *layers], layers, strict=False):
@@ -138,7 +140,7 @@ def _group_layers(layers: list[Layer]) -> list[LayerGroup]:
     return groups
 
 
-def _outlet_contrast(layer: Layer, neighbour: Layer | None, boundary_drains: bool) -> float:
+def _outlet_contrast(layer: SettlingLayer, neighbour: SettlingLayer | None, boundary_drains: bool) -> float:
     """Return the permeability beyond one face of a layer, over the layer's own.
 
     The result is infinite if the `neighbour` is free-draining. If it is other dry soil, or is None, the face counts as
@@ -151,7 +153,9 @@ def _outlet_contrast(layer: Layer, neighbour: Layer | None, boundary_drains: boo
     return np.inf if boundary_drains else 0.0
 
 
-def _set_drainage(context: CheckContext, group: LayerGroup, layers: list[Layer], rises: dict[Layer, Floats]) -> None:
+def _set_drainage(
+    context: CheckContext, group: LayerGroup, layers: list[SettlingLayer], rises: dict[SettlingLayer, Floats]
+) -> None:
     """Work out a group's outlets, its drainage time and its radial rate. `layers` are all those of the column.
 
     With n drained faces, and each layer's thickness H, compressibility mv and cv = kv / (gamma_w mv),
@@ -246,7 +250,7 @@ class SettlementColumn:
             for layer in group.layers:
                 self._consolidate(layer, group, time_with_drains)
 
-        self.peak_rise: dict[Layer, Floats] = dict(self.effective_rise)
+        self.peak_rise: dict[SettlingLayer, Floats] = dict(self.effective_rise)
         # The stages are checked in order, so the columns of the earlier ones are already in their caches.
         earlier_columns = [step.cache["column"] for step in context.earlier if "column" in step.cache]
         on_same_axis = [column for column in earlier_columns if column.x == x]
@@ -254,14 +258,14 @@ class SettlementColumn:
             for layer, earlier_peak in zip(self.layers, on_same_axis[-1].peak_rise.values(), strict=True):
                 self.peak_rise[layer] = np.maximum(self.effective_rise[layer], earlier_peak)
 
-    def _stress_rise(self, context: CheckContext, layer: Layer, component: int = VERTICAL) -> Floats:
+    def _stress_rise(self, context: CheckContext, layer: SettlingLayer, component: int = VERTICAL) -> Floats:
         """Return the rise of total stress in a layer's slices, under the surcharge of the stage `context`."""
         if not half_space_applies(context):
             return np.zeros(_SLICES)
         depth = self.layers[0].stratum.top - layer.y
         return surcharge_of(context).stress(self.x, depth, component)
 
-    def _consolidate(self, layer: Layer, group: LayerGroup, time_with_drains: float) -> None:
+    def _consolidate(self, layer: SettlingLayer, group: LayerGroup, time_with_drains: float) -> None:
         """Set a layer's `effective_rise` and `excess_pressure`, by adding up the effect of every step of load so far.
 
         A step of age t has the degree of consolidation U = 1 - (1 - Uv) exp(-radial_rate t), where Uv is Terzaghi's at
@@ -291,7 +295,7 @@ class SettlementColumn:
         self.effective_rise[layer] = effective_rise
         self.excess_pressure[layer] = excess_pressure
 
-    def settlement(self, layer: Layer) -> LayerSettlement:
+    def settlement(self, layer: SettlingLayer) -> LayerSettlement:
         """Return the parts of a layer's settlement at the end of the stage.
 
         With the mean rises dsv and dsh of total vertical and horizontal stress, in a layer that consolidates,

@@ -93,6 +93,7 @@ def _apparent_pressure(wall: RetainingWall) -> Floats:
     In drained soil it is 0.65 Ka gamma' H, plus the net water pressure, plus Ka times the surcharge. In undrained clay
     its peak is max(gamma H - 4 su, 0.3 gamma H), where gamma H includes the surcharge. It rises to that peak over the
     top quarter of the height H. In stiff clay it also falls to zero over the bottom quarter.
+    The clay is stiff if gamma H, without the surcharge, is at most 4 su.
     """
     excavated = wall.is_excavated
     H = wall.height

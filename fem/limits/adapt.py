@@ -48,7 +48,7 @@ class Pass(NamedTuple):
     upper: float | None
 
 
-class Bracket(NamedTuple):
+class ProvedBounds(NamedTuple):
     """Two proved bounds on one mesh. Each is None if it could not be proved."""
 
     lower: float | None
@@ -150,7 +150,7 @@ def find_bracket(
     goal: float,
     most_triangles: int,
     progress: Callable[[float], None],
-) -> Bracket:
+) -> ProvedBounds:
     """Return the bounds on the first mesh that meets the `goal` for their gap, or on the last that is worth trying.
 
     `estimate` is a rough value of the factor. `describe` gives the body on each refinement of `mesh`.
@@ -183,7 +183,7 @@ def find_bracket(
                 allowed_loss = max(goal - gap, 0.1 * goal) / 2 if gap < goal else 0.05 * min(gap, 0.1)
                 proving = pool.submit(_proved, lower, stress, allowed_loss)
                 upper_factor = _proved(upper, stress, allowed_loss)
-                bracket = Bracket(proving.result(), upper_factor, lower, upper, mesh, passes)
+                bracket = ProvedBounds(proving.result(), upper_factor, lower, upper, mesh, passes)
                 if is_last or gap_between(bracket.lower, bracket.upper) <= goal:
                     return bracket
 

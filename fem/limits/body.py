@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fem.arrays import Bools, Floats, Ints
-from fem.limits.strength import Strength
+from fem.limits.strength import CoulombLimit
 from fem.triangle import SIDES
 
 FIXED, GROWING = 0, 1
@@ -28,7 +28,7 @@ class Contacts(NamedTuple):
     dofs: Ints  # (n, 2 ends, 2): (vx, vy) of the structure at the side's ends
     beam: Ints  # the beam on which each bears, or -1
     grips: Bools  # (n, 2): whether it carries a normal traction, and a shear traction
-    strength: Strength  # (n, 2 ends)
+    strength: CoulombLimit  # (n, 2 ends)
 
 
 class Beams(NamedTuple):
@@ -65,7 +65,7 @@ class Body:
     corners: Floats  # (triangles, 3, 2)
     across: Ints  # the side that faces each side, or -1
     soil: Ints  # a number for each triangle; the velocity may jump between triangles whose numbers differ
-    strength: Strength  # (triangles, 3 corners)
+    strength: CoulombLimit  # (triangles, 3 corners)
     body_force: Floats  # (2, triangles, 2), in kN/m3
     traction: Floats  # (2, sides, 2 ends, 2), in kPa
     contacts: Contacts

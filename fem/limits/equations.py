@@ -16,7 +16,7 @@ from scipy import sparse
 
 from fem.arrays import Floats, Ints
 from fem.limits.body import STILL, Body, Contacts
-from fem.limits.strength import Strength
+from fem.limits.strength import CoulombLimit
 
 # The stress tensor, with tension positive, for a unit of each of p, s1 and s2.
 UNIT_STRESSES = np.array([[[-1, 0], [0, -1]], [[1, 0], [0, -1]], [[0, 1], [1, 0]]], float)
@@ -29,7 +29,7 @@ class Points(NamedTuple):
 
     pressure: Ints
     shear: Ints  # (n, 2) in the soil, and (n, 1) on a plane; ABSENT on a smooth plane
-    strength: Strength
+    strength: CoulombLimit
 
     @property
     def on_plane(self) -> bool:
@@ -96,7 +96,7 @@ class SoilRows(Protocol):
     from_ends: Floats  # (points, 2): from the end values of a linear function, to its values at the points
     to_ends: Floats  # (points, 2): from a traction at the points, to the end forces on a unit length
     stress: Ints  # (triangles, 3 corners, 3): the variables
-    strength: Strength  # (triangles, 3 corners)
+    strength: CoulombLimit  # (triangles, 3 corners)
     contacts: Contacts
 
     def on_sides(self, sides: Ints) -> tuple[Ints, Floats]:

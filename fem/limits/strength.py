@@ -18,7 +18,7 @@ from fem.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True)
-class Strength:
+class CoulombLimit:
     """The strength of some points. All arrays have one shape, and stresses are in kPa."""
 
     cohesion: Floats  # infinite where the point cannot fail
@@ -36,7 +36,7 @@ class Strength:
         tan_friction: ArrayLike = 0.0,
         tension: ArrayLike = np.inf,
         pore_pressure: ArrayLike = 0.0,
-    ) -> "Strength":
+    ) -> "CoulombLimit":
         """Return points whose strength is reduced without limit. By default they cannot fail."""
         values = (cohesion, tan_friction, tension, pore_pressure, 0.0, np.inf)
         return cls(*(np.broadcast_to(np.asarray(value, float), shape) for value in values))
@@ -46,18 +46,18 @@ class Strength:
         """The arrays, in the order of the fields."""
         return [getattr(self, field.name) for field in fields(self)]
 
-    def __getitem__(self, index: Ints | Bools | tuple[Ints, Ints]) -> "Strength":
-        return Strength(*(values[index] for values in self.arrays))
+    def __getitem__(self, index: Ints | Bools | tuple[Ints, Ints]) -> "CoulombLimit":
+        return CoulombLimit(*(values[index] for values in self.arrays))
 
-    def flat(self) -> "Strength":
+    def flat(self) -> "CoulombLimit":
         """Return the same points in one row."""
-        return Strength(*(values.ravel() for values in self.arrays))
+        return CoulombLimit(*(values.ravel() for values in self.arrays))
 
-    def where(self, chosen: Bools, other: "Strength") -> "Strength":
+    def where(self, chosen: Bools, other: "CoulombLimit") -> "CoulombLimit":
         """Return these points where `chosen` is true, and the `other` ones elsewhere."""
-        return Strength(*(np.where(chosen, a, b) for a, b in zip(self.arrays, other.arrays, strict=True)))
+        return CoulombLimit(*(np.where(chosen, a, b) for a, b in zip(self.arrays, other.arrays, strict=True)))
 
-    def averaged(self, weights: Floats) -> "Strength":
+    def averaged(self, weights: Floats) -> "CoulombLimit":
         """Return means along the last axis, with `weights` (new points, old points).
 
         Only the cohesion, the cut-off and the pore pressure vary within an element or along a side.
@@ -67,7 +67,7 @@ class Strength:
             is_finite = np.isfinite(values).all(axis=-1, keepdims=True)
             return np.where(is_finite, np.where(is_finite, values, 0.0) @ weights.T, np.inf)
 
-        constant = Strength(*(np.repeat(values[..., :1], len(weights), axis=-1) for values in self.arrays))
+        constant = CoulombLimit(*(np.repeat(values[..., :1], len(weights), axis=-1) for values in self.arrays))
         return replace(
             constant, cohesion=mean(self.cohesion), tension=mean(self.tension), pore_pressure=mean(self.pore_pressure)
         )
@@ -128,6 +128,6 @@ class Strength:
         return np.max(work, axis=0)
 
 
-def joined(parts: list[Strength]) -> Strength:
+def joined(parts: list[CoulombLimit]) -> CoulombLimit:
     """Return the points of several strengths, one after another."""
-    return Strength(*(np.concatenate(arrays) for arrays in zip(*(part.arrays for part in parts), strict=True)))
+    return CoulombLimit(*(np.concatenate(arrays) for arrays in zip(*(part.arrays for part in parts), strict=True)))

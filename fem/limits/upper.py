@@ -10,7 +10,7 @@ import numpy as np
 from fem.arrays import Floats, Ints
 from fem.limits.body import STILL, Body, Contacts, end_corners
 from fem.limits.equations import UNIT_STRESSES, Equations, Program, assemble
-from fem.limits.strength import Strength, joined
+from fem.limits.strength import CoulombLimit, joined
 from fem.meshing.mesh import components
 from fem.triangle import SIDES
 
@@ -21,12 +21,12 @@ TO_JUMP_POINTS = np.array([[3, 1], [2, 2], [1, 3]]) / 4
 _CONTROLS = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # the control point between each two corners
 
 
-def _at_ends(body: Body, sides: Ints) -> Strength:
+def _at_ends(body: Body, sides: Ints) -> CoulombLimit:
     """Return the soil's strength (n, 2) at the ends of its sides."""
     return body.strength.flat()[end_corners(sides)]
 
 
-def _weaker(first: Strength, second: Strength, pressure: Floats) -> Strength:
+def _weaker(first: CoulombLimit, second: CoulombLimit, pressure: Floats) -> CoulombLimit:
     """Return for each side the strength that is less under this pressure. Either one gives a true upper bound."""
     resistance = [(np.maximum(part.k(pressure), 0) * part.g(1.0, True)).sum(axis=1) for part in (first, second)]
     return first.where((resistance[0] <= resistance[1])[:, None], second)
@@ -48,7 +48,7 @@ def _jumps(body: Body, pressure: Floats) -> Contacts:
         np.concatenate([own.dofs, np.full((count, 2, 2), STILL)]),
         np.append(own.beam, np.full(count, -1)),
         np.vstack([own.grips, np.ones((count, 2), bool)]),
-        _weaker(joined([own.strength, Strength.of((count, 2))]), in_soil, at_ends),
+        _weaker(joined([own.strength, CoulombLimit.of((count, 2))]), in_soil, at_ends),
     )
 
 

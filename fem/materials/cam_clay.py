@@ -173,7 +173,7 @@ class CamClayLaw(SoilLaw):
         """Return a Mohr-Coulomb law with the critical-state strength, for a limit analysis.
 
         Drained points get the critical-state friction angle. Undrained points get the plane-strain strength
-        su = M p_cs / sqrt(3), where p_cs = p (p_c / 2 p)^Lambda is the end of the undrained path from `state`.
+        su = M p_cs / sqrt(3), where p_cs = p (p_c / (2 p))^Lambda is the end of the undrained path from `state`.
         """
         p = np.maximum(mean_pressure(state.stress), _LEAST_PRESSURE)
         p_cs = p * (state.history[:, PRECONSOLIDATION] / (2 * p)) ** self.plastic_ratio

@@ -24,8 +24,8 @@ from fem.case import Material, materials
 from fem.case.materials.hardening import LEAST_CONFINEMENT
 from fem.compilation import compiled
 from fem.materials.hardening_soil_return import (
+    ElasticTrial,
     HardeningSoilConstants,
-    Trial,
     confinement_of,
     mobilised_dilatancy,
     power_near_one,
@@ -221,7 +221,7 @@ def _substep(
         )
         deviator, axes = to_principal(trial_deviator)
         K = soil.K_over_G * Gur * G_ratio
-        trial = Trial(
+        trial = ElasticTrial(
             p=p_old + K * volumetric,
             deviator=deviator,
             K=K,

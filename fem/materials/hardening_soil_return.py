@@ -63,7 +63,7 @@ class HardeningSoilConstants(NamedTuple):
     hardening_exponent: float  # 1 + Eur / (2 E50), the power of G / Gur in the factor h
 
 
-class Trial(NamedTuple):
+class ElasticTrial(NamedTuple):
     """An elastic trial stress, and all that stays fixed while it is returned. Moduli and stresses are in kPa."""
 
     p: float  # the mean of the trial stress
@@ -108,7 +108,7 @@ def mobilised_dilatancy(s1: float, s3: float, soil: HardeningSoilConstants) -> f
 
 @compiled(error_model="numpy", inline="always")
 def _stress_after(
-    d_gamma: float, d_lambda: float, trial: Trial, soil: HardeningSoilConstants
+    d_gamma: float, d_lambda: float, trial: ElasticTrial, soil: HardeningSoilConstants
 ) -> tuple[Vector, float, float]:
     """Return the principal stresses, p and q_cap, after plastic flow with the given multipliers."""
     # The cone's flow. t1, t2 and t3 are the principal stresses minus p.
@@ -141,7 +141,7 @@ def _stress_after(
 
 
 @compiled(error_model="numpy", inline="always")
-def _cone_function(s: Vector, d_gamma: float, trial: Trial, soil: HardeningSoilConstants) -> float:
+def _cone_function(s: Vector, d_gamma: float, trial: ElasticTrial, soil: HardeningSoilConstants) -> float:
     """Return f_cone at the principal stresses `s`, in kPa, after the cone has hardened by the strain `d_gamma`."""
     q_f = soil.unconfined_strength + soil.strength_slope * s[2]
     if q_f <= 0:  # beyond the apex
@@ -157,7 +157,7 @@ def _cone_function(s: Vector, d_gamma: float, trial: Trial, soil: HardeningSoilC
 
 @compiled(error_model="numpy")
 def _return_to_cone(
-    d_lambda: float, guess: float, trial: Trial, soil: HardeningSoilConstants, tolerance: float
+    d_lambda: float, guess: float, trial: ElasticTrial, soil: HardeningSoilConstants, tolerance: float
 ) -> tuple[float, Vector, float, float]:
     """Solve f_cone <= 0 for d_gamma, under a given multiplier of the cap. Return d_gamma, the stress, p and f_cap.
 
@@ -183,7 +183,7 @@ def _return_to_cone(
 
 
 @compiled(error_model="numpy", inline="always")
-def return_to_surfaces(trial: Trial, soil: HardeningSoilConstants) -> tuple[Vector, float, float]:
+def return_to_surfaces(trial: ElasticTrial, soil: HardeningSoilConstants) -> tuple[Vector, float, float]:
     """Return the final principal stresses, the cone's plastic shear strain and the cap's plastic volumetric strain.
 
     The tension cut-off is applied last, by raising each principal stress to at least -sigma_t.

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from fem.arrays import Floats, Ints
 from fem.elements.edges import gauss
 from fem.limits.body import FIXED, STILL, Bars, Beams, Contacts, Links
-from fem.limits.strength import Strength
+from fem.limits.strength import CoulombLimit
 from fem.meshing.boundaries import sides_along
 from fem.meshing.locate import locate
 from fem.model.model import Model
@@ -96,7 +96,7 @@ class BodyBuilder:
         sides: Ints,
         dofs: ArrayLike = STILL,
         grips: ArrayLike = True,
-        strength: Strength | None = None,
+        strength: CoulombLimit | None = None,
         facing: ArrayLike = -1,
     ) -> None:
         """Let sides bear on unknowns (n, 2 ends, 2), or on `facing` sides. Without a strength they are bonded.
@@ -111,7 +111,7 @@ class BodyBuilder:
                 np.broadcast_to(dofs, (count, 2, 2)),
                 np.full(count, -1),
                 np.broadcast_to(grips, (count, 2)),
-                strength or Strength.of((count, 2)),
+                strength or CoulombLimit.of((count, 2)),
             )
         )
 

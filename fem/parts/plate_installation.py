@@ -32,7 +32,8 @@ def initial_tractions(model: Model, state: State, interfaces: Mapping[Member, In
     The normal traction is effective, and is positive in tension. In `state`, the plate must already be in place, with
     no stress in its contacts.
     """
-    held = supports.held_dofs(model, state).values()
+    # The force at a tied side comes from the other side, as that on a support comes from the support.
+    held = [*supports.held_dofs(model, state).values(), *(pairs.ravel() for pairs in supports.side_ties(model, state))]
     constraints = Constraints(np.ones(model.size, bool), held, supports.ties(model, state))
     tied_group = constraints.group  # dofs that are still tied together share one traction
 

@@ -14,8 +14,8 @@ from fem.model.loads import body_forces
 from fem.model.records import FailureState
 from fem.model.rigid_plastic import BodyBuilder
 from fem.model.roles import AdviceSource, Loading, RigidPlastic, WarningSource
+from fem.model.seismic_warnings import earthquake_warnings
 from fem.model.state import State
-from fem.model.water.warnings import hydrodynamic_warnings
 
 
 class PseudoStaticPart(
@@ -54,8 +54,8 @@ class PseudoStaticPart(
         body.accelerate(self._force_per_weight(state))
 
     def warnings(self, before: State, after: State) -> list[str]:
-        """Return a warning for each wall in free water, whose hydrodynamic pressure is left out."""
-        return hydrodynamic_warnings(self.model, after) if self.keys.kh else []
+        """Warn of a half model, and of each wall in free water, whose hydrodynamic pressure is left out."""
+        return earthquake_warnings(self.model, after) if self.keys.kh else []
 
     def advice(self, failing: FailureState) -> str:
         """Return how to get a result for ground that cannot carry this load."""

@@ -201,4 +201,11 @@ def test_a_level_joint_slips_alike_all_along_tied_sides_and_a_free_field_side_is
 def test_a_half_model_is_warned_of_in_an_earthquake():
     pit = {"name": "pit", "kind": "excavation", "polygon": [[0, 0], [-20, 0], [-20, -2], [0, -2]]}
     stages = {"name": "dig", "activate": ["pit"]}, {"name": "s", "type": "shear", "strain": 1e-4}
-    assert any("half model" in text for text in site(*stages, regions=[pit])["s"].warnings)
+    results = site(*stages, {"name": "k", "activate": ["k"]}, regions=[pit], pseudo_static=[{"name": "k", "kh": 0.1}])
+    assert all(any("half model" in text for text in results[name].warnings) for name in ("s", "k"))
+
+
+def test_a_weightless_plate_between_tied_sides_goes_in_with_no_force():
+    slab = WALL | {"points": [[-20, -5], [20, -5]]}
+    results = site({"name": "in", "activate": ["wall"]}, plates=[slab], supports={"left": "tied", "right": "tied"})
+    assert results["in"].summary["plates"]["wall"]["max_thrust"] < 0.5
