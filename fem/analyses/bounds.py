@@ -11,7 +11,7 @@ import numpy as np
 from fem.analyses.bounds_body import LimitLaw, describe
 from fem.analyses.context import Context
 from fem.arrays import Floats
-from fem.case import Collapse, Safety
+from fem.case import Bounds, Collapse, Safety
 from fem.limits.adapt import MOST_TRIANGLES, Description, ProvedBounds, barycentric, find_bracket, gap_between
 from fem.limits.body import FIXED, GROWING, Body
 from fem.limits.bounds import Question
@@ -26,7 +26,6 @@ from fem.results.summary import as_plain_dict
 
 AGREEMENT = 0.015  # the finite-element factor with associated flow may lie this far outside the bounds
 FactorKey = Literal["factor_of_safety", "load_factor"]
-_DEFAULT_GAP = 0.01
 _INSIDE = 1e-3  # of the way from a node to its element's centroid, so that each side of a jump is read by itself
 
 
@@ -69,13 +68,17 @@ def find_bounds(
 
 
 def _asked_gap(stage: Safety | Collapse) -> float:
-    return _DEFAULT_GAP if isinstance(stage.bounds, bool) else stage.bounds.gap
+    """Return the gap that the stage asks for, which is the default of its table if it only says true."""
+    return (Bounds() if isinstance(stage.bounds, bool) else stage.bounds).gap
 
 
-def is_outside(factor: float | None, bracket: ProvedBounds) -> bool:
-    """Return whether a finite-element factor with associated flow disagrees with the bounds."""
-    too_high = bracket.upper is not None and (factor or np.inf) > (1 + AGREEMENT) * bracket.upper
-    return too_high or (bracket.lower is not None and (factor or np.inf) < (1 - AGREEMENT) * bracket.lower)
+def _passed_bound(factor: float, bracket: ProvedBounds) -> str:
+    """Return the words for the bound that a factor with associated flow passes by too much; "" if it passes none."""
+    if bracket.upper is not None and factor > (1 + AGREEMENT) * bracket.upper:
+        return f"above the upper bound, {bracket.upper:.4g}"
+    if bracket.lower is not None and factor < (1 - AGREEMENT) * bracket.lower:
+        return f"below the lower bound, {bracket.lower:.4g}"
+    return ""
 
 
 def _bound_fields(bracket: ProvedBounds, fields: Fields) -> dict[str, Floats]:
@@ -146,15 +149,10 @@ def report_bounds(
         result.fields.values |= _bound_fields(bracket, result.fields)
     result.warnings.extend(_gap_warnings(stage, bracket))
     own = summary[key]
-    if associated and is_outside(associated, bracket):
-        side, bound = (
-            ("above the upper", bracket.upper)
-            if associated > (bracket.upper or np.inf)
-            else ("below the lower", bracket.lower)
-        )
+    if associated and (passed := _passed_bound(associated, bracket)):
         result.warnings.append(
             f"The finite-element factor with associated flow, {associated:.4g}, lies more than {100 * AGREEMENT:g} % "
-            f"{side} bound, {bound:.4g}. Rely on the bounds, or set `refine`."
+            f"{passed}. Rely on the bounds, or set `refine`."
         )
     elif own and bracket.upper and own > (1 + AGREEMENT) * bracket.upper:
         result.warnings.append(

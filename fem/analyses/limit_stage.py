@@ -88,7 +88,7 @@ def _associated_factor(model: Model, stage: LimitStage, outcome: LimitOutcome) -
 
 
 class _Run(Generic[_Stage]):
-    """One stage as it runs. `model` is the case on the mesh of its latest search."""
+    """One stage as it runs: its searches and its bounds, which share the stage's progress bar."""
 
     def __init__(self, context: Context, stage: _Stage, state: State, method: LimitSearch[_Stage]) -> None:
         self.context, self.stage, self.state, self.method = context, stage, state, method
